@@ -1,0 +1,10 @@
+find_package(CLI11 2 REQUIRED)
+find_package(nlohmann_json 3.10 REQUIRED)
+find_package(tomlplusplus 3 REQUIRED)
+
+add_executable(cetane_program)
+cetane_target(cetane_program)
+cetane_sources(cetane_program apps/cetane)
+cetane_sources(cetane_program apps/cetane/run_file)
+target_link_libraries(cetane_program PRIVATE cetane::cetane CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus)
+set_target_properties(cetane_program PROPERTIES OUTPUT_NAME cetane)

@@ -1,0 +1,43 @@
+// A TOML file as a tree whose every value knows where it came from.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <set>
+#include <string>
+#include <variant>
+#include <vector>
+
+namespace cetane::app {
+
+struct Value {
+  enum class Kind { scalar, list, table };
+  using Scalar = std::variant<bool, std::int64_t, double, std::string>;
+
+  /// Keys match whatever their letter case.
+  Value* find(std::string_view wanted);
+  const Value* find(std::string_view wanted) const { return const_cast<Value*>(this)->find(wanted); }
+  void erase(std::string_view unwanted);
+
+  Kind kind = Kind::table;
+  Scalar scalar{};
+  std::vector<Value> children{};
+  std::string key{};     ///< in its table
+  std::string origin{};  ///< "file:line", or the option that set it
+  /// The keys that a reader has looked for in this table. All others are unknown.
+  mutable std::set<std::string> asked{};
+  mutable bool opened = false;
+};
+
+/// Also reads what TOML proper does not: other encodings, `True`, `.5`, Fortran exponents and typographic quotes.
+Value read_document(const std::filesystem::path& path);
+Value parse_document(const std::string& text, const std::string& name);
+
+/// Applies KEY=VALUE: a dotted key, and a TOML value or a bare word.
+void apply_setting(Value& document, const std::string& setting);
+
+/// As TOML that reads back to the same tree.
+std::string to_toml(const Value& document);
+std::string to_inline_toml(const Value& value);
+
+}  // namespace cetane::app

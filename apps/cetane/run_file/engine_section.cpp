@@ -1,0 +1,30 @@
+#include "apps/cetane/run_file/sections.hpp"
+#include "cetane/decompositions.hpp"
+
+namespace cetane::app {
+
+EngineSettings read_engine(const Field& engine) {
+  Problems unused;
+  const auto given = [&](const Field& field) { return field.is_auto() ? Field(nullptr, "", "", unused) : field; };
+  EngineSettings settings;
+  settings.threads = given(engine["threads"]).integer(1, max_threads);
+  settings.domains = given(engine["domains"]).integer(1, max_domains);
+  settings.balance = given(engine["balance"]).choice<Balance>(balance_names);
+  settings.sync = given(engine["sync"]).choice<Sync>(sync_names);
+  settings.search = given(engine["search"]).choice<Search>(search_names);
+  settings.skin = given(engine["skin"]).number(not_negative);
+  settings.newton = given(engine["newton"]).flag();
+  settings.simd = given(engine["simd"]).choice<Simd>(simd_names);
+  engine["simd"].attempt([&] { validate(EngineSettings{.simd = settings.simd}); });
+
+  const std::vector<Decomposition> known = built_in_decompositions();
+  std::vector<std::string_view> names;
+  for (const Decomposition& decomposition : known) names.emplace_back(decomposition.name);
+  if (const auto index = given(engine["decomposition"]).choice(names)) settings.decomposition = known[*index];
+
+  const Field culling = engine["culling"];
+  settings.culling = {given(culling["level1"]).flag(), given(culling["level2"]).flag(), given(culling["chain2"]).flag(), given(culling["chain3"]).flag()};
+  return settings;
+}
+
+}  // namespace cetane::app

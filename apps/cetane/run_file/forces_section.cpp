@@ -1,0 +1,110 @@
+#include <fmt/format.h>
+
+#include "apps/cetane/run_file/sections.hpp"
+#include "cetane/text.hpp"
+
+namespace cetane::app {
+namespace {
+
+using namespace std::string_view_literals;
+
+constexpr std::array truncation_names{"none"sv, "shift"sv, "force-shift"sv, "quadratic"sv, "spline"sv};
+constexpr std::array mixing_names{"lorentz-berthelot"sv, "geometric"sv};
+
+/// Two columns, distance and energy, apart by spaces or commas, with an optional line of headings.
+PairPotential read_pair_table(const std::filesystem::path& path, double cutoff) {
+  LineReader reader(path);
+  std::vector<double> distances;
+  std::vector<double> energies;
+  std::vector<std::string_view> words;
+  for (bool first = true; const auto line = reader.next();) {
+    std::string text = plain_punctuation(line->substr(0, line->find('#')));
+    std::replace(text.begin(), text.end(), ',', ' ');
+    split_words(text, words);
+    if (words.empty() || (std::exchange(first, false) && !parse_number(words[0]))) continue;
+    if (words.size() != 2 || !parse_number(words[0]) || !parse_number(words[1])) {
+      throw InputError(reader.place() + ": a row needs two numbers, the distance and the energy, with decimal points");
+    }
+    distances.push_back(*parse_number(words[0]));
+    energies.push_back(*parse_number(words[1]));
+  }
+  if (!distances.empty() && distances.back() < cutoff) {
+    throw InputError(fmt::format("{}: the table ends at {}, inside the cutoff {}; extend it, or give the pair a shorter cutoff", reader.place(), distances.back(), cutoff));
+  }
+  return tabulated(distances, energies);
+}
+
+std::optional<PairRule> read_pair_rule(const Field& pair, const std::filesystem::path& folder, double default_cutoff) {
+  enum class Style { lj, morse, mie, table };
+  const Style style = pair["style"].choice<Style>(std::array{"lj"sv, "morse"sv, "mie"sv, "table"sv}).value_or(Style::lj);
+  const auto value = [&](const char* key, Limits limits) { return pair[key].required("a number").number(limits).value_or(1); };
+  const std::optional<double> cutoff = pair["cutoff"].number(positive);
+  std::optional<PairRule> rule;
+  pair.attempt([&] {
+    if (style == Style::morse) {
+      rule = {morse(value("depth", not_negative), value("alpha", positive), value("r0", positive)), cutoff};
+    } else if (style == Style::mie) {
+      rule = {mie(value("epsilon", not_negative), value("sigma", positive), pair["n"].number(positive).value_or(12), pair["m"].number(positive).value_or(6)), cutoff};
+    } else if (style == Style::lj) {
+      rule = {LennardJones{value("epsilon", not_negative), value("sigma", not_negative)}, cutoff};
+    } else if (const auto file = pair["file"].required("a file of distances and energies").text()) {
+      rule = {read_pair_table(folder / *file, cutoff.value_or(default_cutoff)), cutoff};
+    }
+  });
+  return rule;
+}
+
+/// Before the system is read, only the rules whose types are numbers.
+void read_pairs(const Field& pairs, const std::filesystem::path& folder, const TypeNames& types, ForceField& forces) {
+  std::set<std::pair<int, int>> seen;
+  for (const Field& pair : pairs.one_or_more()) {
+    const std::vector<Field> names = pair["types"].required("the two site types, as [1, 2]").items(2);
+    const auto rule = read_pair_rule(pair, folder, forces.cutoff);
+    const auto a = names.empty() ? std::nullopt : types.one(names[0]);
+    const auto b = names.empty() ? std::nullopt : types.one(names[1]);
+    if (!a || !b || !rule) continue;
+    if (!seen.insert(std::minmax(*a, *b)).second) pair["types"].complain("an earlier rule has the same two types; keep one");
+    forces.set_pair(*a, *b, rule->potential, rule->cutoff);
+  }
+}
+
+ReadOptions::Terms read_terms(const Field& terms, const std::vector<std::string_view>& styles) {
+  ReadOptions::Terms options;
+  if (const auto style = terms["style"].choice(styles)) options.style = styles[*style];
+  for (const auto& [type, field] : by_type_number(terms["coefficients"], max_term_types)) {
+    if (const auto values = field.numbers()) options.coefficients[type] = *values;
+  }
+  return options;
+}
+
+void read_wall(const Field& wall, ForceField& forces) {
+  constexpr std::array sides{"xlo"sv, "xhi"sv, "ylo"sv, "yhi"sv, "zlo"sv, "zhi"sv};
+  const int side = wall["side"].required("xlo, xhi, ylo, yhi, zlo or zhi").choice<int>(sides).value_or(0);
+  const auto value = [&](const char* key, Limits limits) { return wall[key].required("a number").number(limits).value_or(1); };
+  forces.external.push_back(std::make_shared<Wall>(
+      Wall::Parameters{wall["style"].required("lj93 or lj1043").choice<Wall::Style>(std::array{"lj93"sv, "lj1043"sv}).value_or(Wall::Style::lj93),
+                       side / 2, side % 2 == 1, value("position", {}), value("epsilon", not_negative), value("sigma", positive), value("cutoff", positive)}));
+}
+
+}  // namespace
+
+void read_force_settings(const Field& forces, const std::filesystem::path& folder, ReadOptions& options) {
+  ForceField& field = options.forces;
+  field.cutoff = forces["cutoff"].number({1e-6, 1e6}).value_or(field.cutoff);
+  field.truncation = forces["truncation"].choice<Truncation>(truncation_names).value_or(field.truncation);
+  field.spline_start = forces["spline_start"].number({0.1, 0.99}).value_or(field.spline_start);
+  field.tail = forces["tail"].flag().value_or(field.tail);
+  field.mixing = forces["mixing"].choice<Mixing>(mixing_names).value_or(field.mixing);
+  if (const auto special = forces["special"].vector({0, 1})) field.special = {special->x, special->y, special->z};
+  read_pairs(forces["pair"], folder, TypeNames(), field);
+  options.bonds = read_terms(forces["bonds"], BondType::styles());
+  options.angles = read_terms(forces["angles"], AngleType::styles());
+  options.torsions = read_terms(forces["torsions"], TorsionType::styles());
+}
+
+void read_system_forces(const Field& forces, const std::filesystem::path& folder, const TypeNames& types, Setup& setup) {
+  read_pairs(forces["pair"], folder, types, setup.forces);
+  for (const Field& wall : forces["wall"].one_or_more()) read_wall(wall, setup.forces);
+}
+
+}  // namespace cetane::app

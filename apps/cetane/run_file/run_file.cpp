@@ -1,0 +1,129 @@
+#include "apps/cetane/run_file/sections.hpp"
+#include "cetane/thermostats.hpp"
+
+namespace cetane::app {
+namespace {
+
+using namespace std::string_view_literals;
+
+/// What can be known before the system is.
+struct Source {
+  std::filesystem::path file;
+  ReadOptions options;
+};
+
+Source read_source(const Field& root, const std::filesystem::path& folder) {
+  constexpr std::array all_units{Units::real(), Units::metal(), Units::lj()};
+  constexpr std::array atom_styles{"atomic"sv, "bond"sv, "angle"sv, "molecular"sv, "charge"sv, "full"sv};
+  const Field system = root["system"];
+  Source source;
+  ReadOptions& options = source.options;
+  options.units = all_units[root["units"].required("\"real\", \"metal\" or \"lj\"").choice<int>(std::array{"real"sv, "metal"sv, "lj"sv}).value_or(0)];
+  std::string name = system["read"].required("the name of a LAMMPS data file").text().value_or("");
+  if (std::error_code ignored; !std::filesystem::exists(folder / name, ignored)) std::replace(name.begin(), name.end(), '\\', '/');
+  source.file = folder / name;
+  const std::vector<Field> periodic = system["periodic"].items(3);
+  for (std::size_t axis = 0; axis < periodic.size(); ++axis) options.periodic[axis] = periodic[axis].flag().value_or(true);
+  options.dimensions = static_cast<int>(system["dimensions"].integer(2, 3).value_or(3));
+  if (const auto style = system["atom_style"].choice<int>(atom_styles)) options.atom_style = atom_styles[*style];
+  options.ignore_charges = system["ignore_charges"].flag().value_or(false);
+  for (const auto& [type, mass] : by_type_number(system["masses"], max_site_types)) options.masses[type] = mass.number(positive).value_or(1);
+  root["forces"]["cutoff"].required("the distance at which pair forces end");
+  read_force_settings(root["forces"], folder, options);
+  return source;
+}
+
+/// The paper's Thin systems keep one molecule in `thin`; its Flat ones keep the lowest share `trim` of the mobile ones.
+System thinned(const System& system, std::int64_t thin, double trim) {
+  const Molecules molecules = find_molecules(system);
+  std::array<std::vector<std::size_t>, 2> mobile_and_frozen;
+  for (std::size_t k = 0; k < molecules.size(); ++k) {
+    const bool frozen = std::all_of(molecules[k].begin(), molecules[k].end(), [&](SiteIndex site) { return system.type_of(site).frozen; });
+    mobile_and_frozen[frozen ? 1 : 0].push_back(k);
+  }
+  std::vector<std::size_t>& mobile = mobile_and_frozen[0];
+  std::vector<double> height(molecules.size());
+  for (const std::size_t k : mobile) height[k] = system.box.wrap(centre_of_mass(system, molecules[k]))[system.box.dimensions - 1];
+  std::stable_sort(mobile.begin(), mobile.end(), [&](std::size_t a, std::size_t b) { return height[a] < height[b]; });
+  mobile.resize(static_cast<std::size_t>(std::ceil(trim * static_cast<double>(mobile.size()))));
+  std::sort(mobile.begin(), mobile.end());
+  std::vector<bool> keep(system.size());
+  for (const std::vector<std::size_t>& kind : mobile_and_frozen) {
+    for (std::size_t k = 0; k < kind.size(); k += thin) {
+      for (const SiteIndex site : molecules[kind[k]]) keep[site] = true;
+    }
+  }
+  return subset(system, keep);
+}
+
+/// Freezes, thins, replicates and warms the system. Without one, it only checks the keys.
+void reshape(const Field& field, std::uint64_t seed, System* system) {
+  const std::vector<int> frozen = TypeNames(system).list(field["frozen"]);
+  const auto thin = field["thin"].integer(1);
+  const auto trim = field["trim"].number({0, 1, true});
+  const auto temperature = field["temperature"].number(not_negative);
+  std::array<int, 3> copies{1, 1, 1};
+  const std::vector<Field> counts = field["replicate"].items(3);
+  for (std::size_t axis = 0; axis < counts.size(); ++axis) copies[axis] = static_cast<int>(counts[axis].integer(1, INT32_MAX).value_or(1));
+  if (system == nullptr) return;
+  for (const int type : frozen) system->types[type].frozen = true;
+  if (thin || trim) *system = thinned(*system, thin.value_or(1), trim.value_or(1));
+  field["replicate"].attempt([&] { *system = replicate(std::move(*system), copies); });
+  if (temperature) thermalise(*system, *temperature, seed);
+}
+
+/// All that needs the system's types. It is read twice: for its form alone, and again once there is a system.
+void read_with_system(const Field& root, RunFile& run, bool has_system) {
+  System* const system = has_system ? &run.setup.system : nullptr;
+  reshape(root["system"], run.options.seed, system);
+  if (has_system && system->sites.empty()) return;
+  const TypeNames types(system);
+  read_system_forces(root["forces"], run.path.parent_path(), types, run.setup);
+  run.stages = read_stages(root["stage"], types);
+}
+
+}  // namespace
+
+std::int64_t RunFile::total_steps() const {
+  std::int64_t steps = 0;
+  for (const PlannedStage& planned : stages) steps = std::min(steps + planned.stage.steps, std::int64_t{1} << 60U);
+  return steps;
+}
+
+RunFile load_run_file(const std::filesystem::path& path, const std::vector<std::string>& settings) {
+  RunFile run;
+  run.path = path;
+  run.document = read_document(path);
+  for (const std::string& setting : settings) apply_setting(run.document, setting);
+
+  Problems problems;
+  const Field root(&run.document, "", path.string(), problems);
+  run.options.precision = root["precision"].choice<Precision>(std::array{"mixed"sv, "double"sv}).value_or(Precision::mixed);
+  run.options.seed = static_cast<std::uint64_t>(root["seed"].integer(0, INT64_MAX).value_or(1));
+  run.options.engine = read_engine(root["engine"]);
+  run.output.thermo = root["output"]["thermo"].integer(0).value_or(run.output.thermo);
+  const Source source = read_source(root, path.parent_path());
+  read_with_system(root, run, false);
+  report_unknown_keys(run.document, problems);
+  problems.raise();
+
+  run.setup = read_data(source.file, source.options);
+  read_with_system(root, run, true);
+  problems.raise();
+  root["forces"].attempt([&] { validate(run.setup.forces, run.setup.system); });
+  problems.raise();
+  return run;
+}
+
+Simulation start_simulation(RunFile& run, std::optional<Progress> progress) {
+  try {
+    return {std::move(run.setup.system), run.setup.forces, run.options, std::move(progress)};
+  } catch (const InputError& error) {
+    Problems problems;
+    problems.add(error, run.path.string() + ": ");
+    problems.raise();
+    throw;
+  }
+}
+
+}  // namespace cetane::app

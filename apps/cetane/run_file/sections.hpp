@@ -1,0 +1,32 @@
+// The readers of a run file's sections.
+#pragma once
+
+#include "apps/cetane/run_file/run_file.hpp"
+#include "apps/cetane/run_file/table.hpp"
+
+namespace cetane::app {
+
+/// Site types as a run file names them: by number from 1, or by name. Without a system, only their form is checked.
+class TypeNames {
+ public:
+  explicit TypeNames(const System* system = nullptr) : types_(system != nullptr ? &system->types : nullptr) {}
+  std::optional<int> one(const Field& field) const;
+  std::vector<int> list(const Field& field) const;
+
+ private:
+  const std::vector<SiteType>* types_;
+};
+
+/// A table by type number, from 1.
+std::vector<std::pair<int, Field>> by_type_number(const Field& table, std::size_t most);
+
+EngineSettings read_engine(const Field& engine);
+
+/// All of [forces] that can be known before the system is.
+void read_force_settings(const Field& forces, const std::filesystem::path& folder, ReadOptions& options);
+/// The pair rules that name their types, and the forces from outside.
+void read_system_forces(const Field& forces, const std::filesystem::path& folder, const TypeNames& types, Setup& setup);
+
+std::vector<PlannedStage> read_stages(const Field& stages, const TypeNames& types);
+
+}  // namespace cetane::app

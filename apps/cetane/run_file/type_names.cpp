@@ -1,0 +1,52 @@
+#include <fmt/format.h>
+
+#include "apps/cetane/run_file/sections.hpp"
+#include "cetane/text.hpp"
+
+namespace cetane::app {
+
+std::optional<int> TypeNames::one(const Field& field) const {
+  if (!field.is_text()) {
+    const auto number = field.integer(1, static_cast<std::int64_t>(types_ != nullptr ? types_->size() : max_site_types));
+    return number ? std::optional(static_cast<int>(*number) - 1) : std::nullopt;
+  }
+  if (types_ == nullptr) return {};
+  const std::string name = field.text().value_or("");
+  std::vector<std::string> known;
+  std::vector<int> exact;
+  std::vector<int> loose;
+  for (int type = 0; type < static_cast<int>(types_->size()); ++type) {
+    const std::string& its_name = (*types_)[type].name;
+    if (its_name.empty()) continue;
+    known.push_back(shown(its_name));
+    if (its_name == name) exact.push_back(type);
+    if (lower_case(its_name) == lower_case(name)) loose.push_back(type);
+  }
+  const std::vector<int>& matches = exact.empty() ? loose : exact;
+  if (matches.size() == 1) return matches[0];
+  field.complain(fmt::format("{} site type is called {}; give a number from 1 to {}{}", matches.empty() ? "no" : "more than one", shown(name), types_->size(),
+                             known.empty() || !matches.empty() ? "" : fmt::format(", or one of {}", fmt::join(known, ", "))));
+  return {};
+}
+
+std::vector<int> TypeNames::list(const Field& field) const {
+  std::vector<int> types;
+  for (const Field& item : field.one_or_more()) {
+    if (const auto type = one(item)) types.push_back(*type);
+  }
+  return types;
+}
+
+std::vector<std::pair<int, Field>> by_type_number(const Field& table, std::size_t most) {
+  std::vector<std::pair<int, Field>> entries;
+  for (const auto& [key, field] : table.entries()) {
+    if (const auto number = parse_integer(key); number && *number >= 1 && *number <= static_cast<std::int64_t>(most)) {
+      entries.emplace_back(static_cast<int>(*number) - 1, field);
+    } else {
+      field.complain(fmt::format("the key must be a type's number, from 1 to {}", most));
+    }
+  }
+  return entries;
+}
+
+}  // namespace cetane::app

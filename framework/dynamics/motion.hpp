@@ -1,0 +1,32 @@
+// How sites move during one stage.
+#pragma once
+
+#include <vector>
+
+#include "cetane/control.hpp"
+
+namespace cetane::detail {
+
+struct Motion {
+  struct Scheduled {
+    const Control* control;
+    Control::Traits traits;
+    std::uint64_t seed;
+  };
+
+  /// A product and not a running sum, so that it does not depend on where a run pauses.
+  double time_at(std::int64_t step) const { return first_time + static_cast<double>(step - first_step) * timestep; }
+  bool is_due(const Scheduled& entry, std::int64_t step) const { return (step - first_step) % entry.traits.interval == 0; }
+  Clock clock(const Scheduled& entry, std::int64_t step) const {
+    return {step, step - first_step, steps, time_at(step), timestep, entry.seed, units, dimensions};
+  }
+
+  Units units = Units::real();
+  int dimensions = 3;
+  std::int64_t first_step = 0, steps = 0;
+  double first_time = 0, timestep = 0;
+  bool moves_frozen = false;
+  std::vector<Scheduled> controls;
+};
+
+}  // namespace cetane::detail

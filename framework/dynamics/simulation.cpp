@@ -1,0 +1,229 @@
+// A simulation's set-up, and its course through stages, controls and observers.
+#include <fmt/format.h>
+
+#include "cetane/errors.hpp"
+#include "framework/dynamics/simulation_state.hpp"
+#include "framework/support/stopwatch.hpp"
+
+namespace cetane {
+namespace {
+
+constexpr double seconds_a_heartbeat = 0.05;
+
+class FunctionObserver final : public Observer {
+ public:
+  explicit FunctionObserver(std::function<void(Simulation&)> look) : look_(std::move(look)) {}
+  void observe(Simulation& simulation) override { look_(simulation); }
+
+ private:
+  std::function<void(Simulation&)> look_;
+};
+
+std::int64_t next_multiple(std::int64_t after, std::int64_t interval) { return after + std::min(interval - after % interval, INT64_MAX - after); }
+
+/// Mixes well enough that neighbouring seeds, stages and controls share no noise.
+std::uint64_t derived_seed(std::uint64_t seed, std::uint64_t stage, std::uint64_t control) {
+  return seed * 0x9e3779b97f4a7c15U ^ (stage << 20U | control);
+}
+
+}  // namespace
+
+Simulation::State::State(System its_system, ForceField forces, const SimulationOptions& its_options, std::optional<Progress> its_progress)
+    : system(std::move(its_system)), options(its_options), progress(its_progress.value_or(Progress{})) {
+  validate(system);
+  validate(forces, system);
+  if (!its_progress) make_molecules_whole(system);
+  mobile_sites.resize(system.types.size());
+  for (SiteIndex site = 0; site < system.size(); ++site) {
+    const SiteType& type = system.type_of(site);
+    mass += type.mass;
+    mobile_sites[system.sites[site].type] += type.frozen ? 0 : 1;
+    has_frozen_sites = has_frozen_sites || type.frozen;
+    if (type.frozen && !its_progress) system.velocities[site] = {};
+    if (system.box.dimensions == 2) system.velocities[site].z = 0;
+  }
+  engine = std::make_unique<detail::Engine>(system, std::move(forces), options.precision == Precision::full, options.engine, progress.step);
+  engine->set_motion({.units = system.units, .first_step = progress.stage_first_step, .first_time = progress.stage_first_time,
+                      .timestep = progress.timestep, .controls = {}});
+  if (engine->model().forces.tail) tail = tail_correction(engine->model().classes, system);
+  try {
+    engine->evaluate({.virial = true});
+    engine->visit([](const Sites&, int) {}, true);
+  } catch (const Instability& instability) {
+    throw InputError("in the starting configuration, " + instability.cause());
+  }
+  engine->reset_report(false);
+}
+
+void Simulation::State::touch() {
+  if (!std::exchange(system_is_current, false)) return;
+  // Small copies are kept for their storage.
+  constexpr std::size_t many_sites = 1'000'000;
+  if (system.size() < many_sites) return;
+  system.positions = std::vector<Vec3>();
+  system.velocities = std::vector<Vec3>();
+}
+
+bool Simulation::State::enter_stage() {
+  const std::int64_t stage = stages_called++;
+  if (stage < progress.stage || (progress.observed && engine->step() >= stop_step)) return false;
+  if (stage > progress.stage) {
+    progress.stage_first_time = engine->motion().time_at(engine->step());
+    progress.stage_first_step = engine->step();
+    progress.stage = stage;
+    progress.stage_begun = false;
+  }
+  return true;
+}
+
+void Simulation::State::begin_motion(Simulation& simulation, const Stage& stage) {
+  detail::Motion motion{system.units, system.box.dimensions, progress.stage_first_step, stage.steps, progress.stage_first_time, stage.timestep, false, {}};
+  for (const ControlPtr& control : stage.controls) {
+    if (!control) throw InputError("a stage's control is null");
+    const Control::Traits traits = control->traits(simulation, stage.timestep);
+    if (traits.interval < 1) throw InputError("a control's interval must be 1 step or more");
+    motion.controls.push_back({control.get(), traits, derived_seed(options.seed, progress.stage, motion.controls.size())});
+    motion.moves_frozen = motion.moves_frozen || traits.moves_frozen;
+  }
+  controls = stage.controls;
+  progress.timestep = stage.timestep;
+  engine->set_motion(motion);
+  if (std::exchange(progress.stage_begun, true)) {
+    progress.control_memories.resize(controls.size());
+    return;
+  }
+  // A drive lasts for its own stage only.
+  simulation.visit([](const Sites& sites) {
+    for (std::size_t i = 0; i < sites.size; ++i) {
+      if (sites.traits(i).frozen) sites.set_velocity(i, {});
+    }
+  });
+  progress.control_memories.assign(controls.size(), {});
+  for (std::size_t k = 0; k < controls.size(); ++k) {
+    controls[k]->begin(simulation, motion.clock(motion.controls[k], engine->step()), progress.control_memories[k]);
+  }
+}
+
+std::pair<std::int64_t, Needs> Simulation::State::next_pause(std::int64_t stage_end) const {
+  const detail::Motion& motion = engine->motion();
+  const std::int64_t now = engine->step();
+  std::pair<std::int64_t, Needs> pause{std::min(stage_end, stop_step), {}};
+  const auto consider = [&pause](std::int64_t step, Needs needs) {
+    if (step < pause.first) pause = {step, {}};
+    if (step == pause.first) pause.second |= needs;
+  };
+  for (const auto& entry : motion.controls) {
+    if (!entry.traits.local) consider(motion.first_step + next_multiple(now - motion.first_step, entry.traits.interval), entry.traits.needs);
+  }
+  for (const Watcher& watcher : watchers) {
+    consider(watcher.interval > 0 ? next_multiple(now, watcher.interval) : now + steps_a_heartbeat, watcher.observer->needs());
+  }
+  return pause;
+}
+
+void Simulation::State::apply_controls(Simulation& simulation) {
+  const detail::Motion& motion = engine->motion();
+  for (std::size_t k = 0; k < controls.size(); ++k) {
+    const auto& entry = motion.controls[k];
+    if (!entry.traits.local && motion.is_due(entry, engine->step())) {
+      entry.control->act(simulation, motion.clock(entry, engine->step()), progress.control_memories[k]);
+    }
+  }
+}
+
+/// Those with an interval come first, so that a checkpoint taken on a heartbeat finds the step's outputs complete.
+void Simulation::State::notify(Simulation& simulation) {
+  if (std::exchange(progress.observed, true)) return;
+  for (const Watcher& watcher : watchers) {
+    if (watcher.interval > 0 && engine->step() % watcher.interval == 0) watcher.observer->observe(simulation);
+  }
+  if (detail::seconds_now() - last_heartbeat < seconds_a_heartbeat / 2) return;
+  for (const Watcher& watcher : watchers) {
+    if (watcher.interval == 0) watcher.observer->observe(simulation);
+  }
+  last_heartbeat = detail::seconds_now();
+}
+
+Simulation::Simulation(System system, ForceField forces, const SimulationOptions& options, std::optional<Progress> progress)
+    : state_(std::make_unique<State>(std::move(system), std::move(forces), options, std::move(progress))) {}
+Simulation::Simulation(Simulation&&) noexcept = default;
+Simulation& Simulation::operator=(Simulation&&) noexcept = default;
+Simulation::~Simulation() = default;
+
+void Simulation::run(const Stage& stage) {
+  if (stage.steps < 0 || stage.steps > INT64_MAX / 1024) throw InputError(fmt::format("a stage has {} steps; give 0 or more", stage.steps));
+  if (!(stage.timestep > 0 && std::isfinite(stage.timestep))) throw InputError(fmt::format("a stage's timestep is {}; give a positive time", stage.timestep));
+  State& state = *state_;
+  if (!state.enter_stage()) return;
+  state.begin_motion(*this, stage);
+  state.notify(*this);
+  const std::int64_t end = state.progress.stage_first_step + stage.steps;
+  while (step() < end && !stopped()) {
+    const auto [pause, needs] = state.next_pause(end);
+    const std::int64_t steps = pause - step();
+    detail::Stopwatch stopwatch;
+    state.touch();
+    state.engine->advance(steps, needs);
+    state.steps_a_heartbeat = static_cast<std::int64_t>(std::clamp(seconds_a_heartbeat * static_cast<double>(steps) / stopwatch.lap(), 1.0, 1e6));
+    state.progress.observed = false;
+    state.apply_controls(*this);
+    state.notify(*this);
+  }
+}
+
+void Simulation::observe(std::shared_ptr<Observer> observer, std::int64_t interval, std::string name) {
+  if (!observer || interval < 0) throw InputError("an observer must not be null, nor its interval negative");
+  if (name.empty()) name = fmt::format("observer {}", state_->watchers.size() + 1);
+  const auto& memories = state_->progress.observer_memories;
+  if (const auto saved = memories.find(name); saved != memories.end()) observer->restore(saved->second);
+  state_->watchers.push_back({std::move(observer), interval, std::move(name)});
+}
+
+void Simulation::observe(std::function<void(Simulation&)> look, std::int64_t interval) {
+  observe(std::make_shared<FunctionObserver>(std::move(look)), interval);
+}
+
+void Simulation::stop_at(std::int64_t last_step) { state_->stop_step = last_step; }
+bool Simulation::stopped() const { return step() >= state_->stop_step; }
+
+void Simulation::finish() {
+  for (const State::Watcher& watcher : state_->watchers) watcher.observer->finish(*this);
+}
+
+Progress Simulation::progress() {
+  Progress progress = state_->progress;
+  progress.step = step();
+  for (const State::Watcher& watcher : state_->watchers) {
+    if (auto saved = watcher.observer->save(); !saved.empty()) progress.observer_memories[watcher.name] = std::move(saved);
+  }
+  return progress;
+}
+
+void Simulation::visit_on_threads(const std::function<void(const Sites&, int)>& visitor, std::optional<Needs> needs) {
+  state_->touch();
+  if (needs) state_->engine->evaluate(*needs);
+  state_->engine->visit(visitor, needs.has_value());
+}
+
+void Simulation::visit(const std::function<void(const Sites&)>& visitor, std::optional<Needs> needs) {
+  visit_on_threads([&](const Sites& sites, int /*thread*/) { visitor(sites); }, needs);
+}
+
+void Simulation::displace(const Box& new_box, const std::function<void(const Sites&)>& visitor) {
+  for (int axis = 0; axis < 3; ++axis) {
+    const double edge = new_box.edges()[axis];
+    if (new_box.wraps(axis) && !(edge * (1 + 1e-14) >= 2 * state_->engine->model().cutoff() && edge < state_->engine->model().coordinate_limit() / 2)) {
+      throw Instability(step(), {}, fmt::format("the box became {:.6g} long in {}, {}; use a larger system, or a gentler pressure", edge,
+                                                "xyz"[axis], edge < box().edges()[axis] ? "under twice the cutoff" : "past the limit"));
+    }
+  }
+  state_->touch();
+  state_->engine->displace(new_box, [&](const Sites& sites, int /*thread*/) { visitor(sites); });
+}
+
+void Simulation::set_engine(const EngineSettings& settings) {
+  state_->engine->configure(settings);
+  state_->options.engine = settings;
+}
+
+}  // namespace cetane

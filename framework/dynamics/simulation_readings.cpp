@@ -1,0 +1,126 @@
+// What can be read from a simulation.
+#include "framework/dynamics/group.hpp"
+#include "framework/dynamics/simulation_state.hpp"
+
+namespace cetane {
+namespace {
+
+/// Σ m v v over the mobile sites, in energy units: twice the kinetic energy along each axis.
+Tensor kinetic_tensor(detail::Engine& engine) {
+  std::vector<ExactSums<6>> by_thread(engine.threads());
+  const double to_energy = engine.model().units.kinetic_to_energy;
+  engine.visit([&](const Sites& sites, int thread) {
+    ExactSums<6> sums;
+    for (std::size_t i = 0; i < sites.size; ++i) {
+      if (!sites.traits(i).frozen) sums.add(outer(to_energy * sites.traits(i).mass * sites.velocity(i), sites.velocity(i)));
+    }
+    by_thread[thread] += sums;
+  });
+  for (std::size_t thread = 1; thread < by_thread.size(); ++thread) by_thread[0] += by_thread[thread];
+  return by_thread[0].value();
+}
+
+Tensor pressure_from(const Tensor& kinetic, const Tensor& virial, double tail_virial, const detail::Model& model) {
+  const double volume = model.box.volume();
+  Tensor pressure{};
+  for (std::size_t k = 0; k < pressure.size(); ++k) {
+    pressure[k] = (kinetic[k] + virial[k] + (k < 3 ? tail_virial / volume / 3 : 0)) / volume * model.units.to_pressure;
+  }
+  return pressure;
+}
+
+}  // namespace
+
+std::int64_t Simulation::step() const { return state_->engine->step(); }
+double Simulation::time() const { return state_->engine->motion().time_at(step()); }
+const SimulationOptions& Simulation::options() const { return state_->options; }
+const ForceField& Simulation::force_field() const { return state_->engine->model().forces; }
+const Box& Simulation::box() const { return state_->engine->model().box; }
+const System& Simulation::topology() const { return state_->system; }
+int Simulation::threads() const { return state_->engine->threads(); }
+EngineReport Simulation::report() const { return state_->engine->report(); }
+void Simulation::reset_report(bool record_tasks) { state_->engine->reset_report(record_tasks); }
+CullingCounts Simulation::count_culling() { return state_->engine->count_culling(); }
+std::vector<int> Simulation::owners() { return state_->engine->owners(); }
+const Partition& Simulation::partition() const { return state_->engine->partition(); }
+
+const System& Simulation::system() {
+  if (!state_->system_is_current) state_->engine->gather(state_->system);
+  state_->system_is_current = true;
+  return state_->system;
+}
+
+Energies Simulation::energies() {
+  const detail::PairSums pairs = state_->engine->pair_sums();
+  const detail::MoleculeEnergies within = state_->engine->molecule_energies();
+  Energies energies{.pair = pairs.energy + within.weighted_pairs.value(),
+                    .tail = state_->tail.energy / box().volume(),
+                    .bond = within.bonds.value(),
+                    .angle = within.angles.value(),
+                    .torsion = within.torsions.value(),
+                    .virial = pairs.virial};
+  for (std::size_t k = 0; k < within.external.size(); ++k) {
+    const bool is_wall = dynamic_cast<const Wall*>(force_field().external[k].get()) != nullptr;
+    (is_wall ? energies.wall : energies.external) += within.external[k].value()[0];
+  }
+  return energies;
+}
+
+std::vector<Vec3> Simulation::external_totals() {
+  std::vector<Vec3> totals;
+  for (const ExactSums<4>& sums : state_->engine->molecule_energies().external) {
+    const std::array<double, 4> values = sums.value();
+    totals.push_back({values[1], values[2], values[3]});
+  }
+  return totals;
+}
+
+bool Simulation::conserves_momentum(int axis) const {
+  for (const auto& force : force_field().external) {
+    const auto* wall = dynamic_cast<const Wall*>(force.get());
+    if (wall == nullptr || wall->parameters().axis == axis) return false;
+  }
+  const auto& controls = state_->engine->motion().controls;
+  return !state_->has_frozen_sites && topology().size() > 1 &&
+         std::none_of(controls.begin(), controls.end(), [&](const auto& entry) { return entry.traits.changes_momentum[axis]; });
+}
+
+double Simulation::degrees_of_freedom(const std::vector<int>& types, std::array<bool, 3> axes) const {
+  const detail::Group group(types);
+  double sites = 0;
+  for (std::size_t type = 0; type < state_->mobile_sites.size(); ++type) sites += group.has(static_cast<int>(type)) ? state_->mobile_sites[type] : 0;
+  double count = 0;
+  for (int axis = 0; axis < box().dimensions; ++axis) {
+    if (axes[axis]) count += sites - (conserves_momentum(axis) ? sites / static_cast<double>(topology().size()) : 0);
+  }
+  return count;
+}
+
+Tensor Simulation::pressure_tensor() {
+  detail::Engine& engine = *state_->engine;
+  return pressure_from(kinetic_tensor(engine), engine.pair_sums().virial, state_->tail.virial, engine.model());
+}
+
+Thermo Simulation::thermo() {
+  const Units& units = topology().units;
+  const Tensor kinetic = kinetic_tensor(*state_->engine);
+  const double freedoms = degrees_of_freedom();
+  Thermo thermo{.energies = energies(),
+                .kinetic = trace(kinetic) / 2,
+                .temperature = freedoms > 0 ? trace(kinetic) / (freedoms * units.boltzmann) : 0,
+                .density = state_->mass / box().volume() * units.to_density};
+  thermo.pressure_tensor = pressure_from(kinetic, thermo.energies.virial, state_->tail.virial, state_->engine->model());
+  thermo.pressure = trace(thermo.pressure_tensor) / box().dimensions;
+  return thermo;
+}
+
+std::vector<Vec3> Simulation::forces() {
+  std::vector<Vec3> all(topology().size());
+  state_->engine->evaluate({.frozen_forces = true});
+  state_->engine->visit([&](const Sites& sites, int /*thread*/) {
+    for (std::size_t i = 0; i < sites.size; ++i) all[sites.index(i)] = sites.force(i);
+  }, true);
+  return all;
+}
+
+}  // namespace cetane

@@ -1,0 +1,47 @@
+// What a Simulation holds, for its own source files.
+#pragma once
+
+#include "cetane/simulation.hpp"
+#include "framework/engine/engine.hpp"
+
+namespace cetane {
+
+struct Simulation::State {
+  struct Watcher {
+    std::shared_ptr<Observer> observer;
+    std::int64_t interval;
+    std::string name;
+  };
+
+  State(System its_system, ForceField forces, const SimulationOptions& its_options, std::optional<Progress> its_progress);
+
+  /// After anything that may have changed the sites.
+  void touch();
+  /// Takes the next stage's turn. Fails if a resumed run has done that stage, or the run has stopped.
+  bool enter_stage();
+  void begin_motion(Simulation& simulation, const Stage& stage);
+  /// The next step at which anyone must act, and what they will need.
+  std::pair<std::int64_t, Needs> next_pause(std::int64_t stage_end) const;
+  void apply_controls(Simulation& simulation);
+  void notify(Simulation& simulation);
+
+  System system;
+  SimulationOptions options;
+  Progress progress;
+  std::unique_ptr<detail::Engine> engine;
+  bool system_is_current = false;
+
+  std::int64_t stages_called = 0;
+  std::int64_t stop_step = INT64_MAX;
+  std::vector<ControlPtr> controls;
+  std::vector<Watcher> watchers;
+  std::int64_t steps_a_heartbeat = 1;
+  double last_heartbeat = 0;
+
+  double mass = 0;
+  std::vector<double> mobile_sites;  ///< by type
+  bool has_frozen_sites = false;
+  detail::Tail tail;
+};
+
+}  // namespace cetane

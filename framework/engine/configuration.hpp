@@ -1,0 +1,23 @@
+// The engine's settings with every choice made.
+#pragma once
+
+#include "cetane/engine_report.hpp"
+#include "framework/search/method.hpp"
+
+namespace cetane::detail {
+
+struct Configuration {
+  int threads = 1;
+  int domains = 1;
+  Decomposition decomposition{"", nullptr};
+  Balance balance = Balance::none;
+  Sync sync = Sync::barrier;
+  Method method;
+  int prune_every = 0;  ///< steps; 0 for never
+
+  EngineChoice choice() const {
+    return {threads, domains, decomposition.name, balance, sync, method.search, method.skin, method.newton, method.simd};
+  }
+};
+
+}  // namespace cetane::detail

@@ -1,0 +1,180 @@
+// Turns a data file's sections into a system.
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "framework/files/data_contents.hpp"
+
+namespace cetane {
+namespace {
+
+using detail::DataContents;
+
+class Assembler {
+ public:
+  Assembler(DataContents& contents, const ReadOptions& options, const LineReader& reader, Setup& setup, Problems& problems)
+      : contents_(contents), options_(options), reader_(reader), setup_(setup), system_(setup.system), problems_(problems) {}
+
+  void assemble() {
+    system_.units = options_.units;
+    set_box();
+    set_sites();
+    set_types();
+    if (contents_.rows_lost) return;
+    set_velocities();
+    system_.bonds = terms<2>(detail::bond_kind);
+    system_.angles = terms<3>(detail::angle_kind);
+    system_.torsions = terms<4>(detail::torsion_kind);
+  }
+
+ private:
+  void complain(std::size_t line, const std::string& cause) { problems_.add(reader_.place(std::max<std::size_t>(line, 1)) + ": " + cause); }
+
+  void set_box() {
+    system_.box = {{-0.5, -0.5, -0.5}, {0.5, 0.5, 0.5}, options_.periodic, options_.dimensions};
+    for (int axis = 0; axis < 3; ++axis) {
+      if (const auto& bounds = contents_.bounds[axis]) {
+        system_.box.lo[axis] = (*bounds)[0];
+        system_.box.hi[axis] = (*bounds)[1];
+      } else if (axis < options_.dimensions && !contents_.rows_lost) {
+        complain(1, fmt::format("the header has no line '{0}lo {0}hi'; give the box's bounds", "xyz"[axis]));
+      }
+    }
+  }
+
+  bool is_type(double value) const { return value >= 1 && value <= static_cast<double>(contents_.types[detail::atom_kind]) && value == std::floor(value); }
+
+  /// Six columns are `id molecule type` or `id type charge`. No real charges are all valid type numbers.
+  bool is_charge_style() const {
+    if (!contents_.atom_style.empty() || contents_.columns_between != 2) return contents_.atom_style == "charge";
+    const auto all_types_in = [&](std::size_t column) {
+      return std::all_of(contents_.atoms.begin(), contents_.atoms.end(), [&](const auto& atom) { return is_type(atom.between[column]); });
+    };
+    return contents_.counts[detail::bond_kind] == 0 && !all_types_in(1) && all_types_in(0);
+  }
+
+  void set_sites() {
+    std::vector<DataContents::Atom>& atoms = contents_.atoms;
+    if (atoms.empty() && !contents_.rows_lost) complain(contents_.atoms_line, "the file has no atoms; give at least one");
+    std::stable_sort(atoms.begin(), atoms.end(), [](const auto& a, const auto& b) { return a.id < b.id; });
+    const bool charge_style = is_charge_style();
+    const bool has_molecules = contents_.columns_between > 1 && !charge_style;
+    const bool has_charges = charge_style || contents_.columns_between == 3;
+    const std::string guess = !contents_.atom_style.empty() ? "" : fmt::format(" (the columns were read as atom style {}; name another after 'Atoms #')",
+                                                                              charge_style ? "charge" : has_charges ? "full" : has_molecules ? "molecular" : "atomic");
+    const DataContents::Atom* charged = nullptr;
+    for (const DataContents::Atom& atom : atoms) {
+      const double molecule = has_molecules ? atom.between[0] : 0;
+      const double type = atom.between[has_molecules ? 1 : 0];
+      if (has_charges && charged == nullptr && atom.between[contents_.columns_between - 1] != 0) charged = &atom;
+      if (!is_type(type)) {
+        complain(atom.line, fmt::format("the atom type is {}, and the header counts {} atom types{}", type, contents_.types[detail::atom_kind], guess));
+      } else if (molecule != std::floor(molecule) || std::abs(molecule) > INT32_MAX) {
+        complain(atom.line, fmt::format("the molecule id is {}; it must be a whole number below 2147483648{}", molecule, guess));
+      } else if (!system_.sites.empty() && system_.sites.back().id == atom.id) {
+        complain(atom.line, fmt::format("atom id {} is used twice; ids must be unique", atom.id));
+      } else {
+        add_site(atom, static_cast<std::int32_t>(molecule), static_cast<std::int32_t>(type) - 1);
+      }
+    }
+    contents_.rows_lost = contents_.rows_lost || system_.size() < atoms.size();
+    if (charged == nullptr) return;
+    if (options_.ignore_charges) {
+      setup_.notes.push_back(reader_.place(charged->line) + ": the file's charges are ignored, as asked");
+    } else {
+      complain(charged->line, fmt::format("atom {} has a charge of {}{}, and Cetane has short-range forces only; set system.ignore_charges = true to run without charges",
+                                          charged->id, charged->between[contents_.columns_between - 1], guess));
+    }
+  }
+
+  void add_site(const DataContents::Atom& atom, std::int32_t molecule, std::int32_t type) {
+    Vec3 position = atom.position;
+    for (int axis = 0; axis < 3; ++axis) {
+      if (system_.box.wraps(axis)) position[axis] += atom.image[axis] * system_.box.edges()[axis];
+    }
+    system_.sites.push_back({atom.id, molecule, type});
+    system_.positions.push_back(position);
+  }
+
+  void set_types() {
+    system_.types.resize(contents_.types[detail::atom_kind]);
+    std::vector<bool> used(system_.types.size());
+    for (const Site& site : system_.sites) used[site.type] = true;
+    for (const auto& [type, mass] : options_.masses) contents_.masses[type] = mass;
+    for (const auto& [label, type] : contents_.labels[detail::atom_kind]) contents_.names[type] = label;
+    std::vector<int> massless;
+    for (int type = 0; type < static_cast<int>(system_.types.size()); ++type) {
+      if (used[type] && !contents_.masses.contains(type)) massless.push_back(type + 1);
+      system_.types[type] = {contents_.masses.emplace(type, 1).first->second, contents_.names[type]};
+    }
+    if (!massless.empty()) complain(contents_.atoms_line, fmt::format("there is no mass for type {}; add a Masses section, or set system.masses", fmt::join(massless, ", ")));
+    if (contents_.masses.size() > system_.types.size()) complain(1, fmt::format("system.masses names a type that the file lacks; it has {}", system_.types.size()));
+  }
+
+  std::optional<SiteIndex> index_of(std::int32_t id, std::size_t line) {
+    const std::vector<Site>& sites = system_.sites;
+    if (static_cast<std::size_t>(id) <= sites.size() && sites[id - 1].id == id) return id - 1;
+    const auto found = std::partition_point(sites.begin(), sites.end(), [id](const Site& site) { return site.id < id; });
+    if (found != sites.end() && found->id == id) return static_cast<SiteIndex>(found - sites.begin());
+    complain(line, fmt::format("there is no atom {}; correct the id, or add the atom", id));
+    return {};
+  }
+
+  void set_velocities() {
+    system_.velocities.resize(system_.size());
+    std::vector<bool> given(system_.size());
+    for (const DataContents::Velocity& row : contents_.velocities) {
+      const auto site = index_of(row.id, row.line);
+      if (!site) continue;
+      if (given[*site]) complain(row.line, fmt::format("atom {} has a second velocity; keep one", row.id));
+      given[*site] = true;
+      system_.velocities[*site] = row.value;
+    }
+  }
+
+  template <std::size_t N>
+  std::vector<Term<N>> terms(detail::DataKind kind) {
+    std::vector<Term<N>> all;
+    all.reserve(contents_.terms[kind].size());
+    for (const DataContents::TermRow& row : contents_.terms[kind]) {
+      Term<N>& term = all.emplace_back();
+      term.type = row.type;
+      for (std::size_t k = 0; k < N; ++k) {
+        term.sites[k] = index_of(row.ids[k], row.line).value_or(0);
+        if (std::count(row.ids.begin(), row.ids.begin() + k, row.ids[k]) == 1) {
+          complain(row.line, fmt::format("the {} names atom {} twice; its atoms must differ", detail::kind_words[kind], row.ids[k]));
+        }
+      }
+    }
+    return all;
+  }
+
+  DataContents& contents_;
+  const ReadOptions& options_;
+  const LineReader& reader_;
+  Setup& setup_;
+  System& system_;
+  Problems& problems_;
+};
+
+}  // namespace
+
+Setup read_data(const std::filesystem::path& path, const ReadOptions& options) {
+  LineReader reader(path);
+  Problems problems;
+  DataContents contents = detail::scan_data(reader, options, problems);
+  Setup setup{{}, options.forces};
+  detail::adopt_coefficients(contents, options, reader, setup, problems);
+  Assembler(contents, options, reader, setup, problems).assemble();
+  problems.raise();
+  try {
+    validate(setup.system);
+  } catch (const InputError& error) {
+    problems.add(error, path.string() + ": ");
+    problems.raise();
+  }
+  make_molecules_whole(setup.system);
+  return setup;
+}
+
+}  // namespace cetane

@@ -1,0 +1,110 @@
+#include <algorithm>
+
+#include "framework/files/data_contents.hpp"
+#include "framework/files/print.hpp"
+
+namespace cetane {
+namespace {
+
+using detail::print;
+
+/// Whether a Pair Coeffs section says all there is to say.
+bool follows_from_mixing(const ForceField& forces, std::size_t types) {
+  ForceField alike;
+  alike.mixing = forces.mixing;
+  for (const auto& [pair, rule] : forces.pairs) {
+    if (!rule.potential.lennard_jones() || rule.cutoff) return false;
+    if (pair.first == pair.second) alike.pairs.emplace(pair, rule);
+  }
+  return alike.pairs.size() == types && std::all_of(forces.pairs.begin(), forces.pairs.end(), [&](const auto& entry) {
+           const auto mixed = alike.pair(entry.first.first, entry.first.second);
+           return mixed && mixed->potential.lennard_jones() == entry.second.potential.lennard_jones();
+         });
+}
+
+void write_pair_coefficients(OutputFile& file, const ForceField& forces, std::size_t types) {
+  const bool as_section = follows_from_mixing(forces, types);
+  const bool all_expressible = std::all_of(forces.pairs.begin(), forces.pairs.end(), [](const auto& entry) { return entry.second.potential.lennard_jones(); });
+  if (forces.pairs.empty() || !all_expressible) return;
+  file.write(as_section ? "\nPair Coeffs # lj/cut\n\n" : "\n");
+  for (const auto& [pair, rule] : forces.pairs) {
+    const LennardJones lj = *rule.potential.lennard_jones();
+    if (!as_section) {
+      print(file, "# {} {} {} {} {}{}\n", detail::pair_comment, pair.first + 1, pair.second + 1, lj.epsilon, lj.sigma, rule.cutoff ? fmt::format(" {}", *rule.cutoff) : "");
+    } else if (pair.first == pair.second) {
+      print(file, "{} {} {}\n", pair.first + 1, lj.epsilon, lj.sigma);
+    }
+  }
+}
+
+template <class Type>
+void write_term_coefficients(OutputFile& file, std::string_view heading, const std::vector<Type>& types, bool used) {
+  if (types.empty() || !used) return;
+  const bool hybrid = std::any_of(types.begin(), types.end(), [&](const Type& type) { return type.form().style != types[0].form().style; });
+  print(file, "\n{} Coeffs # {}\n\n", heading, hybrid ? "hybrid" : types[0].form().style);
+  for (std::size_t k = 0; k < types.size(); ++k) {
+    print(file, "{} {}{}\n", k + 1, hybrid ? types[k].form().style + " " : "", fmt::join(types[k].form().coefficients, " "));
+  }
+}
+
+template <std::size_t N>
+void write_counts(OutputFile& file, const std::vector<Term<N>>& terms, std::size_t types) {
+  if (terms.empty()) return;
+  for (const Term<N>& term : terms) types = std::max<std::size_t>(types, term.type + 1);
+  print(file, "{0} {1}s\n{2} {1} types\n", terms.size(), detail::kind_words[N - 1], types);
+}
+
+template <std::size_t N>
+void write_terms(OutputFile& file, std::string_view heading, const std::vector<Term<N>>& terms, const System& system) {
+  if (!terms.empty()) print(file, "\n{}\n\n", heading);
+  for (std::size_t k = 0; k < terms.size(); ++k) {
+    std::array<std::int32_t, N> ids{};
+    for (std::size_t n = 0; n < N; ++n) ids[n] = system.sites[terms[k].sites[n]].id;
+    print(file, "{} {} {}\n", k + 1, terms[k].type + 1, fmt::join(ids, " "));
+  }
+}
+
+void write_sites(OutputFile& file, const System& system) {
+  file.write("\nAtoms # molecular\n\n");
+  for (std::size_t i = 0; i < system.size(); ++i) {
+    const Site& site = system.sites[i];
+    const Vec3 at = system.box.wrap(system.positions[i]);
+    const Vec3 image = system.box.image_of(system.positions[i]);
+    print(file, "{} {} {} {} {} {} {} {} {}\n", site.id, site.molecule, site.type + 1, at.x, at.y, at.z,
+          static_cast<std::int64_t>(image.x), static_cast<std::int64_t>(image.y), static_cast<std::int64_t>(image.z));
+  }
+  file.write("\nVelocities\n\n");
+  for (std::size_t i = 0; i < system.size(); ++i) {
+    // Adding zero turns −0 into 0.
+    const Vec3 v = system.velocities[i] + Vec3{};
+    print(file, "{} {} {} {}\n", system.sites[i].id, v.x, v.y, v.z);
+  }
+}
+
+}  // namespace
+
+void write_data(const std::filesystem::path& path, const System& system, const ForceField& forces) {
+  write_file(path, [&](OutputFile& file) {
+    print(file, "LAMMPS data file written by Cetane, units = {}\n\n{} atoms\n{} atom types\n", system.units.name, system.size(), system.types.size());
+    write_counts(file, system.bonds, forces.bonds.size());
+    write_counts(file, system.angles, forces.angles.size());
+    write_counts(file, system.torsions, forces.torsions.size());
+    file.write("\n");
+    for (int axis = 0; axis < 3; ++axis) print(file, "{0} {1} {2}lo {2}hi\n", system.box.lo[axis], system.box.hi[axis], "xyz"[axis]);
+    file.write("\nMasses\n\n");
+    for (std::size_t k = 0; k < system.types.size(); ++k) {
+      const SiteType& type = system.types[k];
+      print(file, "{} {}{}\n", k + 1, type.mass, type.name.empty() ? "" : " # " + safe_word(type.name));
+    }
+    write_pair_coefficients(file, forces, system.types.size());
+    write_term_coefficients(file, "Bond", forces.bonds, !system.bonds.empty());
+    write_term_coefficients(file, "Angle", forces.angles, !system.angles.empty());
+    write_term_coefficients(file, "Dihedral", forces.torsions, !system.torsions.empty());
+    write_sites(file, system);
+    write_terms(file, "Bonds", system.bonds, system);
+    write_terms(file, "Angles", system.angles, system);
+    write_terms(file, "Dihedrals", system.torsions, system);
+  });
+}
+
+}  // namespace cetane

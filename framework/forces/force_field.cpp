@@ -1,0 +1,123 @@
+#include "cetane/force_field.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "cetane/errors.hpp"
+#include "framework/forces/pair_classes.hpp"
+
+namespace cetane {
+namespace {
+
+bool is_length(double value) { return value > 0 && std::isfinite(value); }
+
+void check_settings(const ForceField& forces, const Box& box, Problems& problems) {
+  if (!is_length(forces.cutoff)) problems.add(fmt::format("the cutoff is {}; give a positive length", forces.cutoff));
+  if (!(forces.spline_start > 0 && forces.spline_start < 1)) {
+    problems.add(fmt::format("spline_start is {}; give a share of the cutoff, between 0 and 1", forces.spline_start));
+  }
+  if (!std::all_of(forces.special.begin(), forces.special.end(), [](double w) { return w >= 0 && w <= 1; })) {
+    problems.add(fmt::format("the special weights are {}; each must be from 0 to 1", fmt::join(forces.special, ", ")));
+  }
+  if (forces.tail && !(box.wraps(0) && box.wraps(1) && box.wraps(2))) {
+    problems.add("the tail correction holds only for a bulk that is periodic in three dimensions; set tail = false");
+  }
+  if (forces.tail && forces.truncation != Truncation::none && forces.truncation != Truncation::shift) {
+    problems.add("the tail correction assumes unchanged forces inside the cutoff; use truncation none or shift");
+  }
+}
+
+void check_pairs(const ForceField& forces, const System& system, Problems& problems) {
+  for (const auto& [types, rule] : forces.pairs) {
+    if (types.first < 0 || static_cast<std::size_t>(types.second) >= system.types.size()) {
+      problems.add(fmt::format("there is a pair rule for types {} and {}, and the system has types 1 to {}",
+                               types.first + 1, types.second + 1, system.types.size()));
+    }
+    if (rule.cutoff && !is_length(*rule.cutoff)) {
+      problems.add(fmt::format("the cutoff of types {} and {} is {}; give a positive length", types.first + 1,
+                               types.second + 1, *rule.cutoff));
+    }
+  }
+  const std::vector<int> types = detail::types_in_use(system);
+  double longest = 0;
+  for (const int a : types) {
+    for (const int b : types) {
+      if (b < a || (system.types[a].frozen && system.types[b].frozen)) continue;
+      if (const auto rule = forces.pair(a, b)) {
+        longest = std::max(longest, *rule->cutoff);
+      } else if (a == b || (forces.pair(a, a) && forces.pair(b, b)) || system.types[a].frozen || system.types[b].frozen) {
+        problems.add(fmt::format(
+            "types {0} and {1} have no pair coefficients; give them in the data file or as [[forces.pair]] with "
+            "types = [{0}, {1}]",
+            a + 1, b + 1));
+      }
+    }
+  }
+  for (int axis = 0; axis < 3; ++axis) {
+    const double edge = system.box.edges()[axis];
+    // The allowance is for the rounding of hi − lo, when the cutoff is meant to be exactly half.
+    if (system.box.wraps(axis) && 2 * longest > edge * (1 + 1e-14)) {
+      problems.add(fmt::format("the cutoff {} is past half the box, which is {:.10g} along {}; shorten the cutoff or "
+                               "replicate the system", longest, edge, "xyz"[axis]));
+    }
+  }
+}
+
+template <std::size_t N>
+void check_term_types(const std::vector<Term<N>>& terms, std::size_t known, const char* name, Problems& problems) {
+  if (known > max_term_types) problems.add(fmt::format("there are over {} {} types", max_term_types, name));
+  const auto unknown = std::find_if(terms.begin(), terms.end(), [&](const Term<N>& term) {
+    return term.type < 0 || static_cast<std::size_t>(term.type) >= known;
+  });
+  if (unknown != terms.end()) {
+    problems.add(fmt::format("{0} type {1} has no coefficients; give them in the data file or under [forces.{0}s]", name,
+                             unknown->type + 1));
+  }
+}
+
+void check_walls(const ForceField& forces, const Box& box, Problems& problems) {
+  for (const auto& force : forces.external) {
+    if (!force) problems.add("an external force is null");
+    const auto* wall = dynamic_cast<const Wall*>(force.get());
+    if (wall == nullptr) continue;
+    const int axis = wall->parameters().axis;
+    if (axis >= box.dimensions) {
+      problems.add("a plane cannot have a wall across z; put it across x or y");
+    } else if (box.wraps(axis)) {
+      problems.add(fmt::format("a wall lies across {}, which is periodic; open that axis with `periodic`", "xyz"[axis]));
+    }
+  }
+}
+
+}  // namespace
+
+std::optional<PairRule> ForceField::pair(int a, int b) const {
+  if (const auto given = pairs.find({std::min(a, b), std::max(a, b)}); given != pairs.end()) {
+    return PairRule{given->second.potential, given->second.cutoff.value_or(cutoff)};
+  }
+  const auto first = pairs.find({a, a});
+  const auto second = pairs.find({b, b});
+  if (first == pairs.end() || second == pairs.end()) return {};
+  const auto& p = first->second.potential.lennard_jones();
+  const auto& q = second->second.potential.lennard_jones();
+  if (!p || !q) return {};
+  const auto mix = [this](double x, double y) {
+    return x == y ? x : mixing == Mixing::geometric ? std::sqrt(x * y) : (x + y) / 2;
+  };
+  return PairRule{LennardJones{std::sqrt(p->epsilon * q->epsilon), mix(p->sigma, q->sigma)},
+                  mix(first->second.cutoff.value_or(cutoff), second->second.cutoff.value_or(cutoff))};
+}
+
+void validate(const ForceField& forces, const System& system) {
+  Problems problems;
+  check_settings(forces, system.box, problems);
+  check_pairs(forces, system, problems);
+  check_term_types(system.bonds, forces.bonds.size(), "bond", problems);
+  check_term_types(system.angles, forces.angles.size(), "angle", problems);
+  check_term_types(system.torsions, forces.torsions.size(), "torsion", problems);
+  check_walls(forces, system.box, problems);
+  problems.raise();
+}
+
+}  // namespace cetane

@@ -1,0 +1,56 @@
+// The physics of a run, in the forms that domains read. Nothing changes it while tasks run.
+#pragma once
+
+#include "cetane/force_field.hpp"
+#include "framework/forces/bonded_model.hpp"
+#include "framework/forces/pair_model.hpp"
+#include "framework/system/species.hpp"
+
+namespace cetane::detail {
+
+struct Model {
+  Model(const System& system, ForceField its_forces, Catalogue its_catalogue, bool full_precision)
+      : units(system.units),
+        forces(std::move(its_forces)),
+        catalogue(std::move(its_catalogue)),
+        classes(forces, system),
+        pairs(classes, forces, units, full_precision),
+        bonded(forces, full_precision) {
+    set_box(system.box);
+  }
+
+  void set_box(const Box& new_box) {
+    box = new_box;
+    coarse = Lattice(box, pairs.length_scale, Fixed<float>::position_bits);
+    fine = Lattice(box, pairs.length_scale, Fixed<double>::position_bits);
+  }
+
+  bool is_double() const { return pairs.is_double; }
+  double cutoff() const { return classes.cutoff(); }
+  /// How far a search must look. The margin is far above the rounding of any coordinate or distance.
+  double reach(double skin) const { return cutoff() * (1 + 1e-4) + skin; }
+  float in_quanta2(double length) const { return static_cast<float>(std::pow(length / coarse.quantum, 2)); }
+  double coordinate_limit() const { return farthest_coordinate * pairs.length_scale; }
+
+  double shortest_period() const {
+    double shortest = Bounds::far;
+    for (int axis = 0; axis < 3; ++axis) {
+      if (box.wraps(axis)) shortest = std::min(shortest, box.edges()[axis]);
+    }
+    return shortest;
+  }
+  /// With these two limits, no site changes the image that it counts in while a list holds, and no separation wraps.
+  double longest_block_edge() const { return std::min(8 * cutoff(), shortest_period() / 2); }
+  double longest_skin() const { return std::min(4 * cutoff(), shortest_period() / 4); }
+
+  Units units;
+  ForceField forces;
+  Catalogue catalogue;
+  PairClasses classes;
+  PairModel pairs;
+  BondedModel bonded;
+  Box box;
+  Lattice coarse, fine;
+};
+
+}  // namespace cetane::detail

@@ -1,0 +1,38 @@
+// The pair forces as the kernels want them: coefficients in fixed-point units.
+#pragma once
+
+#include "framework/forces/fixed_point.hpp"
+#include "framework/forces/pair_classes.hpp"
+#include "framework/support/column.hpp"
+
+namespace cetane::detail {
+
+/// What each pair of classes has. With s = `lj_numerator` / r², Lennard-Jones gives
+/// force / r = s⁴ (a s³ + b) + c and energy = s³ (energy_a s³ + energy_b) + energy_c r² + energy_0.
+/// A table is read at a r², from interval b on.
+struct Coefficient {
+  enum : std::size_t { cutoff2, a, b, c, energy_a, energy_b, energy_c, energy_0, count };
+  static constexpr std::size_t for_forces = energy_a;
+};
+
+/// A table spans this many octaves of r². Closer in, it holds its innermost values.
+inline constexpr int table_octaves = 16;
+
+struct PairModel {
+  PairModel(const PairClasses& pair_classes, const ForceField& forces, const Units& units, bool full_precision);
+
+  bool is_double;
+  bool is_tabulated = false;
+  std::size_t classes;
+  double length_scale;  ///< the power of two that the cutoff rounds up to
+  double lj_numerator;
+  double force_quantum, energy_quantum, virial_quantum;
+  /// Turns force × separation, in their quanta, into quanta of virial.
+  double virial_factor;
+  /// By coefficient, then by the two classes.
+  InPrecision<Column> coefficients;
+  /// Four coefficients of a cubic for each interval.
+  InPrecision<Column> force_table, energy_table;
+};
+
+}  // namespace cetane::detail

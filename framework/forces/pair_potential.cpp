@@ -1,0 +1,157 @@
+#include "cetane/pair_potential.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <memory>
+
+#include "cetane/errors.hpp"
+
+namespace cetane {
+namespace {
+
+double sixth_power(double sigma, double r2) {
+  const double s2 = sigma * sigma / r2;
+  return s2 * s2 * s2;
+}
+
+/// The cubic on [x0, x1] with the given values and slopes at its ends.
+struct Hermite {
+  double x0, x1, y0, y1, slope0, slope1;
+
+  double value(double x) const { return y0 + (x - x0) * (slope0 + (x - x0) * (square() + (x - x0) * cube())); }
+  double slope(double x) const { return slope0 + (x - x0) * (2 * square() + 3 * (x - x0) * cube()); }
+
+ private:
+  double chord() const { return (y1 - y0) / (x1 - x0); }
+  double square() const { return (3 * chord() - 2 * slope0 - slope1) / (x1 - x0); }
+  double cube() const { return (slope0 + slope1 - 2 * chord()) / ((x1 - x0) * (x1 - x0)); }
+};
+
+/// The slopes that make the curvature continuous, with a parabola over each end interval.
+std::vector<double> spline_slopes(const std::vector<double>& x, const std::vector<double>& y) {
+  const std::size_t last = x.size() - 1;
+  const auto chord = [&](std::size_t k) { return (y[k + 1] - y[k]) / (x[k + 1] - x[k]); };
+  std::vector<double> upper(x.size(), 1);
+  std::vector<double> slopes(x.size(), 2 * chord(0));
+  for (std::size_t k = 1; k < last; ++k) {
+    const double before = x[k] - x[k - 1];
+    const double after = x[k + 1] - x[k];
+    const double pivot = 2 * (before + after) - after * upper[k - 1];
+    upper[k] = before / pivot;
+    slopes[k] = (3 * (after * chord(k - 1) + before * chord(k)) - after * slopes[k - 1]) / pivot;
+  }
+  slopes[last] = (2 * chord(last - 1) - slopes[last - 1]) / (1 - upper[last - 1]);
+  for (std::size_t k = last; k-- > 0;) slopes[k] -= upper[k] * slopes[k + 1];
+  return slopes;
+}
+
+/// From the energy and its derivative as functions of r.
+template <class Energy, class Derivative>
+PairPotential from_distance(Energy energy, Derivative derivative) {
+  return PairPotential([=](double r2) { return energy(std::sqrt(r2)); },
+                       [=](double r2) { return derivative(std::sqrt(r2)) / (2 * std::sqrt(r2)); });
+}
+
+}  // namespace
+
+PairPotential::PairPotential(LennardJones parameters) : lennard_jones_(parameters) {
+  if (!(parameters.epsilon >= 0 && parameters.sigma >= 0 && std::isfinite(parameters.epsilon + parameters.sigma))) {
+    throw InputError(fmt::format("Lennard-Jones has epsilon {} and sigma {}; neither may be negative",
+                                 parameters.epsilon, parameters.sigma));
+  }
+  energy_ = [parameters](double r2) {
+    const double s6 = sixth_power(parameters.sigma, r2);
+    return 4 * parameters.epsilon * s6 * (s6 - 1);
+  };
+  slope_ = [parameters](double r2) {
+    const double s6 = sixth_power(parameters.sigma, r2);
+    return 12 * parameters.epsilon * s6 * (1 - 2 * s6) / r2;
+  };
+}
+
+PairPotential::PairPotential(Function energy, Function slope) : energy_(std::move(energy)), slope_(std::move(slope)) {
+  if (!energy_) throw InputError("a pair potential needs an energy function");
+}
+
+double PairPotential::slope(double r2) const {
+  if (slope_) return slope_(r2);
+  const double h = r2 * 0x1p-11;
+  const auto difference = [&](double k) { return energy_(r2 + k * h) - energy_(r2 - k * h); };
+  return (45 * difference(1) - 9 * difference(2) + difference(3)) / (60 * h);
+}
+
+PairPotential morse(double depth, double alpha, double r0) {
+  if (!(depth >= 0 && alpha > 0 && r0 > 0)) throw InputError("Morse needs a positive depth, alpha and r0");
+  return PairPotential([=](double r2) {
+    const double decay = std::exp(-alpha * (std::sqrt(r2) - r0));
+    return depth * decay * (decay - 2);
+  });
+}
+
+PairPotential mie(double epsilon, double sigma, double n, double m) {
+  if (!(epsilon >= 0 && sigma > 0 && n > m && m > 0)) {
+    throw InputError("Mie needs a positive epsilon and sigma, and exponents with n > m > 0");
+  }
+  const double strength = epsilon * n / (n - m) * std::pow(n / m, m / (n - m));
+  return PairPotential([=](double r2) {
+    const double s2 = sigma * sigma / r2;
+    return strength * (std::pow(s2, n / 2) - std::pow(s2, m / 2));
+  });
+}
+
+PairPotential tabulated(const std::vector<double>& distances, const std::vector<double>& energies) {
+  if (distances.size() != energies.size() || distances.size() < 4) {
+    throw InputError("a table needs at least four distances, and one energy for each");
+  }
+  for (std::size_t k = 0; k < distances.size(); ++k) {
+    if (!(k == 0 ? distances[k] >= 0 : distances[k] > distances[k - 1]) || !std::isfinite(distances[k] + energies[k])) {
+      throw InputError(fmt::format("point {} of the table is out of order or not finite; distances must ascend", k + 1));
+    }
+  }
+  const std::vector<double> slopes = spline_slopes(distances, energies);
+  auto pieces = std::make_shared<std::vector<Hermite>>();
+  const auto add_line = [&](std::size_t k, double direction) {
+    const double x = distances[k] + std::min(direction, 0.0);
+    const double y = energies[k] + std::min(direction, 0.0) * slopes[k];
+    pieces->push_back({x, x + 1, y, y + slopes[k], slopes[k], slopes[k]});
+  };
+  add_line(0, -1);
+  for (std::size_t k = 1; k < distances.size(); ++k) {
+    pieces->push_back({distances[k - 1], distances[k], energies[k - 1], energies[k], slopes[k - 1], slopes[k]});
+  }
+  add_line(distances.size() - 1, 1);
+  const auto piece_at = [pieces](double r) -> const Hermite& {
+    return *std::partition_point(pieces->begin(), pieces->end() - 1, [r](const Hermite& piece) { return piece.x1 < r; });
+  };
+  return from_distance([=](double r) { return piece_at(r).value(r); }, [=](double r) { return piece_at(r).slope(r); });
+}
+
+PairPotential truncated(const PairPotential& potential, Truncation truncation, double cutoff, double spline_start) {
+  const auto energy = [potential](double r) { return potential.energy(r * r); };
+  const auto derivative = [potential](double r) { return 2 * r * potential.slope(r * r); };
+  const double step = energy(cutoff);
+  const double kink = derivative(cutoff);
+  switch (truncation) {
+    case Truncation::none:
+      break;
+    case Truncation::shift:
+      return from_distance([=](double r) { return energy(r) - step; }, derivative);
+    case Truncation::force_shift:
+      return from_distance([=](double r) { return energy(r) - step - kink * (r - cutoff); },
+                           [=](double r) { return derivative(r) - kink; });
+    case Truncation::quadratic:
+      return from_distance([=](double r) { return energy(r) - step - kink * (r * r - cutoff * cutoff) / (2 * cutoff); },
+                           [=](double r) { return derivative(r) - kink * r / cutoff; });
+    case Truncation::spline: {
+      const double start = spline_start * cutoff;
+      const Hermite tail{start, cutoff, energy(start), 0, derivative(start), 0};
+      return from_distance([=](double r) { return r < start ? energy(r) : tail.value(r); },
+                           [=](double r) { return r < start ? derivative(r) : tail.slope(r); });
+    }
+  }
+  return potential;
+}
+
+}  // namespace cetane

@@ -1,0 +1,69 @@
+// Thermostats, barostats and all else that acts on the system between steps.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+#include "cetane/sites.hpp"
+
+namespace cetane {
+
+class Simulation;
+
+/// What must be measured during a step for someone who looks at its end. Asking late costs an evaluation, and changes
+/// nothing else.
+struct Needs {
+  bool virial = false;         ///< and the pair energy
+  bool frozen_forces = false;  ///< the forces on frozen sites
+
+  Needs& operator|=(Needs other) { return *this = {virial || other.virial, frozen_forces || other.frozen_forces}; }
+  bool covers(Needs other) const { return (virial || !other.virial) && (frozen_forces || !other.frozen_forces); }
+};
+
+struct Clock {
+  std::int64_t step = 0;        ///< of the whole run
+  std::int64_t stage_step = 0;  ///< since the stage began
+  std::int64_t stage_steps = 0;
+  double time = 0;
+  double timestep = 0;
+  std::uint64_t seed = 0;  ///< differs from control to control
+  Units units = Units::real();
+  int dimensions = 3;
+
+  /// From 0 to 1 through the stage.
+  double progress() const { return stage_steps > 0 ? static_cast<double>(stage_step) / static_cast<double>(stage_steps) : 0; }
+};
+
+/// A control is constant. What it must remember goes into `memory`, which checkpoints keep.
+class Control {
+ public:
+  struct Traits {
+    std::int64_t interval = 1;  ///< it acts after every so many steps of its stage
+    /// Whether it treats each molecule alone. Domains then call `act_on` as they go, and need not wait for each other.
+    bool local = false;
+    Needs needs{};
+    bool moves_frozen = false;                     ///< whether it gives frozen sites a velocity
+    std::array<bool, 3> changes_momentum{};        ///< along each axis, which the count of degrees of freedom needs
+  };
+
+  virtual ~Control() = default;
+  /// Asked when a stage begins or resumes. Throws an InputError if the control cannot work on this simulation.
+  virtual Traits traits(Simulation& simulation, double timestep) const = 0;
+  /// Once, before the stage's first step.
+  virtual void begin(Simulation& /*simulation*/, const Clock& /*clock*/, std::vector<double>& /*memory*/) const {}
+  virtual void act(Simulation& /*simulation*/, const Clock& /*clock*/, std::vector<double>& /*memory*/) const {}
+  /// Called from many threads. It may change velocities only.
+  virtual void act_on(const Sites& /*sites*/, const Clock& /*clock*/) const {}
+};
+
+using ControlPtr = std::shared_ptr<const Control>;
+
+/// Steps of velocity Verlet, at constant energy unless a control says otherwise.
+struct Stage {
+  std::int64_t steps = 0;
+  double timestep = 0;
+  std::vector<ControlPtr> controls{};
+};
+
+}  // namespace cetane

@@ -1,0 +1,47 @@
+// LAMMPS data files.
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "cetane/force_field.hpp"
+#include "cetane/system.hpp"
+
+namespace cetane {
+
+/// A system with its forces.
+struct Setup {
+  System system;
+  ForceField forces;
+  std::vector<std::string> notes{};  ///< what was assumed along the way
+};
+
+/// What a data file does not say, and what should hold in place of what it says. Types count from 0.
+struct ReadOptions {
+  struct Terms {
+    std::string style{};  ///< default: the hint after the section's heading
+    std::map<int, std::vector<double>> coefficients{};
+  };
+
+  Units units = Units::real();
+  std::array<bool, 3> periodic{true, true, true};
+  int dimensions = 3;
+  std::string atom_style{};  ///< default: the hint after "Atoms", or what the columns show
+  bool ignore_charges = false;
+  std::map<int, double> masses{};
+  /// The file's coefficients are added to these forces, where they have no pair rule already.
+  ForceField forces{};
+  Terms bonds{}, angles{}, torsions{};
+};
+
+/// Throws an InputError that lists all of the file's mistakes, and all in it that Cetane does not do.
+Setup read_data(const std::filesystem::path& path, const ReadOptions& options = {});
+
+/// In the `molecular` style, with image flags, velocities and round-trip precision. The bytes depend on the arguments
+/// alone. Pair coefficients that do not follow from mixing go into comments that `read_data` reads, because MDAnalysis
+/// cannot open a file with a PairIJ section.
+void write_data(const std::filesystem::path& path, const System& system, const ForceField& forces = {});
+
+}  // namespace cetane

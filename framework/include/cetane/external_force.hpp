@@ -1,0 +1,51 @@
+// Forces from outside the system. A new one is one function.
+#pragma once
+
+#include "cetane/geometry.hpp"
+#include "cetane/system.hpp"
+
+namespace cetane {
+
+/// Acts on every site that is not frozen. `on` is called from many threads, and must depend on its arguments alone.
+class ExternalForce {
+ public:
+  struct Target {
+    Vec3 position;  ///< unwrapped
+    SiteIndex index;
+    int type;
+    double mass;
+  };
+  struct Effect {
+    double energy = 0;
+    Vec3 force;
+  };
+
+  virtual ~ExternalForce() = default;
+  /// A result that is not finite stops the run, and names the site.
+  virtual Effect on(const Target& site, const Box& box, double time) const = 0;
+};
+
+/// A smooth wall across one open axis, shifted to zero energy at its cutoff.
+class Wall final : public ExternalForce {
+ public:
+  enum class Style { lj93, lj1043 };
+  struct Parameters {
+    Style style = Style::lj93;
+    int axis = 2;
+    bool upper = false;  ///< whether the sites lie below the wall
+    double position = 0, epsilon = 0, sigma = 0, cutoff = 0;
+  };
+
+  explicit Wall(const Parameters& parameters);
+  const Parameters& parameters() const { return parameters_; }
+  Effect on(const Target& site, const Box& box, double time) const override;
+
+ private:
+  /// The unshifted energy and the force away from the wall.
+  std::array<double, 2> profile(double distance) const;
+
+  Parameters parameters_;
+  double shift_ = 0;
+};
+
+}  // namespace cetane

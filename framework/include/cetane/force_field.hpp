@@ -1,0 +1,49 @@
+// All the forces on a system.
+#pragma once
+
+#include <array>
+#include <map>
+#include <memory>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "cetane/bonded.hpp"
+#include "cetane/external_force.hpp"
+#include "cetane/pair_potential.hpp"
+#include "cetane/system.hpp"
+
+namespace cetane {
+
+enum class Mixing { lorentz_berthelot, geometric };
+
+struct PairRule {
+  PairPotential potential;
+  std::optional<double> cutoff{};  ///< default: the force field's
+};
+
+struct ForceField {
+  double cutoff = 0;
+  Truncation truncation = Truncation::shift;
+  double spline_start = 0.8;  ///< as a share of each pair's cutoff
+  bool tail = false;          ///< the long-range correction to energy and pressure
+  Mixing mixing = Mixing::lorentz_berthelot;
+  std::array<double, 3> special{};  ///< weights of 1-2, 1-3 and 1-4 pairs, by shortest bond path
+
+  std::map<std::pair<int, int>, PairRule> pairs;  ///< by types, the lower first
+  std::vector<BondType> bonds;
+  std::vector<AngleType> angles;
+  std::vector<TorsionType> torsions;
+  std::vector<std::shared_ptr<const ExternalForce>> external;
+
+  void set_pair(int a, int b, PairPotential potential, std::optional<double> pair_cutoff = {}) {
+    pairs.insert_or_assign({std::min(a, b), std::max(a, b)}, PairRule{std::move(potential), pair_cutoff});
+  }
+  /// The rule for two types, with its cutoff filled in: as set, or else mixed from two Lennard-Jones rules.
+  std::optional<PairRule> pair(int a, int b) const;
+};
+
+/// Throws an InputError that lists all that keeps a force field from acting on a system.
+void validate(const ForceField& forces, const System& system);
+
+}  // namespace cetane

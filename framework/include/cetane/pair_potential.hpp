@@ -1,0 +1,53 @@
+// Pair potentials. A new one is one function of r².
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <vector>
+
+namespace cetane {
+
+struct LennardJones {
+  double epsilon = 0, sigma = 1;
+  friend bool operator==(const LennardJones&, const LennardJones&) = default;
+};
+
+/// The energy of a pair as a function of its squared distance. The vector kernels evaluate Lennard-Jones directly and
+/// all else from a fine table of cubics, so the function may be as costly as you like.
+class PairPotential {
+ public:
+  using Function = std::function<double(double r2)>;
+
+  PairPotential() : PairPotential(LennardJones{}) {}
+  PairPotential(LennardJones parameters);  // NOLINT(google-explicit-constructor): it is one
+  /// `slope` is dE/d(r²). Without it, the energy is differentiated numerically, to about 11 digits.
+  explicit PairPotential(Function energy, Function slope = {});
+
+  double energy(double r2) const { return energy_(r2); }
+  double slope(double r2) const;
+  const std::optional<LennardJones>& lennard_jones() const { return lennard_jones_; }
+
+ private:
+  Function energy_, slope_;
+  std::optional<LennardJones> lennard_jones_;
+};
+
+/// depth [exp(−2α(r − r₀)) − 2 exp(−α(r − r₀))]
+PairPotential morse(double depth, double alpha, double r0);
+/// C ε [(σ/r)ⁿ − (σ/r)ᵐ], with C such that the well is ε deep.
+PairPotential mie(double epsilon, double sigma, double n, double m);
+/// A cubic spline through the points, continued by straight lines past both ends.
+PairPotential tabulated(const std::vector<double>& distances, const std::vector<double>& energies);
+
+enum class Truncation {
+  none,         ///< the energy jumps to zero
+  shift,        ///< a constant brings the energy to zero
+  force_shift,  ///< a term linear in r brings the force to zero too
+  quadratic,    ///< a term in r² does so, with no square root
+  spline,       ///< a cubic in r replaces the last stretch
+};
+
+/// The potential as it acts inside `cutoff`. A spline begins at `spline_start` × `cutoff`.
+PairPotential truncated(const PairPotential& potential, Truncation truncation, double cutoff, double spline_start);
+
+}  // namespace cetane

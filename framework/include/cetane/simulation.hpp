@@ -1,0 +1,142 @@
+// A system in motion.
+#pragma once
+
+#include <functional>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "cetane/control.hpp"
+#include "cetane/engine_report.hpp"
+#include "cetane/exact_sum.hpp"
+#include "cetane/force_field.hpp"
+#include "cetane/observer.hpp"
+
+namespace cetane {
+
+enum class Precision {
+  mixed,  ///< forces in 32 bits; positions, velocities and sums in 64
+  full,   ///< all in 64 bits
+};
+
+struct SimulationOptions {
+  Precision precision = Precision::mixed;
+  std::uint64_t seed = 1;
+  EngineSettings engine{};
+};
+
+struct Energies {
+  double pair = 0;  ///< without the tail, and without pairs of two frozen sites
+  double tail = 0, bond = 0, angle = 0, torsion = 0, wall = 0;
+  double external = 0;  ///< of the external forces that are not walls
+  Tensor virial{};      ///< Σ r f over pair and bonded terms
+
+  double potential() const { return pair + tail + bond + angle + torsion + wall + external; }
+};
+
+struct Thermo {
+  Energies energies;
+  double kinetic = 0, temperature = 0, density = 0;
+  Tensor pressure_tensor{};
+  double pressure = 0;
+
+  double total() const { return energies.potential() + kinetic; }
+};
+
+/// How far a run has come. With the system, it is all that is needed to go on bit for bit.
+struct Progress {
+  std::int64_t step = 0;
+  std::int64_t stage = 0;  ///< counts the calls of `run` and `minimise`
+  std::int64_t stage_first_step = 0;
+  double stage_first_time = 0;
+  double timestep = 0;
+  bool stage_begun = false;
+  bool observed = false;  ///< whether the observers have seen this step
+  std::vector<std::vector<double>> control_memories{};
+  std::map<std::string, std::vector<double>> observer_memories{};
+};
+
+class Simulation {
+ public:
+  /// Throws an InputError if the system or its forces are wrong. With `progress`, the run goes on from there: call
+  /// `observe` and `run` as the first time, and what was done is skipped.
+  Simulation(System system, ForceField forces, const SimulationOptions& options = {}, std::optional<Progress> progress = {});
+  Simulation(Simulation&&) noexcept;
+  Simulation& operator=(Simulation&&) noexcept;
+  ~Simulation();
+
+  /// Throws an Instability if the physics goes wrong, after which the simulation can only be destroyed.
+  void run(const Stage& stage);
+  /// Shows the observer every step that is a multiple of `interval`. With interval 0 it is called several times a
+  /// second, at whatever step. A checkpoint keeps its state under `name`.
+  void observe(std::shared_ptr<Observer> observer, std::int64_t interval, std::string name = "");
+  void observe(std::function<void(Simulation&)> look, std::int64_t interval);
+  /// Makes `run` return once this step is reached, and do nothing after.
+  void stop_at(std::int64_t step);
+  bool stopped() const;
+  /// Lets the observers end their work.
+  void finish();
+
+  std::int64_t step() const;
+  double time() const;
+  Progress progress();
+  const SimulationOptions& options() const;
+  const ForceField& force_field() const;
+  const Box& box() const;
+  /// The types, sites and terms. Its positions and velocities are not to be read; this call is free.
+  const System& topology() const;
+  /// The whole system as it is now. The reference holds until the sites next change.
+  const System& system();
+
+  Energies energies();
+  /// Energies, temperature and pressure.
+  Thermo thermo();
+  Tensor pressure_tensor();
+  /// Of what really moves: frozen sites, rigid bonds and conserved momenta are taken off.
+  /// By default of all types, along all axes.
+  double degrees_of_freedom(const std::vector<int>& types = {}, std::array<bool, 3> axes = {true, true, true}) const;
+  /// Whether nothing in the present stage pushes the system as a whole along an axis.
+  bool conserves_momentum(int axis) const;
+  /// By site index.
+  std::vector<Vec3> forces();
+  /// For each external force, its total on the sites.
+  std::vector<Vec3> external_totals();
+
+  /// Runs `visitor` on each domain's sites, in parallel. It may change velocities. With `needs`, it can read forces.
+  void visit(const std::function<void(const Sites&)>& visitor, std::optional<Needs> needs = {});
+  /// The exact totals of what `visitor` adds.
+  template <std::size_t N>
+  std::array<double, N> sum(const std::function<void(const Sites&, ExactSums<N>&)>& visitor, std::optional<Needs> needs = {}) {
+    std::vector<ExactSums<N>> by_thread(threads());
+    visit_on_threads([&](const Sites& sites, int thread) {
+      ExactSums<N> sums;
+      visitor(sites, sums);
+      by_thread[thread] += sums;
+    }, needs);
+    for (std::size_t thread = 1; thread < by_thread.size(); ++thread) by_thread[0] += by_thread[thread];
+    return by_thread[0].value();
+  }
+  /// A visit that may change positions too, and leaves them in a new box.
+  void displace(const Box& box, const std::function<void(const Sites&)>& visitor);
+
+  /// Takes effect at the next step, through ordinary migration.
+  void set_engine(const EngineSettings& settings);
+  EngineReport report() const;
+  void reset_report(bool record_tasks = false);
+  /// What the three culling levels make of the present positions.
+  CullingCounts count_culling();
+  /// The domain of each site.
+  std::vector<int> owners();
+  const Partition& partition() const;
+
+ private:
+  struct State;
+  int threads() const;
+  void visit_on_threads(const std::function<void(const Sites&, int)>& visitor, std::optional<Needs> needs);
+
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace cetane

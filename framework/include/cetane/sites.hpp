@@ -1,0 +1,60 @@
+// A view of the sites that one domain holds, for code that runs inside a step.
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+#include "cetane/geometry.hpp"
+#include "cetane/system.hpp"
+
+namespace cetane {
+
+struct SiteTraits {
+  double mass = 1;
+  std::int32_t type = 0;
+  std::uint32_t molecule_size = 1;
+  bool frozen = false;
+};
+
+/// Whole molecules, end to end, each in the order of `find_molecules`. Which molecules share a view depends on the
+/// engine's settings, so a result must not: treat each site or molecule alone, and add up with ExactSum.
+struct Sites {
+  std::size_t size = 0;
+  std::array<double*, 3> positions{}, velocities{};
+  std::array<double*, 3> forces{};  ///< null unless forces were asked for
+  const SiteIndex* indices = nullptr;
+  const std::uint32_t* roles = nullptr;
+  const SiteTraits* traits_by_role = nullptr;
+
+  SiteIndex index(std::size_t i) const { return indices[i]; }
+  const SiteTraits& traits(std::size_t i) const { return traits_by_role[roles[i]]; }
+  Vec3 position(std::size_t i) const { return read(positions, i); }
+  Vec3 velocity(std::size_t i) const { return read(velocities, i); }
+  Vec3 force(std::size_t i) const { return read(forces, i); }
+  void set_position(std::size_t i, Vec3 value) const { write(positions, i, value); }
+  void set_velocity(std::size_t i, Vec3 value) const { write(velocities, i, value); }
+  void set_force(std::size_t i, Vec3 value) const { write(forces, i, value); }
+
+  /// Of the molecule that begins at site `first`.
+  Vec3 centre_of_mass(std::size_t first) const {
+    const std::size_t end = first + traits(first).molecule_size;
+    if (end == first + 1) return position(first);
+    Vec3 moment;
+    double mass = 0;
+    for (std::size_t i = first; i < end; ++i) {
+      moment += traits(i).mass * position(i);
+      mass += traits(i).mass;
+    }
+    return moment / mass;
+  }
+
+ private:
+  static Vec3 read(const std::array<double*, 3>& axes, std::size_t i) { return {axes[0][i], axes[1][i], axes[2][i]}; }
+  static void write(const std::array<double*, 3>& axes, std::size_t i, Vec3 value) {
+    axes[0][i] = value.x;
+    axes[1][i] = value.y;
+    axes[2][i] = value.z;
+  }
+};
+
+}  // namespace cetane

@@ -1,0 +1,93 @@
+// What is simulated: sites, their bonds and their box.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "cetane/geometry.hpp"
+#include "cetane/units.hpp"
+
+namespace cetane {
+
+/// A site's place in `System::sites`.
+using SiteIndex = std::uint32_t;
+
+inline constexpr std::size_t max_sites = 1'000'000'000;
+inline constexpr std::size_t max_site_types = 1000;
+inline constexpr std::size_t max_term_types = 60'000;
+
+struct SiteType {
+  double mass = 1;
+  std::string name{};
+  /// Frozen sites feel no force and do not interact with each other by pairs.
+  bool frozen = false;
+};
+
+struct Site {
+  std::int32_t id = 0;        ///< as in files; ascending through a system
+  std::int32_t molecule = 0;  ///< a label that files carry; the real molecules follow from the bonds
+  std::int32_t type = 0;      ///< counted from 0, where files count from 1
+};
+
+/// A bonded term on N sites in a row. Its type counts from 0 in the force field's list.
+template <std::size_t N>
+struct Term {
+  std::int32_t type = 0;
+  std::array<SiteIndex, N> sites{};
+  friend auto operator<=>(const Term&, const Term&) = default;
+};
+using Bond = Term<2>;
+using Angle = Term<3>;
+using Torsion = Term<4>;
+
+struct System {
+  Units units = Units::real();
+  Box box;
+  std::vector<SiteType> types;
+  std::vector<Site> sites;
+  std::vector<Vec3> positions;  ///< unwrapped, so that molecules are whole
+  std::vector<Vec3> velocities;
+  std::vector<Bond> bonds;
+  std::vector<Angle> angles;
+  std::vector<Torsion> torsions;
+
+  std::size_t size() const { return sites.size(); }
+  const SiteType& type_of(SiteIndex site) const { return types[sites[site].type]; }
+  /// Appends a site with the next free id.
+  SiteIndex add_site(int type, Vec3 position, Vec3 velocity = {}, int molecule = 0);
+};
+
+/// Lists of sites, stored end to end.
+struct Molecules {
+  std::vector<SiteIndex> sites;
+  std::vector<std::uint32_t> starts{0};
+
+  std::size_t size() const { return starts.size() - 1; }
+  std::span<const SiteIndex> operator[](std::size_t molecule) const {
+    return {sites.data() + starts[molecule], sites.data() + starts[molecule + 1]};
+  }
+};
+
+/// The connected components of the bond graph, each in depth-first order: a chain runs from end to end.
+/// Loose frozen sites are grouped into compact substrate blocks of 15.
+Molecules find_molecules(const System& system);
+
+Vec3 centre_of_mass(const System& system, std::span<const SiteIndex> molecule);
+Bounds bounding_box(const System& system, std::span<const SiteIndex> molecule);
+
+/// Moves sites by whole boxes, so that each lies beside the site that it is bonded to.
+void make_molecules_whole(System& system);
+
+/// Throws an InputError that lists all that is wrong with a system.
+void validate(const System& system);
+
+/// Copies side by side, numbered as LAMMPS's `replicate` numbers them.
+System replicate(System system, std::array<int, 3> copies);
+
+/// The system with only the sites for which `keep` is set, and the terms among them.
+System subset(const System& system, const std::vector<bool>& keep);
+
+}  // namespace cetane

@@ -1,0 +1,31 @@
+// The totals of a run, as CSV.
+#pragma once
+
+#include <filesystem>
+#include <optional>
+
+#include "cetane/observer.hpp"
+#include "cetane/output_file.hpp"
+
+namespace cetane {
+
+/// Writes a row whenever it observes, and one for the last step. The bytes depend on the physics alone.
+class ThermoLog final : public Observer {
+ public:
+  explicit ThermoLog(std::filesystem::path path) : path_(std::move(path)) {}
+
+  void observe(Simulation& simulation) override;
+  Needs needs() const override { return {.virial = true}; }
+  void finish(Simulation& simulation) override;
+  std::vector<double> save() override;
+  void restore(const std::vector<double>& saved) override;
+
+ private:
+  OutputFile& file();
+
+  std::filesystem::path path_;
+  std::optional<OutputFile> file_;
+  std::int64_t last_step_ = -1;
+};
+
+}  // namespace cetane

@@ -1,0 +1,213 @@
+// Vector operations that give the same bits on every target. Included once a target, as Highway's `-inl` files are.
+#if defined(CETANE_LANES_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef CETANE_LANES_INL
+#undef CETANE_LANES_INL
+#else
+#define CETANE_LANES_INL
+#endif
+
+#include <hwy/highway.h>
+
+#include <bit>
+#include <cmath>
+#include <cstring>
+
+#include "framework/forces/fixed_point.hpp"
+#include "framework/kernels/layout.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace cetane::detail::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+template <class T>
+using Tag = hn::CappedTag<T, block_size>;
+template <class T>
+using Vec = hn::Vec<Tag<T>>;
+template <class T>
+using Mask = hn::Mask<Tag<T>>;
+template <class T>
+inline constexpr std::size_t lanes = hn::MaxLanes(Tag<T>());
+template <class Real>
+using IntOf = typename Fixed<Real>::Int;
+
+/// Adding this to a double below 2⁵¹ leaves the nearest integer in the low bits.
+inline constexpr double rounding_bias = 0x1.8p52;
+
+template <class T>
+HWY_INLINE Vec<T> all(T value) {
+  return hn::Set(Tag<T>(), value);
+}
+template <class T>
+HWY_INLINE Vec<T> load(const T* from) {
+  return hn::LoadU(Tag<T>(), from);
+}
+template <class T>
+HWY_INLINE void store(Vec<T> values, T* to) {
+  hn::StoreU(values, Tag<T>(), to);
+}
+
+/// a b + c, rounded once.
+template <class V>
+HWY_INLINE V fused(V a, V b, V c) {
+#if HWY_TARGET == HWY_SCALAR
+  return V(std::fma(a.raw, b.raw, c.raw));
+#else
+  return hn::MulAdd(a, b, c);
+#endif
+}
+
+/// Rounds to even. A value out of range, or NaN, gives an integer that no lane's sum can absorb.
+HWY_INLINE Vec<std::int32_t> to_integer(Vec<float> values) {
+#if HWY_TARGET == HWY_AVX3
+  return Vec<std::int32_t>{_mm512_cvtps_epi32(values.raw)};
+#elif HWY_TARGET == HWY_AVX2
+  return Vec<std::int32_t>{_mm256_cvtps_epi32(values.raw)};
+#elif HWY_TARGET == HWY_SCALAR
+  return all<std::int32_t>(std::abs(values.raw) < 0x1p31F ? static_cast<std::int32_t>(std::rint(values.raw)) : INT32_MIN);
+#else
+  const auto fits = hn::RebindMask(Tag<std::int32_t>(), hn::Lt(hn::Abs(values), all(0x1p31F)));
+  return hn::IfThenElse(fits, hn::NearestInt(values), all<std::int32_t>(INT32_MIN));
+#endif
+}
+HWY_INLINE Vec<std::int64_t> to_integer(Vec<double> values) {
+  return hn::BitCast(Tag<std::int64_t>(), values + all(rounding_bias)) - all(std::bit_cast<std::int64_t>(rounding_bias));
+}
+
+HWY_INLINE Vec<float> to_real(Vec<std::int32_t> values) { return hn::ConvertTo(Tag<float>(), values); }
+/// For values below 2⁵¹.
+HWY_INLINE Vec<double> to_real(Vec<std::int64_t> values) {
+#if HWY_TARGET == HWY_AVX2
+  return hn::BitCast(Tag<double>(), values + all(std::bit_cast<std::int64_t>(rounding_bias))) - all(rounding_bias);
+#else
+  return hn::ConvertTo(Tag<double>(), values);
+#endif
+}
+
+template <class Int>
+HWY_INLINE Vec<Int> load_widened(const std::uint16_t* from) {
+  const auto words = hn::PromoteTo(hn::Rebind<std::int32_t, Tag<Int>>(), hn::LoadU(hn::Rebind<std::uint16_t, Tag<Int>>(), from));
+  if constexpr (sizeof(Int) == 4) {
+    return words;
+  } else {
+    return hn::PromoteTo(Tag<Int>(), words);
+  }
+}
+
+/// table[index], from a padded table of `size` entries.
+template <class Real>
+HWY_INLINE Vec<Real> look_up(const Real* table, std::size_t size, Vec<IntOf<Real>> index) {
+  if (lanes<Real> > 1 && size <= lanes<Real>) return hn::TableLookupLanes(load(table), hn::IndicesFromVec(Tag<Real>(), index));
+  return hn::GatherIndex(Tag<Real>(), table, index);
+}
+
+/// The lanes whose bit is set, from the lowest.
+template <class T>
+HWY_INLINE Mask<T> mask_of(std::uint32_t bits) {
+  std::uint8_t bytes[8] = {};
+  std::memcpy(bytes, &bits, sizeof bits);
+  return hn::LoadMaskBits(Tag<T>(), bytes);
+}
+template <class T>
+HWY_INLINE std::uint32_t bits_of(Mask<T> mask) {
+  std::uint8_t bytes[8] = {};
+  hn::StoreMaskBits(Tag<T>(), mask, bytes);
+  std::uint32_t bits = 0;
+  std::memcpy(&bits, bytes, sizeof bits);
+  return bits;
+}
+
+/// Stores the chosen lanes side by side, and may write a whole vector. Returns their count.
+HWY_INLINE std::uint32_t append_lanes(Vec<std::int32_t> values, Mask<float> chosen, std::int32_t* to) {
+  // Compressing straight to memory is microcoded on some processors.
+  store(hn::Compress(values, hn::RebindMask(Tag<std::int32_t>(), chosen)), to);
+  return static_cast<std::uint32_t>(hn::CountTrue(Tag<float>(), chosen));
+}
+
+// Lane 4 i + j of a tile pairs site i of the row's segment with site j of its partner.
+// A narrow target takes a tile in several vectors; `lane` is where one of them begins.
+
+template <class T>
+HWY_INLINE Vec<T> partner_lanes(const T* segment, std::size_t lane) {
+  if constexpr (lanes<T> <= segment_size) {
+    return load(segment + lane % segment_size);
+  } else if constexpr (sizeof(T) == 4) {
+    return hn::LoadDup128(Tag<T>(), segment);
+  } else {
+    const auto half = hn::LoadU(hn::Half<Tag<T>>(), segment);
+    return Combine(Tag<T>(), half, half);
+  }
+}
+
+template <class T>
+HWY_INLINE Vec<T> row_lanes(const T* segment, std::size_t lane) {
+  if constexpr (lanes<T> <= segment_size) {
+    return all(segment[lane / segment_size]);
+  } else {
+    using Int = hwy::MakeSigned<T>;
+    alignas(vector_bytes) static constexpr Int site_of_lane[tile_size] = {0, 0, 0, 0, 1, 1, 1, 1, 2, 2, 2, 2, 3, 3, 3, 3};
+    return hn::TableLookupLanes(partner_lanes(segment, 0), hn::SetTableIndices(Tag<T>(), site_of_lane + lane));
+  }
+}
+
+/// A vector in space for each lane.
+template <class T>
+struct Triple {
+  Vec<T> x, y, z;
+};
+
+template <class T>
+HWY_INLINE Triple<T> load(const Axes<const T>& from, std::size_t at) {
+  return {load(from[0] + at), load(from[1] + at), load(from[2] + at)};
+}
+template <class T>
+HWY_INLINE void store(const Triple<T>& values, const Axes<T>& to, std::size_t at) {
+  store(values.x, to[0] + at);
+  store(values.y, to[1] + at);
+  store(values.z, to[2] + at);
+}
+template <class T>
+HWY_INLINE Triple<T> all(const Axes<const T>& from, std::size_t at) {
+  return {all(from[0][at]), all(from[1][at]), all(from[2][at])};
+}
+template <class T>
+HWY_INLINE Triple<T> row_lanes(const Axes<const T>& from, std::size_t slot, std::size_t lane) {
+  return {row_lanes(from[0] + slot, lane), row_lanes(from[1] + slot, lane), row_lanes(from[2] + slot, lane)};
+}
+template <class T>
+HWY_INLINE Triple<T> partner_lanes(const Axes<const T>& from, std::size_t slot, std::size_t lane) {
+  return {partner_lanes(from[0] + slot, lane), partner_lanes(from[1] + slot, lane), partner_lanes(from[2] + slot, lane)};
+}
+
+template <class T>
+HWY_INLINE Triple<T> plus(const Triple<T>& a, const Triple<T>& b) {
+  return {a.x + b.x, a.y + b.y, a.z + b.z};
+}
+template <class T>
+HWY_INLINE Triple<T> minus(const Triple<T>& a, const Triple<T>& b) {
+  return {a.x - b.x, a.y - b.y, a.z - b.z};
+}
+template <class Real>
+HWY_INLINE Triple<Real> scaled(Vec<Real> s, const Triple<Real>& a) {
+  return {s * a.x, s * a.y, s * a.z};
+}
+template <class Real>
+HWY_INLINE Vec<Real> dot(const Triple<Real>& a, const Triple<Real>& b) {
+  return fused(a.z, b.z, fused(a.y, b.y, a.x * b.x));
+}
+
+/// a − b, exact in the integers and so antisymmetric.
+template <class Real>
+HWY_INLINE Triple<Real> separation(const Triple<IntOf<Real>>& a, const Triple<IntOf<Real>>& b) {
+  return {to_real(a.x - b.x), to_real(a.y - b.y), to_real(a.z - b.z)};
+}
+
+HWY_INLINE Vec<float> distance2(const Triple<std::int32_t>& a, const Triple<std::int32_t>& b) {
+  const Triple<float> apart = separation<float>(a, b);
+  return dot(apart, apart);
+}
+
+}  // namespace cetane::detail::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,69 @@
+// What every way of finding pairs has in common.
+#pragma once
+
+#include <memory>
+
+#include "cetane/engine_report.hpp"
+#include "framework/search/halo.hpp"
+
+namespace cetane::detail {
+
+/// Which of a domain's pairs: all, those among its own blocks, or those with an import.
+enum class Part { all, local, remote };
+
+/// One domain, as a search sees it.
+struct Neighbourhood {
+  const Model& model;
+  const Method& method;
+  const Halo& halo;
+  const Slots& slots;
+  const std::uint32_t* roles;  ///< by own site
+  Part part;
+
+  /// How many of the halo's blocks may be read.
+  std::size_t blocks() const { return part == Part::local ? halo.own : halo.blocks.size(); }
+  bool includes(std::size_t partner) const { return part == Part::all || (partner < halo.own) == (part == Part::local); }
+};
+
+class PairSearch {
+ public:
+  virtual ~PairSearch() = default;
+
+  /// After a rebuild, once the imports are in.
+  virtual void build(const Neighbourhood& /*near*/, Workspace& /*workspace*/) {}
+  /// Before each sum.
+  virtual void refresh(const Neighbourhood& /*near*/, const Pruning& /*pruning*/, Workspace& /*workspace*/) {}
+  /// Fails if a force outgrew the vector kernels' range.
+  [[nodiscard]] virtual bool sum(const Neighbourhood& near, const PairJob& job) = 0;
+
+  virtual CullingChoice culling() const { return {}; }
+};
+
+std::unique_ptr<PairSearch> make_tile_search();
+std::unique_ptr<PairSearch> make_cell_search();
+std::unique_ptr<PairSearch> make_verlet_search();
+std::unique_ptr<PairSearch> make_culling_search(const CullingSettings& settings);
+
+inline std::unique_ptr<PairSearch> make_search(const Method& method) {
+  switch (method.search) {
+    case Search::tiles:
+      return make_tile_search();
+    case Search::cells:
+      return make_cell_search();
+    case Search::verlet:
+      return make_verlet_search();
+    case Search::culling:
+      return make_culling_search(method.culling);
+    case Search::all_pairs:
+      break;
+  }
+  return make_culling_search({false, false, false, false});
+}
+
+/// Sums forces of any size. Gives the slots of a pair whose force is not finite, if there is one.
+std::optional<std::array<std::uint32_t, 2>> sum_wide(const Neighbourhood& near, const PairJob& job, std::vector<Spill>& spills);
+
+/// Adds what levels 2 and 3 see of the present positions, and the pairs of blocks that pass level 1.
+void count_culling(const Neighbourhood& near, CullingChoice choice, CullingCounts& counts, Workspace& workspace);
+
+}  // namespace cetane::detail

@@ -1,0 +1,72 @@
+// A thread's scratch memory, reused from task to task so that it stays in cache.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <tuple>
+#include <vector>
+
+#include "framework/support/column.hpp"
+
+namespace cetane::detail {
+
+/// Safe to keep per thread, because no task waits while it holds any.
+class alignas(vector_bytes) Workspace {
+ public:
+  /// Gives back, when it ends, all that was taken during its life.
+  class Scope {
+   public:
+    explicit Scope(Workspace& workspace) : workspace_(workspace), mark_(workspace.taken_) {}
+    Scope(const Scope&) = delete;
+    Scope& operator=(const Scope&) = delete;
+    ~Scope() { workspace_.taken_ = mark_; }
+
+   private:
+    Workspace& workspace_;
+    std::size_t mark_;
+  };
+
+  explicit Workspace(int its_thread = 0) : thread(its_thread) {}
+
+  /// Aligned and padded as a Column is, and holding anything.
+  template <class T>
+  std::span<T> take(std::size_t count) {
+    static_assert(std::is_trivially_copyable_v<T>);
+    if (taken_ == buffers_.size()) buffers_.emplace_back();
+    Column<std::byte>& buffer = buffers_[taken_++];
+    buffer.resize((count + Column<T>::padding) * sizeof(T));
+    return {reinterpret_cast<T*>(buffer.data()), count};
+  }
+  template <class T>
+  std::span<T> take_filled(std::size_t count, T value) {
+    const std::span<T> values = take<T>(count);
+    std::fill_n(values.data(), count + Column<T>::padding, value);
+    return values;
+  }
+  template <class T>
+  Axes<T> take_axes(std::size_t count) {
+    return {take<T>(count).data(), take<T>(count).data(), take<T>(count).data()};
+  }
+
+  /// Lanes that all hold `rest`, and that the caller leaves so. It saves the tile kernel a pass over them.
+  template <class Int>
+  Int* resting_lanes(std::size_t count, Int rest) {
+    Column<Int>& lanes = std::get<Column<Int>>(lanes_);
+    if (const std::size_t ready = lanes.size(); count > ready) {
+      lanes.resize(count);
+      std::fill(lanes.data() + ready, lanes.data() + count, rest);
+    }
+    return lanes.data();
+  }
+
+  int thread;
+
+ private:
+  std::vector<Column<std::byte>> buffers_;
+  std::size_t taken_ = 0;
+  std::tuple<Column<std::int32_t>, Column<std::int64_t>> lanes_;
+};
+
+}  // namespace cetane::detail

@@ -1,0 +1,148 @@
+#include "framework/system/species.hpp"
+
+#include <algorithm>
+#include <map>
+#include <numeric>
+
+#include "framework/system/bond_graph.hpp"
+
+namespace cetane::detail {
+namespace {
+
+/// Hands out the terms of one molecule after another, renumbered within it.
+template <std::size_t N>
+class TermsByMolecule {
+ public:
+  TermsByMolecule(const std::vector<Term<N>>& terms, const std::vector<std::uint32_t>& place)
+      : terms_(terms), place_(place), order_(terms.size()) {
+    std::iota(order_.begin(), order_.end(), 0);
+    const auto by_place = [&](std::uint32_t a, std::uint32_t b) { return place_of(a) < place_of(b); };
+    if (!std::is_sorted(order_.begin(), order_.end(), by_place)) std::sort(order_.begin(), order_.end(), by_place);
+  }
+
+  /// In a canonical order and direction, so that alike molecules compare equal however a file lists them.
+  void next(std::uint32_t begin, std::uint32_t end, std::vector<Term<N>>& found) {
+    found.clear();
+    for (; next_ < order_.size() && place_of(order_[next_]) < end; ++next_) {
+      Term<N> term = terms_[order_[next_]];
+      for (SiteIndex& site : term.sites) site = place_[site] - begin;
+      if (term.sites.front() > term.sites.back()) std::reverse(term.sites.begin(), term.sites.end());
+      found.push_back(term);
+    }
+    std::sort(found.begin(), found.end());
+  }
+
+ private:
+  std::uint32_t place_of(std::uint32_t term) const { return place_[terms_[term].sites[0]]; }
+
+  const std::vector<Term<N>>& terms_;
+  const std::vector<std::uint32_t>& place_;
+  std::vector<std::uint32_t> order_;
+  std::size_t next_ = 0;
+};
+
+struct Likeness {
+  std::vector<std::int32_t> types;
+  std::vector<Bond> bonds;
+  std::vector<Angle> angles;
+  std::vector<Torsion> torsions;
+  friend auto operator<=>(const Likeness&, const Likeness&) = default;
+};
+
+/// Fails if a term is not on consecutive sites, or shares them with another of its kind.
+template <std::size_t N>
+bool enter_in_stencils(const std::vector<Term<N>>& terms, std::span<Role> roles) {
+  for (const Term<N>& term : terms) {
+    for (std::size_t k = 1; k < N; ++k) {
+      if (term.sites[k] != term.sites[0] + k) return false;
+    }
+    std::uint16_t& entry = roles[term.sites[0]].stencil[N - 2];
+    if (entry != 0) return false;
+    entry = static_cast<std::uint16_t>(term.type + 1);
+  }
+  return true;
+}
+
+}  // namespace
+
+Catalogue::Catalogue(const System& system, const Molecules& molecules, const std::array<double, 3>& special,
+                     std::vector<std::uint32_t>& first_roles) {
+  std::vector<std::uint32_t> place(system.size());
+  for (std::uint32_t k = 0; k < molecules.sites.size(); ++k) place[molecules.sites[k]] = k;
+  TermsByMolecule bonds(system.bonds, place);
+  TermsByMolecule angles(system.angles, place);
+  TermsByMolecule torsions(system.torsions, place);
+
+  std::map<Likeness, std::uint32_t> known;
+  Likeness likeness;
+  first_roles.resize(molecules.size());
+  for (std::size_t molecule = 0; molecule < molecules.size(); ++molecule) {
+    const std::uint32_t begin = molecules.starts[molecule];
+    const std::uint32_t end = molecules.starts[molecule + 1];
+    likeness.types.clear();
+    for (const SiteIndex site : molecules[molecule]) likeness.types.push_back(system.sites[site].type);
+    bonds.next(begin, end, likeness.bonds);
+    angles.next(begin, end, likeness.angles);
+    torsions.next(begin, end, likeness.torsions);
+    const auto [entry, is_new] = known.try_emplace(likeness, static_cast<std::uint32_t>(roles_.size()));
+    first_roles[molecule] = entry->second;
+    if (!is_new) continue;
+    Species species;
+    species.bonds = likeness.bonds;
+    species.angles = likeness.angles;
+    species.torsions = likeness.torsions;
+    add(std::move(species), likeness.types, system, special);
+  }
+}
+
+void Catalogue::add(Species species, std::span<const std::int32_t> types, const System& system,
+                    const std::array<double, 3>& special) {
+  species.size = static_cast<std::uint32_t>(types.size());
+  species.first_role = static_cast<std::uint32_t>(roles_.size());
+  species.all_frozen = true;
+  for (const std::int32_t type : types) {
+    roles_.push_back({.species = static_cast<std::uint32_t>(species_.size())});
+    traits_.push_back({system.types[type].mass, type, species.size, system.types[type].frozen});
+    species.all_frozen = species.all_frozen && system.types[type].frozen;
+  }
+  const std::span<Role> roles = std::span(roles_).subspan(species.first_role);
+  species.is_chain = enter_in_stencils(species.bonds, roles) && enter_in_stencils(species.angles, roles) &&
+                     enter_in_stencils(species.torsions, roles);
+  if (!species.is_chain) {
+    for (Role& role : roles) role.stencil = {};
+  }
+  add_exclusions(species, special);
+  species_.push_back(std::move(species));
+}
+
+void Catalogue::add_exclusions(Species& species, const std::array<double, 3>& special) {
+  std::vector<Link> links;
+  for (const Bond& bond : species.bonds) links.emplace_back(bond.sites[0], bond.sites[1]);
+  const BondGraph graph = make_bond_graph(species.size, std::move(links));
+  std::vector<SiteIndex> last_seen_from(species.size, species.size);
+  std::vector<SiteIndex> shell;
+  std::vector<SiteIndex> next_shell;
+  for (SiteIndex site = 0; site < species.size; ++site) {
+    Role& role = roles_[species.first_role + site];
+    role.exclusions_begin = static_cast<std::uint32_t>(exclusions_.size());
+    last_seen_from[site] = site;
+    shell.assign(1, site);
+    for (const double weight : special) {
+      next_shell.clear();
+      for (const SiteIndex inner : shell) {
+        for (const SiteIndex partner : neighbours_of(inner, graph)) {
+          if (std::exchange(last_seen_from[partner], site) == site) continue;
+          next_shell.push_back(partner);
+          if (weight == 1) continue;
+          exclusions_.push_back(static_cast<std::int32_t>(partner) - static_cast<std::int32_t>(site));
+          role.exclusion_span = std::max(role.exclusion_span, std::abs(exclusions_.back()));
+          if (weight != 0 && partner > site) species.weighted_pairs.push_back({site, partner, weight});
+        }
+      }
+      std::swap(shell, next_shell);
+    }
+    role.exclusions_end = static_cast<std::uint32_t>(exclusions_.size());
+  }
+}
+
+}  // namespace cetane::detail

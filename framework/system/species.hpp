@@ -1,0 +1,72 @@
+// Molecules that are alike share one description, so a site carries a single number: its role in a species.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "cetane/sites.hpp"
+#include "cetane/system.hpp"
+
+namespace cetane::detail {
+
+/// The types of the bond, angle and torsion that begin at one site and run along its next three links.
+/// Each counts from 1; 0 means that there is none.
+using StencilTypes = std::array<std::uint16_t, 3>;
+
+/// A 1-2, 1-3 or 1-4 pair whose weight is neither 0 nor 1.
+struct WeightedPair {
+  std::uint32_t first, second;
+  double weight;
+};
+
+/// Sites count from the molecule's first.
+struct Species {
+  std::uint32_t size = 0;
+  std::uint32_t first_role = 0;
+  bool all_frozen = false;
+  /// Every term lies on consecutive sites, so the roles' stencils hold them all.
+  bool is_chain = false;
+  std::vector<Bond> bonds;
+  std::vector<Angle> angles;
+  std::vector<Torsion> torsions;
+  std::vector<WeightedPair> weighted_pairs;
+};
+
+struct Role {
+  std::uint32_t species = 0;
+  StencilTypes stencil{};
+  /// How far away in the molecule the farthest excluded partner lies; 0 if there is none.
+  std::int32_t exclusion_span = 0;
+  std::uint32_t exclusions_begin = 0, exclusions_end = 0;
+};
+
+class Catalogue {
+ public:
+  /// Also gives each molecule's first role; its other sites' follow in order.
+  Catalogue(const System& system, const Molecules& molecules, const std::array<double, 3>& special,
+            std::vector<std::uint32_t>& first_roles);
+
+  const std::vector<Species>& species() const { return species_; }
+  const Species& species_of(std::uint32_t role) const { return species_[roles_[role].species]; }
+  const Role& role(std::uint32_t role) const { return roles_[role]; }
+  const std::vector<SiteTraits>& traits() const { return traits_; }
+  /// The partners that the pair kernels must leave out, as offsets from the site.
+  std::span<const std::int32_t> exclusions(std::uint32_t role) const {
+    return {exclusions_.data() + roles_[role].exclusions_begin, exclusions_.data() + roles_[role].exclusions_end};
+  }
+  bool has_exclusions() const { return !exclusions_.empty(); }
+
+ private:
+  void add(Species species, std::span<const std::int32_t> types, const System& system,
+           const std::array<double, 3>& special);
+  void add_exclusions(Species& species, const std::array<double, 3>& special);
+
+  std::vector<Species> species_;
+  std::vector<Role> roles_;
+  std::vector<SiteTraits> traits_;
+  std::vector<std::int32_t> exclusions_;
+};
+
+}  // namespace cetane::detail
