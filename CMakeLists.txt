@@ -52,6 +52,11 @@ foreach(concern IN ITEMS domains dynamics engine files forces geometry observers
 endforeach()
 cetane_sources(cetane framework/kernels SEPARATELY) # each includes itself once a SIMD target
 cetane_sources(cetane decompositions)
+if(CETANE_SANITIZE MATCHES "thread")
+  # ThreadSanitizer cannot see the hand-offs inside oneTBB's library, so the same schedulers run on plain threads.
+  set_source_files_properties(framework/scheduling/workers_tbb.cpp PROPERTIES HEADER_FILE_ONLY ON)
+  target_sources(cetane PRIVATE tests/support/thread_sanitizer/workers_on_threads.cpp)
+endif()
 foreach(layer IN ITEMS framework molecules decompositions)
   target_include_directories(cetane PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/${layer}/include>)
 endforeach()
@@ -64,4 +69,8 @@ set_target_properties(cetane PROPERTIES POSITION_INDEPENDENT_CODE ON)
 
 if(CETANE_BUILD_PROGRAM)
   add_subdirectory(apps)
+endif()
+if(CETANE_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
 endif()

@@ -31,7 +31,9 @@ class CutTree {
     std::vector<int> parts;  ///< a node, or the complement of a domain
   };
 
-  static std::size_t part_of(const std::vector<double>& cuts, double place) { return std::upper_bound(cuts.begin(), cuts.end(), place) - cuts.begin(); }
+  static std::size_t part_of(const std::vector<double>& cuts, double place) {
+    return std::upper_bound(cuts.begin(), cuts.end(), place) - cuts.begin();
+  }
 
   int grow(const Bounds& region, std::span<Load> loads, int first_domain, int domains, int depth, const CutRule& rule) {
     if (domains == 1) return ~first_domain;
@@ -39,13 +41,18 @@ class CutTree {
     const int axis = cut.axis;
     std::vector<int> shares(cut.parts, domains / cut.parts);
     std::for_each_n(shares.begin(), domains % cut.parts, [](int& share) { ++share; });
-    Node node{axis, balanced_cuts(loads, [axis](Vec3 point) { return point[axis]; }, shares, region.lo[axis], region.hi[axis]), {}};
+    Node node{axis,
+              balanced_cuts(
+                  loads, [axis](Vec3 point) { return point[axis]; }, shares, region.lo[axis], region.hi[axis]),
+              {}};
     for (std::size_t part = 0; part < shares.size(); ++part) {
       Bounds inner = region;
       if (part > 0) inner.lo[axis] = node.cuts[part - 1];
       if (part < node.cuts.size()) inner.hi[axis] = node.cuts[part];
       const auto count = static_cast<std::size_t>(
-          std::partition_point(loads.begin(), loads.end(), [&](const Load& load) { return part_of(node.cuts, load.centre[axis]) <= part; }) - loads.begin());
+          std::partition_point(loads.begin(), loads.end(),
+                               [&](const Load& load) { return part_of(node.cuts, load.centre[axis]) <= part; }) -
+          loads.begin());
       node.parts.push_back(grow(inner, loads.first(count), first_domain, shares[part], depth + 1, rule));
       loads = loads.subspan(count);
       first_domain += shares[part];
@@ -63,7 +70,9 @@ class CutTree {
 Partition cut_recursively(const Space& space, const CutRule& rule) { return {CutTree(space, rule)}; }
 
 std::array<int, 3> axes_by_length(const Space& space) {
-  const auto length = [&](int axis) { return axis >= space.box.dimensions ? -1 : space.bounds.edges()[axis] * (space.box.wraps(axis) ? 1 : 0.75); };
+  const auto length = [&](int axis) {
+    return axis >= space.box.dimensions ? -1 : space.bounds.edges()[axis] * (space.box.wraps(axis) ? 1 : 0.75);
+  };
   std::array<int, 3> axes{0, 1, 2};
   std::stable_sort(axes.begin(), axes.end(), [&](int a, int b) { return length(a) > length(b); });
   return axes;

@@ -7,7 +7,8 @@ namespace cetane {
 namespace {
 
 int slab_axis(std::optional<int> axis, const Space& space) {
-  if (axis && (*axis < 0 || *axis >= space.box.dimensions)) throw InputError("slabs must lie across one of the box's axes");
+  if (axis && (*axis < 0 || *axis >= space.box.dimensions))
+    throw InputError("slabs must lie across one of the box's axes");
   return axis.value_or(detail::axes_by_length(space)[0]);
 }
 
@@ -21,7 +22,8 @@ Decomposition slabs(std::optional<int> axis) {
 }
 
 Decomposition slabs_at(std::vector<double> shares, std::optional<int> axis) {
-  if (!std::is_sorted(shares.begin(), shares.end()) || !std::all_of(shares.begin(), shares.end(), [](double s) { return s >= 0 && s <= 1; })) {
+  if (!std::is_sorted(shares.begin(), shares.end()) ||
+      !std::all_of(shares.begin(), shares.end(), [](double s) { return s >= 0 && s <= 1; })) {
     throw InputError("slab boundaries must ascend from 0 to 1");
   }
   Decomposition fixed("slabs", [=](const Space& space) -> Partition {

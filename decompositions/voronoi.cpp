@@ -8,13 +8,16 @@ namespace cetane {
 namespace {
 
 struct PowerCells {
-  double power(Vec3 point, std::size_t cell) const { return norm2(box.nearest_image(point - seeds[cell])) - bonuses[cell]; }
+  double power(Vec3 point, std::size_t cell) const {
+    return norm2(box.nearest_image(point - seeds[cell])) - bonuses[cell];
+  }
 
   int operator()(Vec3 point) const {
     std::size_t nearest = 0;
     double least = Bounds::far;
     for (std::size_t cell = 0; cell < seeds.size(); ++cell) {
-      if (const double its_power = power(point, cell); its_power < least) std::tie(least, nearest) = std::pair(its_power, cell);
+      if (const double its_power = power(point, cell); its_power < least)
+        std::tie(least, nearest) = std::pair(its_power, cell);
     }
     return static_cast<int>(nearest);
   }
@@ -30,7 +33,8 @@ std::vector<Load> even_points(const Space& space, std::size_t count) {
   std::vector<Load> points(count);
   for (std::size_t k = 0; k < count; ++k) {
     for (int axis = 0; axis < 3; ++axis) {
-      points[k].centre[axis] = space.bounds.lo[axis] + std::fmod(0.5 + stride[axis] * static_cast<double>(k), 1) * space.bounds.edges()[axis];
+      points[k].centre[axis] = space.bounds.lo[axis] +
+                               std::fmod(0.5 + stride[axis] * static_cast<double>(k), 1) * space.bounds.edges()[axis];
     }
   }
   return points;
@@ -60,13 +64,18 @@ void even_out(PowerCells& cells, std::vector<Load>& loads, int sweeps) {
   for (int turn = 0; turn < sweeps * static_cast<int>(cells.seeds.size()); ++turn) {
     const int cell = turn % static_cast<int>(cells.seeds.size());
     cells.bonuses[cell] = -Bounds::far;
-    for (std::size_t k = 0; k < loads.size(); ++k) rivals[k] = loads[k].domain == cell ? cells(loads[k].centre) : loads[k].domain;
+    for (std::size_t k = 0; k < loads.size(); ++k)
+      rivals[k] = loads[k].domain == cell ? cells(loads[k].centre) : loads[k].domain;
     cells.bonuses[cell] = 0;
     for (std::size_t k = 0; k < loads.size(); ++k) {
-      handicaps[k] = {{cells.power(loads[k].centre, cell) - cells.power(loads[k].centre, rivals[k])}, loads[k].weight, static_cast<int>(k)};
+      handicaps[k] = {{cells.power(loads[k].centre, cell) - cells.power(loads[k].centre, rivals[k])},
+                      loads[k].weight,
+                      static_cast<int>(k)};
     }
-    cells.bonuses[cell] = balanced_cuts(handicaps, [](Vec3 handicap) { return handicap.x; }, shares, 0, 0)[0];
-    for (const Load& entry : handicaps) loads[entry.domain].domain = entry.centre.x < cells.bonuses[cell] ? cell : rivals[entry.domain];
+    cells.bonuses[cell] = balanced_cuts(
+        handicaps, [](Vec3 handicap) { return handicap.x; }, shares, 0, 0)[0];
+    for (const Load& entry : handicaps)
+      loads[entry.domain].domain = entry.centre.x < cells.bonuses[cell] ? cell : rivals[entry.domain];
   }
 }
 
@@ -75,7 +84,8 @@ Partition divide_into_cells(const Space& space) {
   PowerCells cells{space.box, {}, std::vector<double>(domains)};
   for (const Load& point : even_points(space, domains)) cells.seeds.push_back(point.centre);
   const bool balances = !space.loads.empty();
-  std::vector<Load> loads = balances ? std::vector(space.loads.begin(), space.loads.end()) : even_points(space, 32 * domains);
+  std::vector<Load> loads =
+      balances ? std::vector(space.loads.begin(), space.loads.end()) : even_points(space, 32 * domains);
 
   // Each pass looks at every load from every seed, so many domains get fewer passes.
   const int passes = static_cast<int>(std::min(4e6 / static_cast<double>(loads.size() * domains), 12.0));

@@ -11,7 +11,8 @@ int energy_command(const RunFileArguments& arguments, bool as_json) {
   Simulation simulation = start_simulation(run);
   const Thermo thermo = simulation.thermo();
   const Energies& e = thermo.energies;
-  std::vector<std::pair<std::string_view, double>> terms{{"pair", e.pair}, {"tail", e.tail}, {"bond", e.bond}, {"angle", e.angle}, {"torsion", e.torsion}, {"wall", e.wall}};
+  std::vector<std::pair<std::string_view, double>> terms{{"pair", e.pair},   {"tail", e.tail},       {"bond", e.bond},
+                                                         {"angle", e.angle}, {"torsion", e.torsion}, {"wall", e.wall}};
   if (e.external != 0) terms.emplace_back("external", e.external);
   terms.emplace_back("potential", e.potential());
 
@@ -29,7 +30,8 @@ int energy_command(const RunFileArguments& arguments, bool as_json) {
   fmt::print("}},\n \"virial\": [{}],\n \"forces\": {{", fmt::join(e.virial, ", "));
   const std::vector<Vec3> forces = simulation.forces();
   for (std::size_t i = 0; i < forces.size(); ++i) {
-    fmt::print("{}\n  \"{}\": [{}, {}, {}]", i == 0 ? "" : ",", system.sites[i].id, forces[i].x, forces[i].y, forces[i].z);
+    fmt::print("{}\n  \"{}\": [{}, {}, {}]", i == 0 ? "" : ",", system.sites[i].id, forces[i].x, forces[i].y,
+               forces[i].z);
   }
   fmt::print("}}}}\n");
   return 0;

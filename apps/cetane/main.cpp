@@ -29,7 +29,9 @@ int parse_and_run(int count, char** words) {
   CLI::App* command = program.add_subcommand("run", "Runs the stages of a run file");
   add_run_file(*command, run.file);
   command->add_option("--out", run.out, "The folder for the results")->type_name("DIR");
-  command->add_option("--steps", run.steps, "Stops after step N of the whole run")->type_name("N")->check(CLI::NonNegativeNumber);
+  command->add_option("--steps", run.steps, "Stops after step N of the whole run")
+      ->type_name("N")
+      ->check(CLI::NonNegativeNumber);
   command->callback([&] { status = run_command(run); });
 
   RunFileArguments energy;
@@ -67,7 +69,8 @@ int main(int count, char** words) {
   } catch (const Instability& error) {
     return app::report(error.what(), app::unstable);
   } catch (const std::bad_alloc&) {
-    return app::report("out of memory; use a smaller system, a shorter cutoff, or engine.search = \"cells\"", app::bad_input);
+    return app::report("out of memory; use a smaller system, a shorter cutoff, or engine.search = \"cells\"",
+                       app::bad_input);
   } catch (const std::exception& error) {
     return app::report(error.what(), app::failed);
   }

@@ -9,7 +9,8 @@ namespace cetane::app {
 
 std::string describe_speed(double time_a_second, const Units& units) {
   const double a_day = time_a_second * 86400;
-  return units.reduced() ? fmt::format("{:.3g} τ/day", a_day) : fmt::format("{:.1f} ns/day", a_day * units.to_nanoseconds);
+  return units.reduced() ? fmt::format("{:.3g} τ/day", a_day)
+                         : fmt::format("{:.1f} ns/day", a_day * units.to_nanoseconds);
 }
 
 std::string describe_duration(double seconds) {
@@ -26,9 +27,12 @@ void ProgressLine::observe(Simulation& simulation) {
   if (!last_) last_ = now;
   const double seconds = std::chrono::duration<double>(now.clock - last_->clock).count();
   if (seconds < seconds_a_line_ || now.step == last_->step) return;
-  const double left = seconds * static_cast<double>(last_step_ - now.step) / static_cast<double>(now.step - last_->step);
-  const std::string line = fmt::format("step {} of {} ({:.0f}%), {}, {} left", now.step, last_step_, 100.0 * static_cast<double>(now.step) / static_cast<double>(last_step_),
-                                       describe_speed((now.time - last_->time) / seconds, simulation.topology().units), describe_duration(left));
+  const double left =
+      seconds * static_cast<double>(last_step_ - now.step) / static_cast<double>(now.step - last_->step);
+  const std::string line = fmt::format("step {} of {} ({:.0f}%), {}, {} left", now.step, last_step_,
+                                       100.0 * static_cast<double>(now.step) / static_cast<double>(last_step_),
+                                       describe_speed((now.time - last_->time) / seconds, simulation.topology().units),
+                                       describe_duration(left));
   // A closed standard error must not end the run, so this write is not checked.
   (void)std::fputs((on_terminal_ ? "\r" + line + "\x1b[K" : line + "\n").c_str(), stderr);
   showing_ = on_terminal_;

@@ -7,9 +7,12 @@
 namespace cetane::app {
 
 std::string describe_engine(const EngineChoice& choice) {
-  const auto counted = [](int count, const char* noun) { return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s"); };
-  return fmt::format("{}, {} ({}, balance {}), {} sync, {} search, skin {:.3g}, {}", counted(choice.threads, "thread"), counted(choice.domains, "domain"),
-                     choice.decomposition, name_of(choice.balance), name_of(choice.sync), name_of(choice.search), choice.skin, name_of(choice.simd));
+  const auto counted = [](int count, const char* noun) {
+    return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+  };
+  return fmt::format("{}, {} ({}, balance {}), {} sync, {} search, skin {:.3g}, {}", counted(choice.threads, "thread"),
+                     counted(choice.domains, "domain"), choice.decomposition, name_of(choice.balance),
+                     name_of(choice.sync), name_of(choice.search), choice.skin, name_of(choice.simd));
 }
 
 std::string summary_json(Simulation& simulation) {

@@ -20,7 +20,11 @@ Kind kind_of(const Species& species) {
 class Arranger {
  public:
   Arranger(SiteStore& sites, const Model& model, std::vector<Block>& blocks, Workspace& workspace)
-      : sites_(sites), model_(model), blocks_(blocks), workspace_(workspace), order_(workspace.take<std::uint32_t>(sites.size())) {}
+      : sites_(sites),
+        model_(model),
+        blocks_(blocks),
+        workspace_(workspace),
+        order_(workspace.take<std::uint32_t>(sites.size())) {}
 
   Arrangement run(std::span<const std::uint32_t> leavers, Simd simd) {
     const std::array<std::span<Point>, kinds> molecules = list_molecules(leavers);
@@ -42,7 +46,9 @@ class Arranger {
   }
 
  private:
-  std::uint32_t size_at(std::uint32_t first) const { return model_.catalogue.traits()[sites_.roles[first]].molecule_size; }
+  std::uint32_t size_at(std::uint32_t first) const {
+    return model_.catalogue.traits()[sites_.roles[first]].molecule_size;
+  }
 
   /// Each molecule's centre of mass, labelled with its first site.
   std::array<std::span<Point>, kinds> list_molecules(std::span<const std::uint32_t> leavers) {
@@ -52,7 +58,8 @@ class Arranger {
     std::array<std::size_t, kinds> counts{};
     for (std::size_t kind = 0; kind < kinds; ++kind) {
       const auto& all = model_.catalogue.species();
-      const bool occurs = std::any_of(all.begin(), all.end(), [&](const Species& species) { return kind_of(species) == kind; });
+      const bool occurs =
+          std::any_of(all.begin(), all.end(), [&](const Species& species) { return kind_of(species) == kind; });
       lists[kind] = workspace_.take<Point>(occurs ? most[kind] : 0).data();
     }
     const Box box = model_.box;
@@ -66,7 +73,8 @@ class Arranger {
       }
       const Vec3 centre = box.wrap(view.centre_of_mass(first)) - box.lo;
       const Kind kind = kind_of(species);
-      lists[kind][counts[kind]++] = {{static_cast<float>(centre.x), static_cast<float>(centre.y), static_cast<float>(centre.z)}, first};
+      lists[kind][counts[kind]++] = {
+          {static_cast<float>(centre.x), static_cast<float>(centre.y), static_cast<float>(centre.z)}, first};
     }
     return {{{lists[0], counts[0]}, {lists[1], counts[1]}, {lists[2], counts[2]}, {lists[3], counts[3]}}};
   }
@@ -85,7 +93,8 @@ class Arranger {
       order_in_quarters(group);
       const Vec3 home = model_.box.lo + Vec3{group[0].at[0], group[0].at[1], group[0].at[2]};
       for (std::uint32_t done = 0; done < size; done += block_size) {
-        drafts_.push_back({{}, {}, placed_ + done, static_cast<std::uint8_t>(std::min(block_size, size - done)), kind == frozen});
+        drafts_.push_back(
+            {{}, {}, placed_ + done, static_cast<std::uint8_t>(std::min(block_size, size - done)), kind == frozen});
         homes_.push_back(home);
         starts_molecule_.push_back(done == 0);
       }
@@ -99,7 +108,8 @@ class Arranger {
 
   void start_chunk_if_due(const Block& next) {
     std::vector<Chunk>& chunks = arrangement_.chunks;
-    if (!chunks.empty() && chunks.back().frozen == next.frozen && next.first - chunks.back().first_site < chunk_sites) return;
+    if (!chunks.empty() && chunks.back().frozen == next.frozen && next.first - chunks.back().first_site < chunk_sites)
+      return;
     const auto block = static_cast<std::uint32_t>(blocks_.size());
     chunks.push_back({block, block, next.first, next.first, next.frozen});
   }

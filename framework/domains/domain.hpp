@@ -25,7 +25,6 @@ struct Surroundings {
 struct StepPlan {
   std::int64_t step = 0;  ///< of the present positions
   Needs needs{};
-  Pruning pruning{};
   bool collects = true;   ///< the forces are new, and the neighbours' shares are still to be added
   bool finishes = true;   ///< gives this step its second half kick
   bool continues = true;  ///< gives the next step its first half kick and its drift
@@ -89,7 +88,9 @@ class alignas(vector_bytes) Domain {
     const Import* import;
   };
 
-  Neighbourhood neighbourhood(Part part) const { return {around_.model, around_.method, halo_, exports_.slots, sites_.roles.data(), part}; }
+  Neighbourhood neighbourhood(Part part) const {
+    return {around_.model, around_.method, halo_, exports_.slots, sites_.roles.data(), part};
+  }
   bool moves(const Chunk& chunk) const { return !chunk.frozen || around_.motion.moves_frozen; }
   void publish(const Chunk& chunk);
 
@@ -108,6 +109,7 @@ class alignas(vector_bytes) Domain {
   Surroundings around_;
   SiteStore sites_;
   Column<double> inverse_masses_;
+  bool one_mass_ = false;  ///< if so, one chunk's worth of inverse masses serves all
   std::vector<std::uint32_t> leavers_;
   Arrangement arrangement_;
   Exports exports_;

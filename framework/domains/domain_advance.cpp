@@ -24,11 +24,14 @@ void Domain::collect_forces(const StepPlan& plan) {
     if (spill.slot < halo_.own * block_size) spills_.push_back(spill);
   }
   for (const auto [reader, import] : readers_) {
-    if (import->sharing == Sharing::mirrored || (import->sharing == Sharing::frozen && !plan.needs.frozen_forces)) continue;
-    return_forces(around_.method.simd, reader->slots.force.axes() + import->first_slot, import->blocks, exports_.slots.force.axes());
+    if (import->sharing == Sharing::mirrored || (import->sharing == Sharing::frozen && !plan.needs.frozen_forces))
+      continue;
+    return_forces(around_.method.simd, reader->slots.force.axes() + import->first_slot, import->blocks,
+                  exports_.slots.force.axes());
     for (const Spill& spill : reader->spills) {
       const std::size_t block = spill.slot / block_size - import->first_slot / block_size;
-      if (block < import->blocks.size()) spills_.push_back({import->blocks[block].theirs * block_size + spill.slot % block_size, spill.force});
+      if (block < import->blocks.size())
+        spills_.push_back({import->blocks[block].theirs * block_size + spill.slot % block_size, spill.force});
     }
   }
   std::sort(spills_.begin(), spills_.end(), [](const Spill& a, const Spill& b) { return a.slot < b.slot; });
@@ -41,9 +44,11 @@ Sites Domain::with_forces(const Chunk& chunk, std::int64_t step, Workspace& work
   sites.forces = workspace.take_axes<double>(sites.size);
   const auto blocks = std::span(exports_.blocks).subspan(chunk.first_block, chunk.end_block - chunk.first_block);
   const Axes<const std::int64_t> quanta = as_const(exports_.slots.force.axes());
-  unpack_forces(simd, quanta + std::size_t{chunk.first_block} * block_size, blocks, model.pairs.force_quantum, sites.forces);
+  unpack_forces(simd, quanta + std::size_t{chunk.first_block} * block_size, blocks, model.pairs.force_quantum,
+                sites.forces);
 
-  auto spill = std::partition_point(spills_.begin(), spills_.end(), [&](const Spill& s) { return s.slot / block_size < chunk.first_block; });
+  auto spill = std::partition_point(spills_.begin(), spills_.end(),
+                                    [&](const Spill& s) { return s.slot / block_size < chunk.first_block; });
   while (spill != spills_.end() && spill->slot / block_size < chunk.end_block) {
     const std::uint32_t slot = spill->slot;
     std::array<Int128, 3> total{quanta[0][slot], quanta[1][slot], quanta[2][slot]};
@@ -51,7 +56,8 @@ Sites Domain::with_forces(const Chunk& chunk, std::int64_t step, Workspace& work
       for (int axis = 0; axis < 3; ++axis) total[axis] += spill->force[axis];
     }
     const std::size_t site = exports_.blocks[slot / block_size].first + slot % block_size - chunk.first_site;
-    for (int axis = 0; axis < 3; ++axis) sites.forces[axis][site] = static_cast<double>(total[axis]) * model.pairs.force_quantum;
+    for (int axis = 0; axis < 3; ++axis)
+      sites.forces[axis][site] = static_cast<double>(total[axis]) * model.pairs.force_quantum;
   }
 
   bonded_.add_to(chunk, model, simd, sites.forces);
@@ -66,12 +72,20 @@ void Domain::push(const Chunk& chunk, const StepPlan& plan, Workspace& workspace
   const Motion& motion = around_.motion;
   const Simd simd = around_.method.simd;
   const Sites sites = with_forces(chunk, plan.step, workspace);
-  const Push push{sites.positions, sites.velocities, as_const(sites.forces), inverse_masses_.data() + chunk.first_site, sites.size,
-                  motion.timestep / 2 / motion.units.kinetic_to_energy, motion.timestep};
-  const auto is_due = [&](const Motion::Scheduled& entry) { return entry.traits.local && motion.is_due(entry, plan.step); };
+  const Push push{sites.positions,
+                  sites.velocities,
+                  as_const(sites.forces),
+                  inverse_masses_.data() + (one_mass_ ? 0 : chunk.first_site),
+                  sites.size,
+                  motion.timestep / 2 / motion.units.kinetic_to_energy,
+                  motion.timestep};
+  const auto is_due = [&](const Motion::Scheduled& entry) {
+    return entry.traits.local && motion.is_due(entry, plan.step);
+  };
 
   // With nothing between them, the two half kicks share one pass.
-  const bool merged = plan.finishes && plan.continues && std::none_of(motion.controls.begin(), motion.controls.end(), is_due);
+  const bool merged =
+      plan.finishes && plan.continues && std::none_of(motion.controls.begin(), motion.controls.end(), is_due);
   if (plan.finishes && !merged) {
     kick(simd, push);
     for (const Motion::Scheduled& entry : motion.controls) {
@@ -101,7 +115,8 @@ void Domain::publish(const Chunk& chunk) {
   if (model.is_double()) quantise(simd, positions, blocks, model.fine, exports_.slots.fine.axes() + first);
   if (chunk.first_block == 0) moved = 0;
   if (at_rebuild_[0].empty()) return;
-  const float farthest2 = farthest_move2(simd, as_const(coarse), as_const(at_rebuild_.axes()) + first, blocks.size() * block_size);
+  const float farthest2 =
+      farthest_move2(simd, as_const(coarse), as_const(at_rebuild_.axes()) + first, blocks.size() * block_size);
   moved = std::max(moved, std::sqrt(farthest2) * model.coarse.quantum);
 }
 
@@ -110,13 +125,13 @@ void Domain::publish_positions() {
 }
 
 void Domain::save() {
-  saved_positions_ = sites_.positions;
-  saved_velocities_ = sites_.velocities;
+  saved_positions_.assign(sites_.positions, sites_.size());
+  saved_velocities_.assign(sites_.velocities, sites_.size());
 }
 
 void Domain::restore() {
-  sites_.positions = saved_positions_;
-  sites_.velocities = saved_velocities_;
+  sites_.positions.assign(saved_positions_, sites_.size());
+  sites_.velocities.assign(saved_velocities_, sites_.size());
   fault.reset();
   publish_positions();
 }
@@ -142,10 +157,12 @@ void Domain::list_movers(double farther_than, std::vector<Mover>& movers) const 
     for (std::size_t k = 0; k < exports_.blocks[block].size; ++k) {
       Vec3 displacement;
       for (int axis = 0; axis < 3; ++axis) {
-        const auto steps = static_cast<std::uint32_t>(now[axis][first + k]) - static_cast<std::uint32_t>(at_rebuild_[axis][first + k]);
+        const auto steps =
+            static_cast<std::uint32_t>(now[axis][first + k]) - static_cast<std::uint32_t>(at_rebuild_[axis][first + k]);
         displacement[axis] = quantum * static_cast<std::int32_t>(steps);
       }
-      if (norm2(displacement) >= farther_than * farther_than) movers.push_back({sites_.position(exports_.blocks[block].first + k), displacement});
+      if (norm2(displacement) >= farther_than * farther_than)
+        movers.push_back({sites_.position(exports_.blocks[block].first + k), displacement});
     }
   }
 }

@@ -33,7 +33,8 @@ void Domain::forces(const StepPlan& plan, Workspace& workspace) {
 }
 
 void Domain::clear_forces(std::size_t first_slot, std::size_t end_slot) {
-  for (Column<std::int64_t>& axis : exports_.slots.force) std::fill(axis.data() + first_slot, axis.data() + end_slot, 0);
+  for (Column<std::int64_t>& axis : exports_.slots.force)
+    std::fill(axis.data() + first_slot, axis.data() + end_slot, 0);
 }
 
 void Domain::import_positions() {
@@ -42,21 +43,27 @@ void Domain::import_positions() {
   for (const Import& import : exports_.imports) {
     if (import.sharing == Sharing::frozen && !around_.motion.moves_frozen && !newly_rebuilt_) continue;
     const Slots& theirs = around_.exports[import.owner]->slots;
-    import_blocks(around_.method.simd, theirs.coarse.axes(), import.blocks, model.coarse, slots.coarse.axes() + import.first_slot);
+    import_blocks(around_.method.simd, theirs.coarse.axes(), import.blocks, model.coarse,
+                  slots.coarse.axes() + import.first_slot);
     if (model.is_double()) {
-      import_blocks(around_.method.simd, theirs.fine.axes(), import.blocks, model.fine, slots.fine.axes() + import.first_slot);
+      import_blocks(around_.method.simd, theirs.fine.axes(), import.blocks, model.fine,
+                    slots.fine.axes() + import.first_slot);
     }
     PairClass* classes = slots.classes.data() + import.first_slot;
     for (std::size_t k = 0; k < import.blocks.size() && newly_rebuilt_; ++k) {
-      classes = std::copy_n(theirs.classes.data() + std::size_t{import.blocks[k].theirs} * block_size, block_size, classes);
+      classes =
+          std::copy_n(theirs.classes.data() + std::size_t{import.blocks[k].theirs} * block_size, block_size, classes);
     }
   }
 }
 
 PairJob Domain::pair_job(Part part, const StepPlan& plan, Workspace& workspace) {
-  return {around_.model.pairs,      around_.method.simd,
-          exports_.slots,           neighbourhood(part).blocks() * block_size,
-          plan.needs.frozen_forces, plan.needs.virial ? &pair_tally : nullptr,
+  return {around_.model.pairs,
+          around_.method.simd,
+          exports_.slots,
+          neighbourhood(part).blocks() * block_size,
+          plan.needs.frozen_forces,
+          plan.needs.virial ? &pair_tally : nullptr,
           workspace};
 }
 
@@ -66,7 +73,6 @@ void Domain::sum_pairs(Part part, const StepPlan& plan, Workspace& workspace) {
   const Neighbourhood near = neighbourhood(part);
   PairSearch& search = *searches_[part == Part::remote ? 1 : 0];
   if (newly_rebuilt_) search.build(near, workspace);
-  search.refresh(near, plan.pruning, workspace);
   time[Phase::search] += stopwatch.lap();
   sums_held_ = search.sum(near, pair_job(part, plan, workspace)) && sums_held_;
   time[Phase::pairs] += stopwatch.lap();
@@ -81,7 +87,8 @@ void Domain::sum_pairs_wide(const StepPlan& plan, Workspace& workspace) {
     fault = {Fault::Kind::overlap, {}};
     for (const std::uint32_t slot : *overlap) {
       const LocalBlock& block = halo_.blocks[slot / block_size];
-      fault->places.push_back({block.owner, around_.exports[block.owner]->blocks[block.number].first + slot % block_size});
+      fault->places.push_back(
+          {block.owner, around_.exports[block.owner]->blocks[block.number].first + slot % block_size});
     }
   }
   time[Phase::pairs] += stopwatch.lap();

@@ -24,8 +24,9 @@ void Domain::emigrate(const Partition& partition, int domains) {
     const int owner = partition.coords_to_domain(inside);
     if (owner == number_ && owner < domains) continue;
     if (owner < 0 || owner >= domains) {
-      throw InputError(fmt::format("coords_to_domain gave {} for the point ({:.6g}, {:.6g}, {:.6g}); it must give 0 to {}",
-                                   owner, inside.x, inside.y, inside.z, domains - 1));
+      throw InputError(
+          fmt::format("coords_to_domain gave {} for the point ({:.6g}, {:.6g}, {:.6g}); it must give 0 to {}", owner,
+                      inside.x, inside.y, inside.z, domains - 1));
     }
     leavers_.push_back(first);
     leaving.emplace_back(owner, first);
@@ -35,7 +36,8 @@ void Domain::emigrate(const Partition& partition, int domains) {
   emigrants.clear();
   for (const auto& [owner, first] : leaving) {
     if (emigrants.empty() || emigrants.back().to != owner) emigrants.push_back({owner, {}});
-    for (std::uint32_t k = 0; k < sites.traits(first).molecule_size; ++k) emigrants.back().sites.push_back(sites_.get(first + k));
+    for (std::uint32_t k = 0; k < sites.traits(first).molecule_size; ++k)
+      emigrants.back().sites.push_back(sites_.get(first + k));
   }
   time[Phase::migrate] += stopwatch.lap();
 }
@@ -52,7 +54,18 @@ void Domain::settle(std::span<const Emigrants* const> arrivals, Workspace& works
   leavers_.clear();
   bonded_.lay_out(sites_, model);
 
-  inverse_masses_.resize(sites_.size());
+  const std::vector<SiteTraits>& all_traits = model.catalogue.traits();
+  const auto inverse_mass = [](const SiteTraits& traits) { return traits.frozen ? 0 : 1 / traits.mass; };
+  one_mass_ = std::all_of(all_traits.begin(), all_traits.end(), [&](const SiteTraits& traits) {
+    return inverse_mass(traits) == inverse_mass(all_traits[0]);
+  });
+  std::size_t masses = one_mass_ ? 0 : sites_.size();
+  for (const Chunk& chunk : arrangement_.chunks)
+    masses = std::max<std::size_t>(masses, chunk.end_site - chunk.first_site);
+  inverse_masses_.resize(masses);
+  for (std::size_t site = 0; site < masses; ++site)
+    inverse_masses_[site] = inverse_mass(all_traits[sites_.roles[site]]);
+
   exports_.slots.classes.resize(exports_.blocks.size() * block_size);
   exports_.bounds = {};
   PairClass* classes = exports_.slots.classes.data();
@@ -60,9 +73,7 @@ void Domain::settle(std::span<const Emigrants* const> arrivals, Workspace& works
     exports_.bounds.include(block.centre - block.half);
     exports_.bounds.include(block.centre + block.half);
     for (std::uint32_t site = block.first; site < block.first + block.size; ++site) {
-      const SiteTraits& traits = model.catalogue.traits()[sites_.roles[site]];
-      inverse_masses_[site] = traits.frozen ? 0 : 1 / traits.mass;
-      *classes++ = model.classes.of_type(traits.type);
+      *classes++ = model.classes.of_type(all_traits[sites_.roles[site]].type);
     }
     classes = std::fill_n(classes, block_size - block.size, classes[-1]);
   }
@@ -83,8 +94,7 @@ void Domain::plan_imports(Workspace& workspace) {
   if (around_.model.is_double()) slots.fine.resize(count);
   at_rebuild_.resize(0);
   publish_positions();
-  at_rebuild_.resize(halo_.own * block_size);
-  for (int axis = 0; axis < 3; ++axis) std::copy_n(slots.coarse[axis].data(), halo_.own * block_size, at_rebuild_[axis].data());
+  at_rebuild_.assign(slots.coarse, halo_.own * block_size);
   moved = 0;
 
   if (!searches_[0] || method.search != searches_method_.search || method.forks != searches_method_.forks ||
@@ -104,7 +114,8 @@ void Domain::shed() {
   readers_.clear();
   searches_ = {};
   bonded_ = {};
-  saved_positions_ = saved_velocities_ = {};
+  saved_positions_ = {};
+  saved_velocities_ = {};
 }
 
 }  // namespace cetane::detail

@@ -8,8 +8,11 @@ namespace {
 template <class Store>
 const PairClasses::Interaction* weighted_interaction(const Store& sites, const std::uint32_t* roles, std::size_t first,
                                                      const WeightedPair& pair, const Model& model, Vec3& apart) {
-  const auto class_of = [&](std::size_t site) { return model.classes.of_type(model.catalogue.traits()[roles[site]].type); };
-  const PairClasses::Interaction& interaction = model.classes.between(class_of(first + pair.first), class_of(first + pair.second));
+  const auto class_of = [&](std::size_t site) {
+    return model.classes.of_type(model.catalogue.traits()[roles[site]].type);
+  };
+  const PairClasses::Interaction& interaction =
+      model.classes.between(class_of(first + pair.first), class_of(first + pair.second));
   apart = model.box.nearest_image(sites.position(first + pair.first) - sites.position(first + pair.second));
   return norm2(apart) < interaction.cutoff * interaction.cutoff ? &interaction : nullptr;
 }
@@ -27,7 +30,8 @@ void add_bonded_energies(const Sites& sites, std::size_t first, const Model& mod
   }
   for (const Torsion& torsion : species.torsions) {
     const Vec3 axis = link(torsion, 1);
-    energies.torsions.add(model.forces.torsions[torsion.type].energy(cosine(cross(link(torsion, 0), axis), cross(axis, link(torsion, 2)))));
+    energies.torsions.add(model.forces.torsions[torsion.type].energy(
+        cosine(cross(link(torsion, 0), axis), cross(axis, link(torsion, 2)))));
   }
   for (const WeightedPair& pair : species.weighted_pairs) {
     Vec3 apart;
@@ -50,7 +54,8 @@ Fault most_stretched_bond(const SiteStore& sites, const Model& model) {
     for (const Bond& bond : species.bonds) {
       const BondType& type = model.forces.bonds[bond.type];
       const Vec3 link = sites.position(first + bond.sites[1]) - sites.position(first + bond.sites[0]);
-      const double stretch = norm(species.is_chain ? link : model.box.nearest_image(link)) / type.form().coefficients[1];
+      const double stretch =
+          norm(species.is_chain ? link : model.box.nearest_image(link)) / type.form().coefficients[1];
       if (!type.is_fene() || stretch <= worst) continue;
       worst = stretch;
       fault.places = {{-1, first + bond.sites[0]}, {-1, first + bond.sites[1]}};
@@ -133,17 +138,21 @@ void BondedForces::add_loose_terms(const Species& species, std::uint32_t first) 
   add(species.torsions);
 }
 
-std::optional<Fault> BondedForces::compute(const SiteStore& sites, std::span<const Chunk> chunks, const Model& model, Simd simd,
-                                           ExactSums<6>* virial, Workspace& workspace) {
-  const BondedJob job{model.bonded, simd, model.is_double(), model.box, sites.positions.axes(), forces_, virial, workspace};
+std::optional<Fault> BondedForces::compute(const SiteStore& sites, std::span<const Chunk> chunks, const Model& model,
+                                           Simd simd, ExactSums<6>* virial, Workspace& workspace) {
+  const BondedJob job{model.bonded, simd,   model.is_double(), model.box, sites.positions.axes(),
+                      forces_,      virial, workspace};
   bool hold = true;
   for (const Chunk& chunk : chunks) {
     if (chunk.first_site >= end_) break;
-    hold = chain_forces(job, as_const(chain_types_.axes()), chunk.first_site, std::min<std::size_t>(chunk.end_site, end_)) && hold;
+    hold = chain_forces(job, as_const(chain_types_.axes()), chunk.first_site,
+                        std::min<std::size_t>(chunk.end_site, end_)) &&
+           hold;
   }
   constexpr std::size_t stencils_a_batch = 256;
   for (std::size_t first = 0; first < loose_.size(); first += stencils_a_batch) {
-    hold = loose_forces(job, std::span(loose_).subspan(first, std::min(stencils_a_batch, loose_.size() - first))) && hold;
+    hold =
+        loose_forces(job, std::span(loose_).subspan(first, std::min(stencils_a_batch, loose_.size() - first))) && hold;
   }
   add_weighted_pairs(sites, model, virial);
   if (hold) return {};

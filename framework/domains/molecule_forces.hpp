@@ -27,8 +27,8 @@ class BondedForces {
  public:
   /// After the sites have been arranged.
   void lay_out(const SiteStore& sites, const Model& model);
-  [[nodiscard]] std::optional<Fault> compute(const SiteStore& sites, std::span<const Chunk> chunks, const Model& model, Simd simd,
-                               ExactSums<6>* virial, Workspace& workspace);
+  [[nodiscard]] std::optional<Fault> compute(const SiteStore& sites, std::span<const Chunk> chunks, const Model& model,
+                                             Simd simd, ExactSums<6>* virial, Workspace& workspace);
   /// `forces` begins at the chunk's first site.
   void add_to(const Chunk& chunk, const Model& model, Simd simd, Axes<double> forces) const;
 

@@ -29,7 +29,8 @@ class NeighbourGraph {
   bool is_complete() const { return boost::num_edges(graph_) == static_cast<std::size_t>(size()) * (size() - 1); }
 
  private:
-  using Graph = boost::compressed_sparse_row_graph<boost::directedS, boost::no_property, boost::no_property, boost::no_property, int, std::size_t>;
+  using Graph = boost::compressed_sparse_row_graph<boost::directedS, boost::no_property, boost::no_property,
+                                                   boost::no_property, int, std::size_t>;
   Graph graph_;
 };
 

@@ -39,7 +39,7 @@ struct SiteStore {
   }
 
   Sites view(const Catalogue& catalogue, std::size_t begin, std::size_t end) {
-    return {end - begin,           positions.axes() + begin, velocities.axes() + begin, {}, indices.data() + begin,
+    return {end - begin,          positions.axes() + begin, velocities.axes() + begin, {}, indices.data() + begin,
             roles.data() + begin, catalogue.traits().data()};
   }
   Sites view(const Catalogue& catalogue) { return view(catalogue, 0, size()); }

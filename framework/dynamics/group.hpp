@@ -24,13 +24,15 @@ class Group {
   void require_known(const System& system, std::string_view user) const {
     for (const int type : types_) {
       if (type < 0 || static_cast<std::size_t>(type) >= system.types.size()) {
-        throw InputError(fmt::format("{} names type {}, and the system has types 1 to {}", user, type + 1, system.types.size()));
+        throw InputError(
+            fmt::format("{} names type {}, and the system has types 1 to {}", user, type + 1, system.types.size()));
       }
     }
   }
   void require_mobile_sites(const System& system, std::string_view user) const {
     require_known(system, user);
-    if (std::none_of(system.sites.begin(), system.sites.end(), [&](const Site& site) { return has(site.type) && !system.types[site.type].frozen; })) {
+    if (std::none_of(system.sites.begin(), system.sites.end(),
+                     [&](const Site& site) { return has(site.type) && !system.types[site.type].frozen; })) {
       throw InputError(fmt::format("{} has no site that can move; name types that are not frozen", user));
     }
   }

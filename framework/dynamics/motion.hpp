@@ -16,7 +16,9 @@ struct Motion {
 
   /// A product and not a running sum, so that it does not depend on where a run pauses.
   double time_at(std::int64_t step) const { return first_time + static_cast<double>(step - first_step) * timestep; }
-  bool is_due(const Scheduled& entry, std::int64_t step) const { return (step - first_step) % entry.traits.interval == 0; }
+  bool is_due(const Scheduled& entry, std::int64_t step) const {
+    return (step - first_step) % entry.traits.interval == 0;
+  }
   Clock clock(const Scheduled& entry, std::int64_t step) const {
     return {step, step - first_step, steps, time_at(step), timestep, entry.seed, units, dimensions};
   }

@@ -9,7 +9,8 @@ namespace cetane {
 double Random::uniform() {
   if (used_ == words_.size()) {
     const auto step = static_cast<std::uint64_t>(step_);
-    const r123::Philox4x32::ctr_type counter{{block_++, site_, static_cast<std::uint32_t>(step), static_cast<std::uint32_t>(step >> 32U)}};
+    const r123::Philox4x32::ctr_type counter{
+        {block_++, site_, static_cast<std::uint32_t>(step), static_cast<std::uint32_t>(step >> 32U)}};
     const r123::Philox4x32::key_type key{{static_cast<std::uint32_t>(seed_), static_cast<std::uint32_t>(seed_ >> 32U)}};
     const auto block = r123::Philox4x32()(counter, key);
     words_ = {block[0], block[1], block[2], block[3]};

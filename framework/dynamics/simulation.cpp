@@ -19,7 +19,9 @@ class FunctionObserver final : public Observer {
   std::function<void(Simulation&)> look_;
 };
 
-std::int64_t next_multiple(std::int64_t after, std::int64_t interval) { return after + std::min(interval - after % interval, INT64_MAX - after); }
+std::int64_t next_multiple(std::int64_t after, std::int64_t interval) {
+  return after + std::min(interval - after % interval, INT64_MAX - after);
+}
 
 /// Mixes well enough that neighbouring seeds, stages and controls share no noise.
 std::uint64_t derived_seed(std::uint64_t seed, std::uint64_t stage, std::uint64_t control) {
@@ -28,7 +30,8 @@ std::uint64_t derived_seed(std::uint64_t seed, std::uint64_t stage, std::uint64_
 
 }  // namespace
 
-Simulation::State::State(System its_system, ForceField forces, const SimulationOptions& its_options, std::optional<Progress> its_progress)
+Simulation::State::State(System its_system, ForceField forces, const SimulationOptions& its_options,
+                         std::optional<Progress> its_progress)
     : system(std::move(its_system)), options(its_options), progress(its_progress.value_or(Progress{})) {
   validate(system);
   validate(forces, system);
@@ -42,9 +45,13 @@ Simulation::State::State(System its_system, ForceField forces, const SimulationO
     if (type.frozen && !its_progress) system.velocities[site] = {};
     if (system.box.dimensions == 2) system.velocities[site].z = 0;
   }
-  engine = std::make_unique<detail::Engine>(system, std::move(forces), options.precision == Precision::full, options.engine, progress.step);
-  engine->set_motion({.units = system.units, .first_step = progress.stage_first_step, .first_time = progress.stage_first_time,
-                      .timestep = progress.timestep, .controls = {}});
+  engine = std::make_unique<detail::Engine>(system, std::move(forces), options.precision == Precision::full,
+                                            options.engine, progress.step);
+  engine->set_motion({.units = system.units,
+                      .first_step = progress.stage_first_step,
+                      .first_time = progress.stage_first_time,
+                      .timestep = progress.timestep,
+                      .controls = {}});
   if (engine->model().forces.tail) tail = tail_correction(engine->model().classes, system);
   try {
     engine->evaluate({.virial = true});
@@ -77,12 +84,20 @@ bool Simulation::State::enter_stage() {
 }
 
 void Simulation::State::begin_motion(Simulation& simulation, const Stage& stage) {
-  detail::Motion motion{system.units, system.box.dimensions, progress.stage_first_step, stage.steps, progress.stage_first_time, stage.timestep, false, {}};
+  detail::Motion motion{system.units,
+                        system.box.dimensions,
+                        progress.stage_first_step,
+                        stage.steps,
+                        progress.stage_first_time,
+                        stage.timestep,
+                        false,
+                        {}};
   for (const ControlPtr& control : stage.controls) {
     if (!control) throw InputError("a stage's control is null");
     const Control::Traits traits = control->traits(simulation, stage.timestep);
     if (traits.interval < 1) throw InputError("a control's interval must be 1 step or more");
-    motion.controls.push_back({control.get(), traits, derived_seed(options.seed, progress.stage, motion.controls.size())});
+    motion.controls.push_back(
+        {control.get(), traits, derived_seed(options.seed, progress.stage, motion.controls.size())});
     motion.moves_frozen = motion.moves_frozen || traits.moves_frozen;
   }
   controls = stage.controls;
@@ -113,10 +128,12 @@ std::pair<std::int64_t, Needs> Simulation::State::next_pause(std::int64_t stage_
     if (step == pause.first) pause.second |= needs;
   };
   for (const auto& entry : motion.controls) {
-    if (!entry.traits.local) consider(motion.first_step + next_multiple(now - motion.first_step, entry.traits.interval), entry.traits.needs);
+    if (!entry.traits.local)
+      consider(motion.first_step + next_multiple(now - motion.first_step, entry.traits.interval), entry.traits.needs);
   }
   for (const Watcher& watcher : watchers) {
-    consider(watcher.interval > 0 ? next_multiple(now, watcher.interval) : now + steps_a_heartbeat, watcher.observer->needs());
+    consider(watcher.interval > 0 ? next_multiple(now, watcher.interval) : now + steps_a_heartbeat,
+             watcher.observer->needs());
   }
   return pause;
 }
@@ -144,15 +161,18 @@ void Simulation::State::notify(Simulation& simulation) {
   last_heartbeat = detail::seconds_now();
 }
 
-Simulation::Simulation(System system, ForceField forces, const SimulationOptions& options, std::optional<Progress> progress)
+Simulation::Simulation(System system, ForceField forces, const SimulationOptions& options,
+                       std::optional<Progress> progress)
     : state_(std::make_unique<State>(std::move(system), std::move(forces), options, std::move(progress))) {}
 Simulation::Simulation(Simulation&&) noexcept = default;
 Simulation& Simulation::operator=(Simulation&&) noexcept = default;
 Simulation::~Simulation() = default;
 
 void Simulation::run(const Stage& stage) {
-  if (stage.steps < 0 || stage.steps > INT64_MAX / 1024) throw InputError(fmt::format("a stage has {} steps; give 0 or more", stage.steps));
-  if (!(stage.timestep > 0 && std::isfinite(stage.timestep))) throw InputError(fmt::format("a stage's timestep is {}; give a positive time", stage.timestep));
+  if (stage.steps < 0 || stage.steps > INT64_MAX / 1024)
+    throw InputError(fmt::format("a stage has {} steps; give 0 or more", stage.steps));
+  if (!(stage.timestep > 0 && std::isfinite(stage.timestep)))
+    throw InputError(fmt::format("a stage's timestep is {}; give a positive time", stage.timestep));
   State& state = *state_;
   if (!state.enter_stage()) return;
   state.begin_motion(*this, stage);
@@ -164,7 +184,8 @@ void Simulation::run(const Stage& stage) {
     detail::Stopwatch stopwatch;
     state.touch();
     state.engine->advance(steps, needs);
-    state.steps_a_heartbeat = static_cast<std::int64_t>(std::clamp(seconds_a_heartbeat * static_cast<double>(steps) / stopwatch.lap(), 1.0, 1e6));
+    state.steps_a_heartbeat = static_cast<std::int64_t>(
+        std::clamp(seconds_a_heartbeat * static_cast<double>(steps) / stopwatch.lap(), 1.0, 1e6));
     state.progress.observed = false;
     state.apply_controls(*this);
     state.notify(*this);
@@ -194,7 +215,8 @@ Progress Simulation::progress() {
   Progress progress = state_->progress;
   progress.step = step();
   for (const State::Watcher& watcher : state_->watchers) {
-    if (auto saved = watcher.observer->save(); !saved.empty()) progress.observer_memories[watcher.name] = std::move(saved);
+    if (auto saved = watcher.observer->save(); !saved.empty())
+      progress.observer_memories[watcher.name] = std::move(saved);
   }
   return progress;
 }
@@ -212,9 +234,12 @@ void Simulation::visit(const std::function<void(const Sites&)>& visitor, std::op
 void Simulation::displace(const Box& new_box, const std::function<void(const Sites&)>& visitor) {
   for (int axis = 0; axis < 3; ++axis) {
     const double edge = new_box.edges()[axis];
-    if (new_box.wraps(axis) && !(edge * (1 + 1e-14) >= 2 * state_->engine->model().cutoff() && edge < state_->engine->model().coordinate_limit() / 2)) {
-      throw Instability(step(), {}, fmt::format("the box became {:.6g} long in {}, {}; use a larger system, or a gentler pressure", edge,
-                                                "xyz"[axis], edge < box().edges()[axis] ? "under twice the cutoff" : "past the limit"));
+    if (new_box.wraps(axis) && !(edge * (1 + 1e-14) >= 2 * state_->engine->model().cutoff() &&
+                                 edge < state_->engine->model().coordinate_limit() / 2)) {
+      throw Instability(
+          step(), {},
+          fmt::format("the box became {:.6g} long in {}, {}; use a larger system, or a gentler pressure", edge,
+                      "xyz"[axis], edge < box().edges()[axis] ? "under twice the cutoff" : "past the limit"));
     }
   }
   state_->touch();

@@ -12,7 +12,8 @@ Tensor kinetic_tensor(detail::Engine& engine) {
   engine.visit([&](const Sites& sites, int thread) {
     ExactSums<6> sums;
     for (std::size_t i = 0; i < sites.size; ++i) {
-      if (!sites.traits(i).frozen) sums.add(outer(to_energy * sites.traits(i).mass * sites.velocity(i), sites.velocity(i)));
+      if (!sites.traits(i).frozen)
+        sums.add(outer(to_energy * sites.traits(i).mass * sites.velocity(i), sites.velocity(i)));
     }
     by_thread[thread] += sums;
   });
@@ -50,6 +51,8 @@ const System& Simulation::system() {
   return state_->system;
 }
 
+void Simulation::trim() { state_->engine->trim(); }
+
 Energies Simulation::energies() {
   const detail::PairSums pairs = state_->engine->pair_sums();
   const detail::MoleculeEnergies within = state_->engine->molecule_energies();
@@ -82,13 +85,15 @@ bool Simulation::conserves_momentum(int axis) const {
   }
   const auto& controls = state_->engine->motion().controls;
   return !state_->has_frozen_sites && topology().size() > 1 &&
-         std::none_of(controls.begin(), controls.end(), [&](const auto& entry) { return entry.traits.changes_momentum[axis]; });
+         std::none_of(controls.begin(), controls.end(),
+                      [&](const auto& entry) { return entry.traits.changes_momentum[axis]; });
 }
 
 double Simulation::degrees_of_freedom(const std::vector<int>& types, std::array<bool, 3> axes) const {
   const detail::Group group(types);
   double sites = 0;
-  for (std::size_t type = 0; type < state_->mobile_sites.size(); ++type) sites += group.has(static_cast<int>(type)) ? state_->mobile_sites[type] : 0;
+  for (std::size_t type = 0; type < state_->mobile_sites.size(); ++type)
+    sites += group.has(static_cast<int>(type)) ? state_->mobile_sites[type] : 0;
   double count = 0;
   for (int axis = 0; axis < box().dimensions; ++axis) {
     if (axes[axis]) count += sites - (conserves_momentum(axis) ? sites / static_cast<double>(topology().size()) : 0);
@@ -117,9 +122,11 @@ Thermo Simulation::thermo() {
 std::vector<Vec3> Simulation::forces() {
   std::vector<Vec3> all(topology().size());
   state_->engine->evaluate({.frozen_forces = true});
-  state_->engine->visit([&](const Sites& sites, int /*thread*/) {
-    for (std::size_t i = 0; i < sites.size; ++i) all[sites.index(i)] = sites.force(i);
-  }, true);
+  state_->engine->visit(
+      [&](const Sites& sites, int /*thread*/) {
+        for (std::size_t i = 0; i < sites.size; ++i) all[sites.index(i)] = sites.force(i);
+      },
+      true);
   return all;
 }
 

@@ -13,7 +13,8 @@ struct Simulation::State {
     std::string name;
   };
 
-  State(System its_system, ForceField forces, const SimulationOptions& its_options, std::optional<Progress> its_progress);
+  State(System its_system, ForceField forces, const SimulationOptions& its_options,
+        std::optional<Progress> its_progress);
 
   /// After anything that may have changed the sites.
   void touch();

@@ -16,7 +16,8 @@ using detail::Group;
 class ThermostatBase : public Control {
  public:
   explicit ThermostatBase(const Thermostat& settings) : settings_(settings), group_(settings.types) {
-    if (!(settings.temperature >= 0 && settings.final_temperature.value_or(0) >= 0)) throw InputError("a thermostat's temperature must not be negative");
+    if (!(settings.temperature >= 0 && settings.final_temperature.value_or(0) >= 0))
+      throw InputError("a thermostat's temperature must not be negative");
     if (!(settings.time > 0 && std::isfinite(settings.time))) throw InputError("a thermostat needs a positive time");
     if (settings.axes == std::array{false, false, false}) throw InputError("a thermostat needs at least one axis");
   }
@@ -30,7 +31,9 @@ class ThermostatBase : public Control {
   }
 
  protected:
-  virtual std::int64_t interval(double timestep) const { return static_cast<std::int64_t>(std::clamp(settings_.time / timestep / 20, 1.0, 20.0)); }
+  virtual std::int64_t interval(double timestep) const {
+    return static_cast<std::int64_t>(std::clamp(settings_.time / timestep / 20, 1.0, 20.0));
+  }
   double elapsed(const Clock& clock) const { return static_cast<double>(interval(clock.timestep)) * clock.timestep; }
   double thermal_energy(const Clock& clock) const {
     const double start = settings_.temperature;
@@ -61,7 +64,8 @@ class ScalingThermostat : public ThermostatBase {
           if (!group_.moves(sites.traits(i))) continue;
           const double m = sites.traits(i).mass * clock.units.kinetic_to_energy;
           const Vec3 v = times(acts, sites.velocity(i));
-          molecule = {molecule[0] + m * norm2(v), molecule[1] + m, molecule[2] + m * v.x, molecule[3] + m * v.y, molecule[4] + m * v.z};
+          molecule = {molecule[0] + m * norm2(v), molecule[1] + m, molecule[2] + m * v.x, molecule[3] + m * v.y,
+                      molecule[4] + m * v.z};
         }
         sums.add(molecule);
       }
@@ -73,7 +77,8 @@ class ScalingThermostat : public ThermostatBase {
     const Vec3 change = (factor(kinetic, memory[0], clock, memory) - 1) * acts;
     simulation.visit([&](const Sites& sites) {
       for (std::size_t i = 0; i < sites.size; ++i) {
-        if (group_.moves(sites.traits(i))) sites.set_velocity(i, sites.velocity(i) + times(change, sites.velocity(i) - drift));
+        if (group_.moves(sites.traits(i)))
+          sites.set_velocity(i, sites.velocity(i) + times(change, sites.velocity(i) - drift));
       }
     });
   }
@@ -88,7 +93,9 @@ class Rescale final : public ScalingThermostat {
   using ScalingThermostat::ScalingThermostat;
 
  private:
-  std::int64_t interval(double timestep) const override { return std::llround(std::clamp(settings_.time / timestep, 1.0, 1e15)); }
+  std::int64_t interval(double timestep) const override {
+    return std::llround(std::clamp(settings_.time / timestep, 1.0, 1e15));
+  }
   double factor(double kinetic, double freedoms, const Clock& clock, std::vector<double>& /*memory*/) const override {
     return std::sqrt(freedoms * thermal_energy(clock) / 2 / kinetic);
   }
@@ -112,7 +119,8 @@ class StochasticRescale final : public ScalingThermostat {
 class NoseHooverChain final : public ScalingThermostat {
  public:
   explicit NoseHooverChain(const Thermostat& settings) : ScalingThermostat(settings) {
-    if (settings.temperature == 0 || settings.final_temperature == 0) throw InputError("nose-hoover needs a temperature above zero; use langevin to cool to zero");
+    if (settings.temperature == 0 || settings.final_temperature == 0)
+      throw InputError("nose-hoover needs a temperature above zero; use langevin to cool to zero");
   }
 
  private:
@@ -147,7 +155,9 @@ class Langevin final : public ThermostatBase {
   using ThermostatBase::ThermostatBase;
 
   Traits traits(Simulation& simulation, double timestep) const override {
-    return {.interval = ThermostatBase::traits(simulation, timestep).interval, .local = true, .changes_momentum = settings_.axes};
+    return {.interval = ThermostatBase::traits(simulation, timestep).interval,
+            .local = true,
+            .changes_momentum = settings_.axes};
   }
 
   void act_on(const Sites& sites, const Clock& clock) const override {
@@ -158,7 +168,8 @@ class Langevin final : public ThermostatBase {
       Random random(clock.seed, clock.step, sites.index(i));
       const double spread = std::sqrt(variance / sites.traits(i).mass);
       for (int axis = 0; axis < clock.dimensions; ++axis) {
-        if (settings_.axes[axis]) sites.velocities[axis][i] = kept * sites.velocities[axis][i] + spread * random.normal();
+        if (settings_.axes[axis])
+          sites.velocities[axis][i] = kept * sites.velocities[axis][i] + spread * random.normal();
       }
     }
   }
@@ -181,7 +192,8 @@ ControlPtr thermostat(const Thermostat& settings) {
 }
 
 void thermalise(System& system, double temperature, std::uint64_t seed) {
-  if (!(temperature >= 0 && std::isfinite(temperature))) throw InputError(fmt::format("the temperature is {}; it must not be negative", temperature));
+  if (!(temperature >= 0 && std::isfinite(temperature)))
+    throw InputError(fmt::format("the temperature is {}; it must not be negative", temperature));
   Vec3 momentum;
   double mass = 0;
   std::size_t mobile = 0;
@@ -200,8 +212,10 @@ void thermalise(System& system, double temperature, std::uint64_t seed) {
     if (!system.type_of(site).frozen && mobile > 1) system.velocities[site] -= momentum / mass;
     twice_kinetic += system.units.kinetic_to_energy * system.type_of(site).mass * norm2(system.velocities[site]);
   }
-  const auto freedoms = static_cast<double>(system.box.dimensions * (mobile - (mobile == system.size() && mobile > 1 ? 1 : 0)));
-  const double factor = twice_kinetic > 0 ? std::sqrt(freedoms * system.units.boltzmann * temperature / twice_kinetic) : 0;
+  const auto freedoms =
+      static_cast<double>(system.box.dimensions * (mobile - (mobile == system.size() && mobile > 1 ? 1 : 0)));
+  const double factor =
+      twice_kinetic > 0 ? std::sqrt(freedoms * system.units.boltzmann * temperature / twice_kinetic) : 0;
   for (Vec3& velocity : system.velocities) velocity = factor * velocity;
 }
 

@@ -20,12 +20,14 @@ double guessed_weight(Balance balance, std::size_t sites, bool frozen) {
 
 }  // namespace
 
-void Balancer::divide(const Configuration& configuration, const Model& model, const System& system, const Molecules& molecules) {
+void Balancer::divide(const Configuration& configuration, const Model& model, const System& system,
+                      const Molecules& molecules) {
   const std::size_t stride = sampling_stride(molecules.size(), configuration.domains);
   std::vector<Load> loads;
   for (std::size_t k = 0; k < molecules.size(); k += stride) {
     const bool frozen = system.type_of(molecules[k].front()).frozen && system.type_of(molecules[k].back()).frozen;
-    loads.push_back({model.box.wrap(centre_of_mass(system, molecules[k])), guessed_weight(configuration.balance, molecules[k].size(), frozen)});
+    loads.push_back({model.box.wrap(centre_of_mass(system, molecules[k])),
+                     guessed_weight(configuration.balance, molecules[k].size(), frozen)});
   }
   divide(configuration, model.box, std::move(loads));
 }
@@ -47,7 +49,8 @@ std::optional<std::vector<double>> Balancer::measured_weights(const Domains& dom
   return seconds;
 }
 
-void Balancer::update(const Configuration& configuration, const Model& model, const Domains& domains, std::int64_t step, bool anew) {
+void Balancer::update(const Configuration& configuration, const Model& model, const Domains& domains, std::int64_t step,
+                      bool anew) {
   std::optional<std::vector<double>> weights;
   if (anew) {
     moves_ = 0;
@@ -58,7 +61,8 @@ void Balancer::update(const Configuration& configuration, const Model& model, co
   if (divides || last_step_ < 0 || seconds_before_.size() != domains.size()) {
     last_step_ = step;
     seconds_before_.assign(configuration.domains, 0);
-    for (std::size_t k = 0; k < std::min(domains.size(), seconds_before_.size()); ++k) seconds_before_[k] = domains[k]->time.total();
+    for (std::size_t k = 0; k < std::min(domains.size(), seconds_before_.size()); ++k)
+      seconds_before_[k] = domains[k]->time.total();
   }
   if (!divides) return;
 
@@ -74,7 +78,8 @@ void Balancer::update(const Configuration& configuration, const Model& model, co
     for (std::size_t first = 0, count = 0; first < sites.size; first += sites.traits(first).molecule_size) {
       if (count++ % stride != 0) continue;
       const Species& species = model.catalogue.species_of(sites.roles[first]);
-      loads.push_back({model.box.wrap(sites.centre_of_mass(first)), guessed_weight(configuration.balance, species.size, species.all_frozen), holder});
+      loads.push_back({model.box.wrap(sites.centre_of_mass(first)),
+                       guessed_weight(configuration.balance, species.size, species.all_frozen), holder});
       guessed += loads.back().weight;
     }
     for (std::size_t k = first_load; k < loads.size() && weights; ++k) loads[k].weight *= (*weights)[number] / guessed;
@@ -90,7 +95,8 @@ void Balancer::divide(const Configuration& configuration, const Box& box, std::v
   if (configuration.balance == Balance::none) loads.clear();
   partition_ = configuration.decomposition.divide({box, bounds, configuration.domains, loads});
   domains_ = configuration.domains;
-  if (!partition_.coords_to_domain) throw InputError("the decomposition '" + configuration.decomposition.name + "' gave no coords_to_domain");
+  if (!partition_.coords_to_domain)
+    throw InputError("the decomposition '" + configuration.decomposition.name + "' gave no coords_to_domain");
 }
 
 }  // namespace cetane::detail

@@ -13,7 +13,8 @@ class Balancer {
   /// The first division, before any domain holds a molecule.
   void divide(const Configuration& configuration, const Model& model, const System& system, const Molecules& molecules);
   /// At each rebuild. `anew` says that the box, the decomposition or the count of domains has changed.
-  void update(const Configuration& configuration, const Model& model, const Domains& domains, std::int64_t step, bool anew);
+  void update(const Configuration& configuration, const Model& model, const Domains& domains, std::int64_t step,
+              bool anew);
 
   const Partition& partition() const { return partition_; }
 

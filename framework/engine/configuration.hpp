@@ -13,10 +13,10 @@ struct Configuration {
   Balance balance = Balance::none;
   Sync sync = Sync::barrier;
   Method method;
-  int prune_every = 0;  ///< steps; 0 for never
 
   EngineChoice choice() const {
-    return {threads, domains, decomposition.name, balance, sync, method.search, method.skin, method.newton, method.simd};
+    return {threads,       domains,     decomposition.name, balance,    sync,
+            method.search, method.skin, method.newton,      method.simd};
   }
 };
 

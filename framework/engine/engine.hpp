@@ -24,7 +24,10 @@ class Engine {
   std::int64_t step() const { return step_; }
   int threads() const { return workers_->threads(); }
   const Motion& motion() const { return motion_; }
-  void set_motion(Motion motion) { motion_ = std::move(motion); }
+  void set_motion(Motion motion) {
+    motion_ = std::move(motion);
+    tuner_->expect(motion_.steps);
+  }
   /// Takes effect at the next step, through ordinary migration.
   void configure(const EngineSettings& settings);
 
@@ -39,6 +42,7 @@ class Engine {
   /// A visit that may change positions.
   void displace(const Box& box, const Domain::Visitor& visitor);
   void gather(System& system);
+  void trim();
 
   EngineReport report() const;
   void reset_report(bool record_tasks);
@@ -52,7 +56,6 @@ class Engine {
   void rebuild();
   bool lists_hold();
 
-  StepPlan plan_for(std::int64_t step, std::int64_t last, Needs at_end) const;
   int safe_stretch(std::int64_t last) const;
   void step_in_lockstep(const StepPlan& plan);
   void run_stretch(int steps, std::int64_t last, Needs at_end);
@@ -76,9 +79,8 @@ class Engine {
   NeighbourGraph graph_;
 
   std::int64_t step_;
-  std::int64_t rebuilt_at_ = 0;
   std::int64_t lockstep_until_ = 0;
-  double fastest_ = 0;  ///< of any site, when the domains were last in step
+  double most_checked_ = 1;  ///< the displacement, over the skin, up to which comparing the movers is worth a try
   bool must_rebuild_ = true, must_divide_ = false;
   std::optional<Needs> forces_held_;
 

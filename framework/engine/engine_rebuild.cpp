@@ -14,10 +14,13 @@ void require_within_limits(const System& system, const Model& model) {
   const auto is_far = [limit](Vec3 at) { return std::max({std::abs(at.x), std::abs(at.y), std::abs(at.z)}) >= limit; };
   for (int axis = 0; axis < 3; ++axis) {
     if (system.box.wraps(axis) && std::max(-system.box.lo[axis], system.box.hi[axis]) >= limit) {
-      throw InputError(fmt::format("the box reaches past {:.3g} along {}, the limit at this cutoff; open that axis instead", limit, "xyz"[axis]));
+      throw InputError(
+          fmt::format("the box reaches past {:.3g} along {}, the limit at this cutoff; open that axis instead", limit,
+                      "xyz"[axis]));
     }
   }
-  if (const auto far = std::find_if(system.positions.begin(), system.positions.end(), is_far); far != system.positions.end()) {
+  if (const auto far = std::find_if(system.positions.begin(), system.positions.end(), is_far);
+      far != system.positions.end()) {
     throw InputError(fmt::format("site {} lies over {:.3g} from the origin, the limit at this cutoff; move it closer",
                                  system.sites[far - system.positions.begin()].id, limit));
   }
@@ -25,7 +28,8 @@ void require_within_limits(const System& system, const Model& model) {
 
 }  // namespace
 
-Engine::Engine(System& system, ForceField forces, bool full_precision, const EngineSettings& settings, std::int64_t step)
+Engine::Engine(System& system, ForceField forces, bool full_precision, const EngineSettings& settings,
+               std::int64_t step)
     : labels_(system.sites), step_(step) {
   {
     const Molecules molecules = find_molecules(system);
@@ -52,12 +56,14 @@ void Engine::configure(const EngineSettings& settings) {
     workers_ = std::make_unique<Workers>(threads);
     records_.resize(std::max<std::size_t>(records_.size(), threads));
   }
+  tuner_->expect(motion_.steps);
   must_rebuild_ = must_divide_ = true;
 }
 
 void Engine::add_domains(std::size_t count) {
   while (domains_.size() < count) {
-    domains_.push_back(std::make_unique<Domain>(static_cast<int>(domains_.size()), Surroundings{*model_, configuration_.method, motion_, exports_}));
+    domains_.push_back(std::make_unique<Domain>(static_cast<int>(domains_.size()),
+                                                Surroundings{*model_, configuration_.method, motion_, exports_}));
     exports_.push_back(&domains_.back()->exports());
   }
 }
@@ -74,11 +80,13 @@ void Engine::distribute(const System& system, const Molecules& molecules, std::s
   for (std::size_t molecule = 0; molecule < molecules.size(); ++molecule) {
     counts[owners[molecule] = owner_of(molecule)] += molecules[molecule].size();
   }
-  for (std::size_t number = 0; number < domains_.size(); ++number) domains_[number]->sites().resize(std::exchange(counts[number], 0));
+  for (std::size_t number = 0; number < domains_.size(); ++number)
+    domains_[number]->sites().resize(std::exchange(counts[number], 0));
   for (std::size_t molecule = 0; molecule < molecules.size(); ++molecule) {
     std::uint32_t role = first_roles[molecule];
     for (const SiteIndex site : molecules[molecule]) {
-      domains_[owners[molecule]]->sites().set(counts[owners[molecule]]++, {system.positions[site], system.velocities[site], site, role++});
+      domains_[owners[molecule]]->sites().set(counts[owners[molecule]]++,
+                                              {system.positions[site], system.velocities[site], site, role++});
     }
   }
 }
@@ -86,20 +94,25 @@ void Engine::distribute(const System& system, const Molecules& molecules, std::s
 void Engine::rebuild() {
   using Kind = TaskRecord::Kind;
   const Configuration& wanted = tuner_->configuration();
-  must_divide_ = must_divide_ || wanted.domains != configuration_.domains || wanted.decomposition.name != configuration_.decomposition.name;
+  must_divide_ = must_divide_ || wanted.domains != configuration_.domains ||
+                 wanted.decomposition.name != configuration_.decomposition.name;
+  const EngineChoice before = configuration_.choice();
   configuration_ = wanted;
   configuration_.method.skin = std::min(wanted.method.skin, model_->longest_skin());
+  if (configuration_.choice() != before) totals_.settled_at = step_;
   balancer_.update(configuration_, *model_, domains_, step_, std::exchange(must_divide_, false));
 
   const auto count = static_cast<std::size_t>(configuration_.domains);
   add_domains(count);
-  on_all_domains(Kind::emigrate, [&](Domain& domain, Workspace&) { domain.emigrate(partition(), configuration_.domains); });
+  on_all_domains(Kind::emigrate,
+                 [&](Domain& domain, Workspace&) { domain.emigrate(partition(), configuration_.domains); });
   raise_faults(step_);
   std::vector<std::vector<const Emigrants*>> arrivals(domains_.size());
   for (const Exports* exports : exports_) {
     for (const Emigrants& party : exports->emigrants) arrivals[party.to].push_back(&party);
   }
-  on_all_domains(Kind::settle, [&](Domain& domain, Workspace& workspace) { domain.settle(arrivals[domain.number()], workspace); });
+  on_all_domains(Kind::settle,
+                 [&](Domain& domain, Workspace& workspace) { domain.settle(arrivals[domain.number()], workspace); });
 
   time_before_.resize(domains_.size());
   for (std::size_t gone = count; gone < domains_.size(); ++gone) {
@@ -113,7 +126,6 @@ void Engine::rebuild() {
   on_all_domains(Kind::plan, [](Domain& domain, Workspace& workspace) { domain.plan_imports(workspace); });
   graph_ = link_domains(domains_, partition(), *model_, configuration_.method.skin, labels_);
   ++totals_.rebuilds;
-  rebuilt_at_ = step_;
   must_rebuild_ = false;
   forces_held_.reset();
 }
@@ -122,16 +134,23 @@ bool Engine::lists_hold() {
   const double skin = configuration_.method.skin;
   const double moved = largest(&Domain::moved);
   if (must_rebuild_ || 2 * moved <= skin) return !must_rebuild_;
-  if (moved >= skin || getenv("NOLDC")) return false;
+  if (moved >= most_checked_ * skin) {
+    most_checked_ = std::min(1.01 * most_checked_, 1.0);
+    return false;
+  }
 
   // Past this many movers, comparing them takes longer than the rebuild that it puts off.
   const auto most_movers = static_cast<std::size_t>(3 * std::sqrt(labels_.size()));
   std::vector<std::vector<Mover>> found(workers_->threads());
   workers_->for_each(domains_.size(), [&](std::size_t domain, Workspace& workspace) {
-    if (found[workspace.thread].size() <= most_movers) domains_[domain]->list_movers(skin - moved, found[workspace.thread]);
+    if (found[workspace.thread].size() <= most_movers)
+      domains_[domain]->list_movers(skin - moved, found[workspace.thread]);
   });
-  for (std::size_t thread = 1; thread < found.size(); ++thread) found[0].insert(found[0].end(), found[thread].begin(), found[thread].end());
-  return found[0].size() <= most_movers && movers_are_listed(found[0], *model_, skin);
+  for (std::size_t thread = 1; thread < found.size(); ++thread)
+    found[0].insert(found[0].end(), found[thread].begin(), found[thread].end());
+  if (found[0].size() <= most_movers) return movers_are_listed(found[0], *model_, skin);
+  most_checked_ = 0.95 * moved / skin;
+  return false;
 }
 
 void Engine::displace(const Box& box, const Domain::Visitor& visitor) {
@@ -142,16 +161,15 @@ void Engine::displace(const Box& box, const Domain::Visitor& visitor) {
   forces_held_.reset();
 }
 
+void Engine::trim() {
+  for (const auto& domain : domains_) domain->shed();
+  workers_->free_workspaces();
+  return_free_memory();
+  must_rebuild_ = true;
+  forces_held_.reset();
+}
+
 void Engine::gather(System& system) {
-  // The copy would otherwise set a large run's peak memory, and costs about as much as the rebuild that follows.
-  constexpr std::size_t many_sites = 1'000'000;
-  if (labels_.size() >= many_sites) {
-    for (const auto& domain : domains_) domain->shed();
-    workers_->free_workspaces();
-    return_free_memory();
-    must_rebuild_ = true;
-    forces_held_.reset();
-  }
   system.box = model_->box;
   system.positions.resize(labels_.size());
   system.velocities.resize(labels_.size());

@@ -16,23 +16,28 @@ double EngineReport::imbalance() const {
   return sum > 0 ? slowest * static_cast<double>(domains.size()) / sum : 1;
 }
 
-double EngineReport::waiting() const { return seconds > 0 ? std::max(1 - time.total() / (seconds * choice.threads), 0.0) : 0; }
+double EngineReport::waiting() const {
+  return seconds > 0 ? std::max(1 - time.total() / (seconds * choice.threads), 0.0) : 0;
+}
 
 namespace detail {
 namespace {
 
 std::string explain(Fault::Kind kind, const std::vector<std::int32_t>& ids) {
   constexpr std::size_t most_named = 8;
-  const std::string sites = fmt::format("{} {}{}", ids.size() == 1 ? "site" : "sites",
-                                        fmt::join(std::span(ids).first(std::min(ids.size(), most_named)), ids.size() == 2 ? " and " : ", "),
-                                        ids.size() > most_named ? fmt::format(" and {} more", ids.size() - most_named) : "");
+  const std::string sites =
+      fmt::format("{} {}{}", ids.size() == 1 ? "site" : "sites",
+                  fmt::join(std::span(ids).first(std::min(ids.size(), most_named)), ids.size() == 2 ? " and " : ", "),
+                  ids.size() > most_named ? fmt::format(" and {} more", ids.size() - most_named) : "");
   switch (kind) {
     case Fault::Kind::overlap:
       return sites + " overlap, so that their force is not finite; move them apart";
     case Fault::Kind::broken_bond:
       return "the FENE bond between " + sites + " is stretched to its limit; shorten the timestep, or minimise first";
     case Fault::Kind::external_force:
-      return sites + " is at or behind a wall, or another external force on it is not finite; move the wall, or shorten the timestep";
+      return sites +
+             " is at or behind a wall, or another external force on it is not finite; move the wall, or shorten the "
+             "timestep";
     case Fault::Kind::runaway:
       return sites + " ran away, by more than a cutoff in one step; shorten the timestep, or minimise first";
     case Fault::Kind::constraint:
@@ -52,7 +57,8 @@ void Engine::raise_faults(std::int64_t step) const {
     const std::optional<Fault>& fault = domain->fault;
     if (!fault || (kind && !(kind == Fault::Kind::runaway && fault->kind == kind))) continue;
     kind = fault->kind;
-    for (const auto [owner, site] : fault->places) ids.push_back(labels_[(owner < 0 ? domain : domains_[owner])->sites().indices[site]].id);
+    for (const auto [owner, site] : fault->places)
+      ids.push_back(labels_[(owner < 0 ? domain : domains_[owner])->sites().indices[site]].id);
   }
   if (!kind) return;
   std::sort(ids.begin(), ids.end());
@@ -70,7 +76,8 @@ PairSums Engine::pair_sums() {
     bonded += domain->bonded_virial;
   }
   PairSums sums{static_cast<double>(twice[0]) * model_->pairs.energy_quantum / 2, bonded.value()};
-  for (std::size_t k = 0; k < sums.virial.size(); ++k) sums.virial[k] += static_cast<double>(twice[k + 1]) * model_->pairs.virial_quantum / 2;
+  for (std::size_t k = 0; k < sums.virial.size(); ++k)
+    sums.virial[k] += static_cast<double>(twice[k + 1]) * model_->pairs.virial_quantum / 2;
   return sums;
 }
 
@@ -96,7 +103,9 @@ std::vector<int> Engine::owners() {
 CullingCounts Engine::count_culling() {
   evaluate({});
   std::vector<CullingCounts> by_domain(domains_.size());
-  workers_->for_each(domains_.size(), [&](std::size_t number, Workspace& workspace) { domains_[number]->count_culling(by_domain[number], workspace); });
+  workers_->for_each(domains_.size(), [&](std::size_t number, Workspace& workspace) {
+    domains_[number]->count_culling(by_domain[number], workspace);
+  });
   CullingCounts counts{};
   std::uint64_t moving = 0;
   std::uint64_t frozen = 0;
@@ -105,12 +114,13 @@ CullingCounts Engine::count_culling() {
     frozen += domain->halo().own - domain->halo().moving;
     for (std::size_t level = 0; level < counts.size(); ++level) {
       const CullingLevel& part = by_domain[domain->number()][level];
-      counts[level] = {counts[level].reached + part.reached, counts[level].computed + part.computed, counts[level].passed + part.passed};
+      counts[level] = {counts[level].reached + part.reached, counts[level].computed + part.computed,
+                       counts[level].passed + part.passed};
     }
   }
-  counts[0].reached = counts[0].computed = moving * (moving - 1) / 2 + moving * frozen;
+  counts[0].reached = counts[0].computed = moving * (moving - 1 + frozen);
   // In a small box two blocks can meet in several images.
-  counts[0].passed = std::min(counts[0].passed / 2, counts[0].reached);
+  counts[0].passed = std::min(counts[0].passed, counts[0].reached);
   return counts;
 }
 
@@ -128,10 +138,13 @@ EngineReport Engine::report() const {
     entry.neighbours.assign(graph_.neighbours(number).begin(), graph_.neighbours(number).end());
     report.time += entry.time;
     report.wide_sums += domain->wide_sums;
-    for (const LocalBlock& block : domain->halo().blocks) report.domains[block.owner].exported_sites += block.owner != number ? block.size : 0;
+    for (const LocalBlock& block : domain->halo().blocks)
+      report.domains[block.owner].exported_sites += block.owner != number ? block.size : 0;
   }
-  for (const std::vector<TaskRecord>& records : records_) report.tasks.insert(report.tasks.end(), records.begin(), records.end());
-  std::sort(report.tasks.begin(), report.tasks.end(), [](const TaskRecord& a, const TaskRecord& b) { return a.start < b.start; });
+  for (const std::vector<TaskRecord>& records : records_)
+    report.tasks.insert(report.tasks.end(), records.begin(), records.end());
+  std::sort(report.tasks.begin(), report.tasks.end(),
+            [](const TaskRecord& a, const TaskRecord& b) { return a.start < b.start; });
   return report;
 }
 

@@ -3,6 +3,13 @@
 #include "framework/scheduling/step_graph.hpp"
 
 namespace cetane::detail {
+namespace {
+
+StepPlan plan_for(std::int64_t step, std::int64_t last, Needs at_end) {
+  return {.step = step, .needs = step == last ? at_end : Needs{}, .continues = step < last};
+}
+
+}  // namespace
 
 double Engine::largest(double Domain::*quantity) const {
   double most = 0;
@@ -25,32 +32,30 @@ void Engine::advance(std::int64_t steps, Needs at_end) {
   const std::int64_t last = step_ + steps;
   evaluate({});
   const StepPlan departure{.step = step_, .collects = false, .finishes = false};
-  on_all_domains(TaskRecord::Kind::advance, [&](Domain& domain, Workspace& workspace) { domain.advance(departure, workspace); });
+  on_all_domains(TaskRecord::Kind::advance,
+                 [&](Domain& domain, Workspace& workspace) { domain.advance(departure, workspace); });
   raise_faults(step_);
   forces_held_.reset();
   for (++step_; step_ <= last;) {
-    if (!lists_hold()) rebuild();
-    if (const int stretch = safe_stretch(last); stretch > 1) {
+    Stopwatch lap;
+    const std::int64_t first = step_;
+    const bool rebuilds = !lists_hold();
+    if (rebuilds) rebuild();
+    if (const int stretch = std::min(safe_stretch(last), tuner_->longest_stretch(rebuilds)); stretch > 1) {
       run_stretch(stretch, last, at_end);
     } else {
       step_in_lockstep(plan_for(step_, last, at_end));
       ++step_;
     }
+    if (step_ == first) continue;
+    const Timing timing{static_cast<int>(step_ - first), lap.lap(), rebuilds,
+                        largest(&Domain::speed) * motion_.timestep};
+    must_rebuild_ = tuner_->record(timing);
   }
   step_ = last;
   forces_held_ = at_end;
   totals_.steps += steps;
   totals_.seconds += stopwatch.lap();
-}
-
-StepPlan Engine::plan_for(std::int64_t step, std::int64_t last, Needs at_end) const {
-  StepPlan plan{.step = step, .needs = step == last ? at_end : Needs{}, .continues = step < last};
-  if (const int every = configuration_.prune_every; every > 0) {
-    // Long enough for two of the fastest sites to close head on until the next pruning.
-    const double skin = 2 * (every - 1) * fastest_ * motion_.timestep;
-    if (skin < 0.8 * configuration_.method.skin) plan.pruning = {skin, (step - rebuilt_at_) % every == 0};
-  }
-  return plan;
 }
 
 void Engine::step_in_lockstep(const StepPlan& plan) {
@@ -59,9 +64,9 @@ void Engine::step_in_lockstep(const StepPlan& plan) {
     domain.forces(plan, workspace);
   });
   raise_faults(plan.step);
-  on_all_domains(TaskRecord::Kind::advance, [&](Domain& domain, Workspace& workspace) { domain.advance(plan, workspace); });
+  on_all_domains(TaskRecord::Kind::advance,
+                 [&](Domain& domain, Workspace& workspace) { domain.advance(plan, workspace); });
   raise_faults(plan.step);
-  fastest_ = largest(&Domain::speed);
 }
 
 /// Watanabe's velocity bound: how many steps the lists should last if the fastest site goes straight on.
@@ -87,7 +92,8 @@ void Engine::run_stretch(int steps, std::int64_t last, Needs at_end) {
         if (std::exchange(saved[number], 1) == 0) domain.save();
         (domain.*work)(plan, workspace);
       });
-      const bool expired = kind == Kind::advance && step + 1 < steps && 2 * domains_[number]->moved > configuration_.method.skin;
+      const bool expired =
+          kind == Kind::advance && step + 1 < steps && 2 * domains_[number]->moved > configuration_.method.skin;
       return !expired && !domains_[number]->fault;
     };
   };
@@ -96,7 +102,6 @@ void Engine::run_stretch(int steps, std::int64_t last, Needs at_end) {
   ++round_;
   if (run_step_graph(*workers_, graph_, steps, tasks)) {
     step_ += steps;
-    fastest_ = largest(&Domain::speed);
     return;
   }
   workers_->for_each(domains_.size(), [&](std::size_t number, Workspace&) {
@@ -108,7 +113,9 @@ void Engine::run_stretch(int steps, std::int64_t last, Needs at_end) {
 
 void Engine::visit(const Domain::Visitor& visitor, bool with_forces) {
   if (with_forces) evaluate({});
-  workers_->for_each(domains_.size(), [&](std::size_t number, Workspace& workspace) { domains_[number]->visit(visitor, with_forces, step_, workspace); });
+  workers_->for_each(domains_.size(), [&](std::size_t number, Workspace& workspace) {
+    domains_[number]->visit(visitor, with_forces, step_, workspace);
+  });
   raise_faults(step_);
 }
 

@@ -22,7 +22,8 @@ bool movers_are_listed(std::vector<Mover>& movers, const Model& model, double sk
   for (Mover& mover : movers) bounds.include(mover.position = box.wrap(mover.position));
   const int axis = bounds.longest_axis();
   const double period = box.wraps(axis) ? box.edges()[axis] : Bounds::far;
-  std::sort(movers.begin(), movers.end(), [axis](const Mover& a, const Mover& b) { return a.position[axis] < b.position[axis]; });
+  std::sort(movers.begin(), movers.end(),
+            [axis](const Mover& a, const Mover& b) { return a.position[axis] < b.position[axis]; });
   for (std::size_t i = 0; i < movers.size(); ++i) {
     for (std::size_t k = i + 1; k < i + movers.size(); ++k) {
       const bool round = k >= movers.size();

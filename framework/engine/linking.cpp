@@ -29,7 +29,8 @@ void require_out_of_range(Domain& reader, int reader_number, Domain& owner, cons
   for (const ImportedBlock& imported : import.blocks) {
     const Block& block = owner.exports().blocks[imported.theirs];
     for (const Block& mine : reader.exports().blocks) {
-      if (norm(model.box.nearest_image(block.centre - mine.centre)) > norm(block.half) + norm(mine.half) + range) continue;
+      if (norm(model.box.nearest_image(block.centre - mine.centre)) > norm(block.half) + norm(mine.half) + range)
+        continue;
       for (std::size_t pair = 0; pair < std::size_t{mine.size} * block.size; ++pair) {
         const std::size_t i = mine.first + pair / block.size;
         const std::size_t j = block.first + pair % block.size;
@@ -55,7 +56,8 @@ NeighbourGraph link_domains(const Domains& domains, const Partition& partition, 
     edges = partition.neighbours(model.reach(skin) + 2 * largest_radius(domains, model));
     for (const auto& [a, b] : edges) {
       if (std::min(a, b) < 0 || std::max(a, b) >= count) {
-        throw InputError(fmt::format("the decomposition's neighbour graph joins {} and {}; domains run from 0 to {}", a, b, count - 1));
+        throw InputError(fmt::format("the decomposition's neighbour graph joins {} and {}; domains run from 0 to {}", a,
+                                     b, count - 1));
       }
     }
     given.emplace(count, edges);
@@ -66,7 +68,8 @@ NeighbourGraph link_domains(const Domains& domains, const Partition& partition, 
       domains[import.owner]->add_reader(domains[reader]->exports(), import);
       edges.emplace_back(reader, import.owner);
       if (given && !given->joins(reader, import.owner)) {
-        require_out_of_range(*domains[reader], reader, *domains[import.owner], import, model, model.cutoff() + skin, labels);
+        require_out_of_range(*domains[reader], reader, *domains[import.owner], import, model, model.cutoff() + skin,
+                             labels);
       }
     }
   }

@@ -68,7 +68,8 @@ struct DataContents {
 DataContents scan_data(LineReader& reader, const ReadOptions& options, Problems& problems);
 
 /// Adds the file's coefficients, and those of the options, to `setup.forces`.
-void adopt_coefficients(const DataContents& contents, const ReadOptions& options, const LineReader& reader, Setup& setup, Problems& problems);
+void adopt_coefficients(const DataContents& contents, const ReadOptions& options, const LineReader& reader,
+                        Setup& setup, Problems& problems);
 
 /// A style's name without its accelerator suffix.
 std::string plain_style(std::string_view hint);

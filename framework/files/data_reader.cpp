@@ -12,8 +12,14 @@ using detail::DataContents;
 
 class Assembler {
  public:
-  Assembler(DataContents& contents, const ReadOptions& options, const LineReader& reader, Setup& setup, Problems& problems)
-      : contents_(contents), options_(options), reader_(reader), setup_(setup), system_(setup.system), problems_(problems) {}
+  Assembler(DataContents& contents, const ReadOptions& options, const LineReader& reader, Setup& setup,
+            Problems& problems)
+      : contents_(contents),
+        options_(options),
+        reader_(reader),
+        setup_(setup),
+        system_(setup.system),
+        problems_(problems) {}
 
   void assemble() {
     system_.units = options_.units;
@@ -28,7 +34,9 @@ class Assembler {
   }
 
  private:
-  void complain(std::size_t line, const std::string& cause) { problems_.add(reader_.place(std::max<std::size_t>(line, 1)) + ": " + cause); }
+  void complain(std::size_t line, const std::string& cause) {
+    problems_.add(reader_.place(std::max<std::size_t>(line, 1)) + ": " + cause);
+  }
 
   void set_box() {
     system_.box = {{-0.5, -0.5, -0.5}, {0.5, 0.5, 0.5}, options_.periodic, options_.dimensions};
@@ -42,35 +50,47 @@ class Assembler {
     }
   }
 
-  bool is_type(double value) const { return value >= 1 && value <= static_cast<double>(contents_.types[detail::atom_kind]) && value == std::floor(value); }
+  bool is_type(double value) const {
+    return value >= 1 && value <= static_cast<double>(contents_.types[detail::atom_kind]) && value == std::floor(value);
+  }
 
   /// Six columns are `id molecule type` or `id type charge`. No real charges are all valid type numbers.
   bool is_charge_style() const {
     if (!contents_.atom_style.empty() || contents_.columns_between != 2) return contents_.atom_style == "charge";
     const auto all_types_in = [&](std::size_t column) {
-      return std::all_of(contents_.atoms.begin(), contents_.atoms.end(), [&](const auto& atom) { return is_type(atom.between[column]); });
+      return std::all_of(contents_.atoms.begin(), contents_.atoms.end(),
+                         [&](const auto& atom) { return is_type(atom.between[column]); });
     };
     return contents_.counts[detail::bond_kind] == 0 && !all_types_in(1) && all_types_in(0);
   }
 
   void set_sites() {
     std::vector<DataContents::Atom>& atoms = contents_.atoms;
-    if (atoms.empty() && !contents_.rows_lost) complain(contents_.atoms_line, "the file has no atoms; give at least one");
+    if (atoms.empty() && !contents_.rows_lost)
+      complain(contents_.atoms_line, "the file has no atoms; give at least one");
     std::stable_sort(atoms.begin(), atoms.end(), [](const auto& a, const auto& b) { return a.id < b.id; });
     const bool charge_style = is_charge_style();
     const bool has_molecules = contents_.columns_between > 1 && !charge_style;
     const bool has_charges = charge_style || contents_.columns_between == 3;
-    const std::string guess = !contents_.atom_style.empty() ? "" : fmt::format(" (the columns were read as atom style {}; name another after 'Atoms #')",
-                                                                              charge_style ? "charge" : has_charges ? "full" : has_molecules ? "molecular" : "atomic");
+    const std::string guess =
+        !contents_.atom_style.empty()
+            ? ""
+            : fmt::format(" (the columns were read as atom style {}; name another after 'Atoms #')",
+                          charge_style    ? "charge"
+                          : has_charges   ? "full"
+                          : has_molecules ? "molecular"
+                                          : "atomic");
     const DataContents::Atom* charged = nullptr;
     for (const DataContents::Atom& atom : atoms) {
       const double molecule = has_molecules ? atom.between[0] : 0;
       const double type = atom.between[has_molecules ? 1 : 0];
       if (has_charges && charged == nullptr && atom.between[contents_.columns_between - 1] != 0) charged = &atom;
       if (!is_type(type)) {
-        complain(atom.line, fmt::format("the atom type is {}, and the header counts {} atom types{}", type, contents_.types[detail::atom_kind], guess));
+        complain(atom.line, fmt::format("the atom type is {}, and the header counts {} atom types{}", type,
+                                        contents_.types[detail::atom_kind], guess));
       } else if (molecule != std::floor(molecule) || std::abs(molecule) > INT32_MAX) {
-        complain(atom.line, fmt::format("the molecule id is {}; it must be a whole number below 2147483648{}", molecule, guess));
+        complain(atom.line,
+                 fmt::format("the molecule id is {}; it must be a whole number below 2147483648{}", molecule, guess));
       } else if (!system_.sites.empty() && system_.sites.back().id == atom.id) {
         complain(atom.line, fmt::format("atom id {} is used twice; ids must be unique", atom.id));
       } else {
@@ -82,7 +102,8 @@ class Assembler {
     if (options_.ignore_charges) {
       setup_.notes.push_back(reader_.place(charged->line) + ": the file's charges are ignored, as asked");
     } else {
-      complain(charged->line, fmt::format("atom {} has a charge of {}{}, and Cetane has short-range forces only; set system.ignore_charges = true to run without charges",
+      complain(charged->line, fmt::format("atom {} has a charge of {}{}, and Cetane has short-range forces only; set "
+                                          "system.ignore_charges = true to run without charges",
                                           charged->id, charged->between[contents_.columns_between - 1], guess));
     }
   }
@@ -107,14 +128,19 @@ class Assembler {
       if (used[type] && !contents_.masses.contains(type)) massless.push_back(type + 1);
       system_.types[type] = {contents_.masses.emplace(type, 1).first->second, contents_.names[type]};
     }
-    if (!massless.empty()) complain(contents_.atoms_line, fmt::format("there is no mass for type {}; add a Masses section, or set system.masses", fmt::join(massless, ", ")));
-    if (contents_.masses.size() > system_.types.size()) complain(1, fmt::format("system.masses names a type that the file lacks; it has {}", system_.types.size()));
+    if (!massless.empty())
+      complain(contents_.atoms_line,
+               fmt::format("there is no mass for type {}; add a Masses section, or set system.masses",
+                           fmt::join(massless, ", ")));
+    if (contents_.masses.size() > system_.types.size())
+      complain(1, fmt::format("system.masses names a type that the file lacks; it has {}", system_.types.size()));
   }
 
   std::optional<SiteIndex> index_of(std::int32_t id, std::size_t line) {
     const std::vector<Site>& sites = system_.sites;
     if (static_cast<std::size_t>(id) <= sites.size() && sites[id - 1].id == id) return id - 1;
-    const auto found = std::partition_point(sites.begin(), sites.end(), [id](const Site& site) { return site.id < id; });
+    const auto found =
+        std::partition_point(sites.begin(), sites.end(), [id](const Site& site) { return site.id < id; });
     if (found != sites.end() && found->id == id) return static_cast<SiteIndex>(found - sites.begin());
     complain(line, fmt::format("there is no atom {}; correct the id, or add the atom", id));
     return {};
@@ -142,7 +168,8 @@ class Assembler {
       for (std::size_t k = 0; k < N; ++k) {
         term.sites[k] = index_of(row.ids[k], row.line).value_or(0);
         if (std::count(row.ids.begin(), row.ids.begin() + k, row.ids[k]) == 1) {
-          complain(row.line, fmt::format("the {} names atom {} twice; its atoms must differ", detail::kind_words[kind], row.ids[k]));
+          complain(row.line, fmt::format("the {} names atom {} twice; its atoms must differ", detail::kind_words[kind],
+                                         row.ids[k]));
         }
       }
     }

@@ -47,7 +47,8 @@ struct BadLine {
 
 class Scanner {
  public:
-  Scanner(LineReader& reader, const ReadOptions& options, Problems& problems) : reader_(reader), options_(options), problems_(problems) {}
+  Scanner(LineReader& reader, const ReadOptions& options, Problems& problems)
+      : reader_(reader), options_(options), problems_(problems) {}
 
   DataContents scan() {
     if (!reader_.next()) throw InputError(reader_.place(1) + ": the file is empty; name a LAMMPS data file");
@@ -93,7 +94,9 @@ class Scanner {
     }
   }
 
-  std::string phrase_from(std::size_t first) const { return lower_case(fmt::format("{}", fmt::join(std::span(words_).subspan(first), " "))); }
+  std::string phrase_from(std::size_t first) const {
+    return lower_case(fmt::format("{}", fmt::join(std::span(words_).subspan(first), " ")));
+  }
 
   /// A row may begin with a type label, but then a number follows.
   bool is_heading() const {
@@ -109,41 +112,55 @@ class Scanner {
                               has_comma ? "write decimals with a point, and part columns with spaces" : "correct it")};
   }
 
-  std::int32_t integer(std::size_t column, std::string_view what, std::int64_t least, std::int64_t most = INT32_MAX) const {
+  std::int32_t integer(std::size_t column, std::string_view what, std::int64_t least,
+                       std::int64_t most = INT32_MAX) const {
     const auto value = parse_integer(words_[column]);
     if (value && *value >= least && *value <= most) return static_cast<std::int32_t>(*value);
-    throw BadLine{fmt::format("the {} is {}; it must be a whole number from {} to {}", what, shown(words_[column]), least, most)};
+    throw BadLine{
+        fmt::format("the {} is {}; it must be a whole number from {} to {}", what, shown(words_[column]), least, most)};
   }
 
   /// From 0.
   std::int32_t type(std::size_t column, DataKind kind) const {
-    if (const auto label = contents_.labels[kind].find(words_[column]); label != contents_.labels[kind].end()) return label->second;
+    if (const auto label = contents_.labels[kind].find(words_[column]); label != contents_.labels[kind].end())
+      return label->second;
     if (!parse_number(words_[column])) {
-      throw BadLine{fmt::format("{} is no {} type; give a number, or a label that an earlier Type Labels section defines", shown(words_[column]), kind_words[kind])};
+      throw BadLine{
+          fmt::format("{} is no {} type; give a number, or a label that an earlier Type Labels section defines",
+                      shown(words_[column]), kind_words[kind])};
     }
     return integer(column, fmt::format("{} type", kind_words[kind]), 1, contents_.types[kind]) - 1;
   }
 
   void require_columns(std::size_t count, std::string_view names) const {
-    if (words_.size() != count) throw BadLine{fmt::format("a row of {} has {} columns, and needs {}: {}", section_->name, words_.size(), count, names)};
+    if (words_.size() != count)
+      throw BadLine{
+          fmt::format("a row of {} has {} columns, and needs {}: {}", section_->name, words_.size(), count, names)};
   }
 
   void take_header_line() {
     const auto first_word = static_cast<std::size_t>(
-        std::find_if(words_.begin(), words_.end(), [](std::string_view word) { return std::isalpha(static_cast<unsigned char>(word[0])) != 0; }) - words_.begin());
+        std::find_if(words_.begin(), words_.end(),
+                     [](std::string_view word) { return std::isalpha(static_cast<unsigned char>(word[0])) != 0; }) -
+        words_.begin());
     const std::string keyword = phrase_from(first_word);
     for (int axis = 0; axis < 3; ++axis) {
       if (first_word != 2 || keyword != fmt::format("{0}lo {0}hi", "xyz"[axis])) continue;
       contents_.bounds[axis] = {number(0), number(1)};
-      if (number(1) <= number(0) && axis < options_.dimensions) throw BadLine{"the upper bound of the box must be above the lower; swap or correct them"};
+      if (number(1) <= number(0) && axis < options_.dimensions)
+        throw BadLine{"the upper bound of the box must be above the lower; swap or correct them"};
       return;
     }
     if (first_word == 3 && keyword == "xy xz yz") {
-      if (number(0) != 0 || number(1) != 0 || number(2) != 0) complain(line_, "the box is tilted (triclinic), which Cetane does not do; use an orthogonal box");
+      if (number(0) != 0 || number(1) != 0 || number(2) != 0)
+        complain(line_, "the box is tilted (triclinic), which Cetane does not do; use an orthogonal box");
     } else if (keyword == "avec" || keyword == "bvec" || keyword == "cvec" || keyword == "abc origin") {
-      throw BadLine{"the box is a general tilted (triclinic) one, which Cetane does not do; give xlo xhi, ylo yhi and zlo zhi"};
+      throw BadLine{
+          "the box is a general tilted (triclinic) one, which Cetane does not do; give xlo xhi, ylo yhi and zlo zhi"};
     } else if (first_word != 1 || !take_count(keyword)) {
-      throw BadLine{fmt::format("{} is not a line of a LAMMPS data file's header; correct it, or make it a comment with #", shown(trimmed(text_)))};
+      throw BadLine{
+          fmt::format("{} is not a line of a LAMMPS data file's header; correct it, or make it a comment with #",
+                      shown(trimmed(text_)))};
     }
   }
 
@@ -152,17 +169,22 @@ class Scanner {
       if (keyword == fmt::format("{}s", kind_words[kind])) {
         contents_.counts[kind] = integer(0, "count of " + keyword, 0, kind == atom_kind ? max_sites : INT32_MAX);
         const auto count = static_cast<double>(contents_.counts[kind]);
-        require_room(kind == atom_kind ? count : 0, kind == atom_kind ? 0 : count, reader_.place(line_) + ": the count of " + keyword);
+        require_room(kind == atom_kind ? count : 0, kind == atom_kind ? 0 : count,
+                     reader_.place(line_) + ": the count of " + keyword);
         return true;
       }
       if (keyword == fmt::format("{} types", kind_words[kind])) {
-        contents_.types[kind] = integer(0, "count of " + keyword, 0, kind == atom_kind ? max_site_types : max_term_types);
+        contents_.types[kind] =
+            integer(0, "count of " + keyword, 0, kind == atom_kind ? max_site_types : max_term_types);
         return true;
       }
     }
-    for (const std::string_view unsupported : {"impropers", "ellipsoids", "lines", "triangles", "bodies", "crossterms"}) {
+    for (const std::string_view unsupported :
+         {"impropers", "ellipsoids", "lines", "triangles", "bodies", "crossterms"}) {
       if (keyword != unsupported) continue;
-      if (number(0) != 0) complain(line_, fmt::format("the file has {} {}, which Cetane does not do; use a model without them", words_[0], keyword));
+      if (number(0) != 0)
+        complain(line_, fmt::format("the file has {} {}, which Cetane does not do; use a model without them", words_[0],
+                                    keyword));
       return true;
     }
     return keyword == "improper types" || (keyword.starts_with("extra ") && keyword.ends_with(" per atom"));
@@ -176,12 +198,14 @@ class Scanner {
     const std::size_t line = line_;
     end_section();
 
-    const auto* const known = std::find_if(headings.begin(), headings.end(), [&](const Heading& heading) { return lower_case(heading.name) == name; });
+    const auto* const known = std::find_if(headings.begin(), headings.end(),
+                                           [&](const Heading& heading) { return lower_case(heading.name) == name; });
     section_ = known == headings.end() ? &unknown_heading : known;
     heading_line_ = line;
     rows_ = 0;
     if (section_ == &unknown_heading) {
-      complain(line, fmt::format("the section {} is not one that Cetane reads; {}", as_written, mend_for_section(name)));
+      complain(line,
+               fmt::format("the section {} is not one that Cetane reads; {}", as_written, mend_for_section(name)));
     } else if (!seen_.insert(section_->name).second) {
       complain(line, fmt::format("there is a second {} section; keep one", section_->name));
       section_ = &unknown_heading;
@@ -195,7 +219,8 @@ class Scanner {
 
   static std::string mend_for_section(const std::string& name) {
     for (const std::string_view cross_term : {"bondbond", "bondangle", "angleangle", "bondtorsion", "angletorsion"}) {
-      if (name.find(cross_term) != std::string::npos) return "it belongs to a class2 force field, which Cetane does not do";
+      if (name.find(cross_term) != std::string::npos)
+        return "it belongs to a class2 force field, which Cetane does not do";
     }
     std::vector<std::string> names;
     for (const Heading& heading : headings) names.emplace_back(heading.name);
@@ -204,9 +229,12 @@ class Scanner {
   }
 
   void begin_atoms(const std::string& hint) {
-    static const std::map<std::string, std::size_t> styles{{"atomic", 1}, {"bond", 2}, {"angle", 2}, {"molecular", 2}, {"charge", 2}, {"full", 3}};
-    static const std::set<std::string> other_styles{"amoeba", "body", "bpm/sphere", "dielectric", "dipole", "dpd", "edpd", "electron", "ellipsoid", "hybrid", "line",
-                                                    "mdpd", "meso", "mesont", "oxdna", "peri", "rheo", "smd", "sph", "sphere", "spin", "tdpd", "template", "tri", "wavepacket"};
+    static const std::map<std::string, std::size_t> styles{{"atomic", 1},    {"bond", 2},   {"angle", 2},
+                                                           {"molecular", 2}, {"charge", 2}, {"full", 3}};
+    static const std::set<std::string> other_styles{
+        "amoeba", "body",   "bpm/sphere", "dielectric", "dipole",   "dpd",   "edpd",      "electron", "ellipsoid",
+        "hybrid", "line",   "mdpd",       "meso",       "mesont",   "oxdna", "peri",      "rheo",     "smd",
+        "sph",    "sphere", "spin",       "tdpd",       "template", "tri",   "wavepacket"};
     const std::string style = options_.atom_style.empty() ? hint : options_.atom_style;
     contents_.atoms_line = heading_line_;
     if (const auto known = styles.find(style); known != styles.end()) {
@@ -229,22 +257,27 @@ class Scanner {
 
   void end_section() {
     if (section_ == nullptr || section_->content == Heading::skipped) return;
-    const bool by_type = section_->content != Heading::atoms && section_->content != Heading::velocities && section_->content != Heading::terms;
+    const bool by_type = section_->content != Heading::atoms && section_->content != Heading::velocities &&
+                         section_->content != Heading::terms;
     const std::int64_t types = contents_.types[section_->kind];
-    const std::int64_t expected = !by_type ? contents_.counts[section_->kind] : section_->content == Heading::cross_pairs ? types * (types + 1) / 2 : types;
+    const std::int64_t expected = !by_type                                    ? contents_.counts[section_->kind]
+                                  : section_->content == Heading::cross_pairs ? types * (types + 1) / 2
+                                                                              : types;
     // The line after a heading is skipped whatever it holds, unless the count shows that the blank line is missing.
     split_words(skipped_line_, words_);
     if (rows_ + 1 == expected && !words_.empty() && !is_heading()) take(std::string(skipped_line_), heading_line_ + 1);
     skipped_line_.clear();
     if (by_type || rows_ == expected || section_->content == Heading::skipped) return;
-    complain(heading_line_, fmt::format("{} has {} rows, and the header counts {} {}s; {}", section_->name, rows_, expected, kind_words[section_->kind],
+    complain(heading_line_, fmt::format("{} has {} rows, and the header counts {} {}s; {}", section_->name, rows_,
+                                        expected, kind_words[section_->kind],
                                         rows_ < expected ? "is the file cut short?" : "correct the count"));
     contents_.rows_lost = contents_.rows_lost || (rows_ < expected && section_->content == Heading::atoms);
   }
 
   void require_section(const Heading& heading) {
     if (seen_.contains(heading.name) || (contents_.counts[heading.kind] == 0 && heading.kind != atom_kind)) return;
-    complain(reader_.line_number(), fmt::format("the file ends with no {} section; is it a whole LAMMPS data file?", heading.name));
+    complain(reader_.line_number(),
+             fmt::format("the file ends with no {} section; is it a whole LAMMPS data file?", heading.name));
     contents_.rows_lost = contents_.rows_lost || heading.kind == atom_kind;
   }
 
@@ -268,7 +301,8 @@ class Scanner {
         return take_mass();
       case Heading::labels:
         require_columns(2, "type, label");
-        if (!contents_.labels[kind].emplace(words_[1], type(0, kind)).second) throw BadLine{"this label is given twice; make it unique"};
+        if (!contents_.labels[kind].emplace(words_[1], type(0, kind)).second)
+          throw BadLine{"this label is given twice; make it unique"};
         return;
       case Heading::coefficients:
         return take_coefficients(coefficients(), kind, 1);
@@ -282,8 +316,10 @@ class Scanner {
   void take_mass() {
     require_columns(2, "type, mass");
     const int of = type(0, atom_kind);
-    if (!contents_.masses.emplace(of, number(1)).second) throw BadLine{fmt::format("type {} has a second mass; keep one", of + 1)};
-    if (number(1) <= 0 && !options_.masses.contains(of)) throw BadLine{fmt::format("the mass of type {} is {}; it must be positive", of + 1, words_[1])};
+    if (!contents_.masses.emplace(of, number(1)).second)
+      throw BadLine{fmt::format("type {} has a second mass; keep one", of + 1)};
+    if (number(1) <= 0 && !options_.masses.contains(of))
+      throw BadLine{fmt::format("the mass of type {} is {}; it must be positive", of + 1, words_[1])};
     split_words(comment_, words_);
     if (words_.size() == 1) contents_.names[of] = words_[0];
   }
@@ -293,7 +329,8 @@ class Scanner {
     const int first = type(0, kind);
     const int second = type(type_columns - 1, kind);
     const DataContents::Row row{line_, {words_.begin() + static_cast<std::ptrdiff_t>(type_columns), words_.end()}};
-    if (!into.rows.emplace(std::minmax(first, second), row).second) throw BadLine{"an earlier row has coefficients for the same type; keep one"};
+    if (!into.rows.emplace(std::minmax(first, second), row).second)
+      throw BadLine{"an earlier row has coefficients for the same type; keep one"};
   }
 
   void take_pair_comment() {
@@ -304,18 +341,25 @@ class Scanner {
 
   void take_atom() {
     if (contents_.columns_between == 0) {
-      if (words_.size() < 5 || words_.size() > 10) return give_up_atoms(fmt::format("the atoms have {} columns, as no atom style has that Cetane reads", words_.size()));
+      if (words_.size() < 5 || words_.size() > 10)
+        return give_up_atoms(
+            fmt::format("the atoms have {} columns, as no atom style has that Cetane reads", words_.size()));
       contents_.columns_between = (words_.size() - 5) % 3 + 1;
     }
     const std::size_t x = contents_.columns_between + 1;
     const bool has_image = words_.size() == x + 6;
-    if (!has_image) require_columns(x + 3, contents_.atom_style.empty() ? "as the first row has" : "as its atom style has, or three more for image flags");
-    DataContents::Atom atom{integer(0, "atom id", 1), static_cast<std::uint32_t>(line_), {}, {number(x), number(x + 1), number(x + 2)}, {}};
+    if (!has_image)
+      require_columns(x + 3, contents_.atom_style.empty() ? "as the first row has"
+                                                          : "as its atom style has, or three more for image flags");
+    DataContents::Atom atom{
+        integer(0, "atom id", 1), static_cast<std::uint32_t>(line_), {}, {number(x), number(x + 1), number(x + 2)}, {}};
     for (std::size_t k = 1; k < x; ++k) {
       const bool is_label = k < 3 && std::isalpha(static_cast<unsigned char>(words_[k][0])) != 0;
-      atom.between[k - 1] = is_label || contents_.labels[atom_kind].contains(words_[k]) ? type(k, atom_kind) + 1 : number(k);
+      atom.between[k - 1] =
+          is_label || contents_.labels[atom_kind].contains(words_[k]) ? type(k, atom_kind) + 1 : number(k);
     }
-    for (std::size_t axis = 0; axis < 3 && has_image; ++axis) atom.image[axis] = integer(x + 3 + axis, "image flag", -INT32_MAX);
+    for (std::size_t axis = 0; axis < 3 && has_image; ++axis)
+      atom.image[axis] = integer(x + 3 + axis, "image flag", -INT32_MAX);
     contents_.atoms.push_back(atom);
   }
 
@@ -335,7 +379,9 @@ class Scanner {
 
 }  // namespace
 
-DataContents scan_data(LineReader& reader, const ReadOptions& options, Problems& problems) { return Scanner(reader, options, problems).scan(); }
+DataContents scan_data(LineReader& reader, const ReadOptions& options, Problems& problems) {
+  return Scanner(reader, options, problems).scan();
+}
 
 std::string plain_style(std::string_view hint) {
   std::string style = lower_case(hint);

@@ -24,13 +24,15 @@ bool follows_from_mixing(const ForceField& forces, std::size_t types) {
 
 void write_pair_coefficients(OutputFile& file, const ForceField& forces, std::size_t types) {
   const bool as_section = follows_from_mixing(forces, types);
-  const bool all_expressible = std::all_of(forces.pairs.begin(), forces.pairs.end(), [](const auto& entry) { return entry.second.potential.lennard_jones(); });
+  const bool all_expressible = std::all_of(forces.pairs.begin(), forces.pairs.end(),
+                                           [](const auto& entry) { return entry.second.potential.lennard_jones(); });
   if (forces.pairs.empty() || !all_expressible) return;
   file.write(as_section ? "\nPair Coeffs # lj/cut\n\n" : "\n");
   for (const auto& [pair, rule] : forces.pairs) {
     const LennardJones lj = *rule.potential.lennard_jones();
     if (!as_section) {
-      print(file, "# {} {} {} {} {}{}\n", detail::pair_comment, pair.first + 1, pair.second + 1, lj.epsilon, lj.sigma, rule.cutoff ? fmt::format(" {}", *rule.cutoff) : "");
+      print(file, "# {} {} {} {} {}{}\n", detail::pair_comment, pair.first + 1, pair.second + 1, lj.epsilon, lj.sigma,
+            rule.cutoff ? fmt::format(" {}", *rule.cutoff) : "");
     } else if (pair.first == pair.second) {
       print(file, "{} {} {}\n", pair.first + 1, lj.epsilon, lj.sigma);
     }
@@ -40,10 +42,12 @@ void write_pair_coefficients(OutputFile& file, const ForceField& forces, std::si
 template <class Type>
 void write_term_coefficients(OutputFile& file, std::string_view heading, const std::vector<Type>& types, bool used) {
   if (types.empty() || !used) return;
-  const bool hybrid = std::any_of(types.begin(), types.end(), [&](const Type& type) { return type.form().style != types[0].form().style; });
+  const bool hybrid = std::any_of(types.begin(), types.end(),
+                                  [&](const Type& type) { return type.form().style != types[0].form().style; });
   print(file, "\n{} Coeffs # {}\n\n", heading, hybrid ? "hybrid" : types[0].form().style);
   for (std::size_t k = 0; k < types.size(); ++k) {
-    print(file, "{} {}{}\n", k + 1, hybrid ? types[k].form().style + " " : "", fmt::join(types[k].form().coefficients, " "));
+    print(file, "{} {}{}\n", k + 1, hybrid ? types[k].form().style + " " : "",
+          fmt::join(types[k].form().coefficients, " "));
   }
 }
 
@@ -85,12 +89,14 @@ void write_sites(OutputFile& file, const System& system) {
 
 void write_data(const std::filesystem::path& path, const System& system, const ForceField& forces) {
   write_file(path, [&](OutputFile& file) {
-    print(file, "LAMMPS data file written by Cetane, units = {}\n\n{} atoms\n{} atom types\n", system.units.name, system.size(), system.types.size());
+    print(file, "LAMMPS data file written by Cetane, units = {}\n\n{} atoms\n{} atom types\n", system.units.name,
+          system.size(), system.types.size());
     write_counts(file, system.bonds, forces.bonds.size());
     write_counts(file, system.angles, forces.angles.size());
     write_counts(file, system.torsions, forces.torsions.size());
     file.write("\n");
-    for (int axis = 0; axis < 3; ++axis) print(file, "{0} {1} {2}lo {2}hi\n", system.box.lo[axis], system.box.hi[axis], "xyz"[axis]);
+    for (int axis = 0; axis < 3; ++axis)
+      print(file, "{0} {1} {2}lo {2}hi\n", system.box.lo[axis], system.box.hi[axis], "xyz"[axis]);
     file.write("\nMasses\n\n");
     for (std::size_t k = 0; k < system.types.size(); ++k) {
       const SiteType& type = system.types[k];

@@ -79,11 +79,15 @@ class LineReader::Source {
     for (; end + 2 >= text_.size() && end - start_ <= max_line_length && !at_end_; end = line_end()) fill();
     if (start_ == text_.size()) return {};
     ++line;
-    if (end - start_ > max_line_length) fail(fmt::format("the line is longer than {} characters; is this the right file?", max_line_length));
+    if (end - start_ > max_line_length)
+      fail(fmt::format("the line is longer than {} characters; is this the right file?", max_line_length));
     const std::string_view found = std::string_view(text_).substr(start_, end - start_);
     const std::string_view rest = std::string_view(text_).substr(end);
-    start_ = end + (rest.starts_with("\r\r\n") ? 3 : rest.starts_with("\r\n") ? 2 : std::min<std::size_t>(rest.size(), 1));
-    const bool plain = std::all_of(found.begin(), found.end(), [](char c) { return c >= ' ' && static_cast<unsigned char>(c) < 0x80; });
+    start_ = end + (rest.starts_with("\r\r\n") ? 3
+                    : rest.starts_with("\r\n") ? 2
+                                               : std::min<std::size_t>(rest.size(), 1));
+    const bool plain = std::all_of(found.begin(), found.end(),
+                                   [](char c) { return c >= ' ' && static_cast<unsigned char>(c) < 0x80; });
     return plain ? found : cleaned(found);
   }
 
@@ -91,7 +95,9 @@ class LineReader::Source {
   std::size_t line = 0;
 
  private:
-  [[noreturn]] void fail(const std::string& cause) const { throw InputError(fmt::format("{}:{}: {}", name, std::max<std::size_t>(line, 1), cause)); }
+  [[noreturn]] void fail(const std::string& cause) const {
+    throw InputError(fmt::format("{}:{}: {}", name, std::max<std::size_t>(line, 1), cause));
+  }
 
   std::size_t line_end() const {
     const auto from = text_.begin() + static_cast<std::ptrdiff_t>(start_);

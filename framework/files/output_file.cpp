@@ -14,8 +14,9 @@ namespace {
 
 [[noreturn]] void fail_to_write(const std::filesystem::path& path, int error) {
   const bool is_full = error == ENOSPC || error == EDQUOT || error == EFBIG;
-  throw OutputError(fmt::format("{}: cannot be written ({}); {}", path.string(), std::strerror(error),
-                                is_full ? "free some space, or write elsewhere" : "check the folder and its permissions"));
+  throw OutputError(
+      fmt::format("{}: cannot be written ({}); {}", path.string(), std::strerror(error),
+                  is_full ? "free some space, or write elsewhere" : "check the folder and its permissions"));
 }
 
 }  // namespace
@@ -26,7 +27,8 @@ OutputFile::OutputFile(std::filesystem::path path, std::uint64_t keep)
   const auto kept = static_cast<off_t>(keep);
   if (const off_t found = lseek(descriptor_, 0, SEEK_END); keep > 0 && found < kept) {
     close(descriptor_);
-    throw OutputError(fmt::format("{}: has {} bytes where the checkpoint expects {}; put the file back", path_.string(), found, keep));
+    throw OutputError(fmt::format("{}: has {} bytes where the checkpoint expects {}; put the file back", path_.string(),
+                                  found, keep));
   } else if (found > kept && (ftruncate(descriptor_, kept) != 0 || lseek(descriptor_, kept, SEEK_SET) < 0)) {
     const int error = errno;
     close(descriptor_);

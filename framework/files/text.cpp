@@ -19,27 +19,41 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
   for (std::size_t i = 1; i <= a.size(); ++i) {
     cost[i][0] = i;
     for (std::size_t j = 1; j <= b.size(); ++j) {
-      cost[i][j] = std::min({cost[i - 1][j] + 1, cost[i][j - 1] + 1, cost[i - 1][j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1)});
-      if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1]) cost[i][j] = std::min(cost[i][j], cost[i - 2][j - 2] + 1);
+      cost[i][j] =
+          std::min({cost[i - 1][j] + 1, cost[i][j - 1] + 1, cost[i - 1][j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1)});
+      if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
+        cost[i][j] = std::min(cost[i][j], cost[i - 2][j - 2] + 1);
     }
   }
   return cost[a.size()][b.size()];
 }
 
-std::string_view without_plus(std::string_view word) { return word.starts_with('+') && !word.starts_with("+-") ? word.substr(1) : word; }
+std::string_view without_plus(std::string_view word) {
+  return word.starts_with('+') && !word.starts_with("+-") ? word.substr(1) : word;
+}
 
 }  // namespace
 
 std::string plain_punctuation(std::string_view text) {
-  static constexpr std::array<std::pair<std::string_view, std::string_view>, 12> plain{
-      {{"\u00a0", " "}, {"\u202f", " "}, {"\u2009", " "}, {"\u3000", " "}, {"\u200b", ""}, {"\ufeff", ""},
-       {"\u2212", "-"}, {"\u2013", "-"}, {"\u201c", "\""}, {"\u201d", "\""}, {"\u2018", "'"}, {"\u2019", "'"}}};
+  static constexpr std::array<std::pair<std::string_view, std::string_view>, 12> plain{{{"\u00a0", " "},
+                                                                                        {"\u202f", " "},
+                                                                                        {"\u2009", " "},
+                                                                                        {"\u3000", " "},
+                                                                                        {"\u200b", ""},
+                                                                                        {"\ufeff", ""},
+                                                                                        {"\u2212", "-"},
+                                                                                        {"\u2013", "-"},
+                                                                                        {"\u201c", "\""},
+                                                                                        {"\u201d", "\""},
+                                                                                        {"\u2018", "'"},
+                                                                                        {"\u2019", "'"}}};
   std::string result;
   result.reserve(text.size());
   while (!text.empty()) {
     const auto* const match = static_cast<unsigned char>(text[0]) < 0x80
                                   ? plain.end()
-                                  : std::find_if(plain.begin(), plain.end(), [&](const auto& entry) { return text.starts_with(entry.first); });
+                                  : std::find_if(plain.begin(), plain.end(),
+                                                 [&](const auto& entry) { return text.starts_with(entry.first); });
     match == plain.end() ? result += text[0] : result += match->second;
     text.remove_prefix(match == plain.end() ? 1 : match->first.size());
   }
@@ -48,7 +62,8 @@ std::string plain_punctuation(std::string_view text) {
 
 void split_words(std::string_view line, std::vector<std::string_view>& words) {
   words.clear();
-  for (const char* at = line.begin(); (at = std::find_if_not(at, line.end(), is_blank)) != line.end(); at = words.back().end()) {
+  for (const char* at = line.begin(); (at = std::find_if_not(at, line.end(), is_blank)) != line.end();
+       at = words.back().end()) {
     words.emplace_back(at, std::find_if(at, line.end(), is_blank));
   }
 }
@@ -80,7 +95,9 @@ std::optional<double> parse_number(std::string_view word) {
 std::optional<std::int64_t> parse_integer(std::string_view word) {
   const std::string_view digits = without_plus(word);
   std::int64_t value = 0;
-  if (const auto [end, error] = std::from_chars(digits.begin(), digits.end(), value); error == std::errc() && end == digits.end()) return value;
+  if (const auto [end, error] = std::from_chars(digits.begin(), digits.end(), value);
+      error == std::errc() && end == digits.end())
+    return value;
   const std::optional<double> number = parse_number(word);
   if (!number || *number != std::floor(*number) || std::abs(*number) > 0x1p53) return {};
   return static_cast<std::int64_t>(*number);
@@ -100,7 +117,8 @@ std::optional<std::string> nearest_name(std::string_view word, const std::vector
   std::size_t least = std::max<std::size_t>(wanted.size() / 2, 2) + 1;
   for (const std::string& name : known) {
     const std::string candidate = lower_case(name);
-    const bool abbreviates = std::min(wanted.size(), candidate.size()) >= 3 && (candidate.starts_with(wanted) || wanted.starts_with(candidate));
+    const bool abbreviates = std::min(wanted.size(), candidate.size()) >= 3 &&
+                             (candidate.starts_with(wanted) || wanted.starts_with(candidate));
     const std::size_t distance = std::min(edit_distance(wanted, candidate), abbreviates ? 2 : least);
     if (distance < least) std::tie(least, nearest) = std::pair(distance, name);
   }

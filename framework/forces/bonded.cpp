@@ -13,7 +13,8 @@ namespace {
 
 void require_style(const Form& form, std::string_view kind, const std::vector<std::string_view>& styles) {
   if (std::find(styles.begin(), styles.end(), form.style) == styles.end()) {
-    throw InputError(fmt::format("the {} style '{}' is not supported; use one of {}", kind, form.style, fmt::join(styles, ", ")));
+    throw InputError(
+        fmt::format("the {} style '{}' is not supported; use one of {}", kind, form.style, fmt::join(styles, ", ")));
   }
   if (!std::all_of(form.coefficients.begin(), form.coefficients.end(), [](double c) { return std::isfinite(c); })) {
     throw InputError(fmt::format("the {} coefficients must be finite numbers", kind));
@@ -107,7 +108,8 @@ TorsionType::TorsionType(Form form) : form_(std::move(form)) {
     polynomial_ = c;
   } else {
     if (c.empty() || !is_whole_between(c[0], 1, max_degree + 1)) {
-      throw InputError(fmt::format("an nharmonic torsion begins with its count of terms, from 1 to {}", max_degree + 1));
+      throw InputError(
+          fmt::format("an nharmonic torsion begins with its count of terms, from 1 to {}", max_degree + 1));
     }
     require_count(form_, "torsion", static_cast<std::size_t>(c[0]) + 1, "n, then A1 to An");
     polynomial_.assign(c.begin() + 1, c.end());

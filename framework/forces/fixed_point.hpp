@@ -17,7 +17,7 @@ template <>
 struct Fixed<float> {
   using Int = std::int32_t;
   static constexpr int position_bits = 25;  ///< in one length scale
-  static constexpr int sum_bits = 31;       ///< of a lane's running sum
+  static constexpr int sum_bits = 30;       ///< of a lane's running sum
   static constexpr int table_bits = 6;      ///< of the intervals in an octave of r²
 };
 

@@ -46,7 +46,8 @@ void check_pairs(const ForceField& forces, const System& system, Problems& probl
       if (b < a || (system.types[a].frozen && system.types[b].frozen)) continue;
       if (const auto rule = forces.pair(a, b)) {
         longest = std::max(longest, *rule->cutoff);
-      } else if (a == b || (forces.pair(a, a) && forces.pair(b, b)) || system.types[a].frozen || system.types[b].frozen) {
+      } else if (a == b || (forces.pair(a, a) && forces.pair(b, b)) || system.types[a].frozen ||
+                 system.types[b].frozen) {
         problems.add(fmt::format(
             "types {0} and {1} have no pair coefficients; give them in the data file or as [[forces.pair]] with "
             "types = [{0}, {1}]",
@@ -58,8 +59,10 @@ void check_pairs(const ForceField& forces, const System& system, Problems& probl
     const double edge = system.box.edges()[axis];
     // The allowance is for the rounding of hi − lo, when the cutoff is meant to be exactly half.
     if (system.box.wraps(axis) && 2 * longest > edge * (1 + 1e-14)) {
-      problems.add(fmt::format("the cutoff {} is past half the box, which is {:.10g} along {}; shorten the cutoff or "
-                               "replicate the system", longest, edge, "xyz"[axis]));
+      problems.add(
+          fmt::format("the cutoff {} is past half the box, which is {:.10g} along {}; shorten the cutoff or "
+                      "replicate the system",
+                      longest, edge, "xyz"[axis]));
     }
   }
 }
@@ -71,8 +74,8 @@ void check_term_types(const std::vector<Term<N>>& terms, std::size_t known, cons
     return term.type < 0 || static_cast<std::size_t>(term.type) >= known;
   });
   if (unknown != terms.end()) {
-    problems.add(fmt::format("{0} type {1} has no coefficients; give them in the data file or under [forces.{0}s]", name,
-                             unknown->type + 1));
+    problems.add(fmt::format("{0} type {1} has no coefficients; give them in the data file or under [forces.{0}s]",
+                             name, unknown->type + 1));
   }
 }
 
@@ -85,7 +88,8 @@ void check_walls(const ForceField& forces, const Box& box, Problems& problems) {
     if (axis >= box.dimensions) {
       problems.add("a plane cannot have a wall across z; put it across x or y");
     } else if (box.wraps(axis)) {
-      problems.add(fmt::format("a wall lies across {}, which is periodic; open that axis with `periodic`", "xyz"[axis]));
+      problems.add(
+          fmt::format("a wall lies across {}, which is periodic; open that axis with `periodic`", "xyz"[axis]));
     }
   }
 }

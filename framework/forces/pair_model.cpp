@@ -59,18 +59,24 @@ class Tabulator {
     const int per_octave = 1 << (model_.is_double ? Fixed<double>::table_bits : Fixed<float>::table_bits);
     // A spline's start falls on the edge of an interval, since no cubic follows the kink there.
     const double knot = forces_.truncation == Truncation::spline ? forces_.spline_start : 1;
-    const double innermost = std::ldexp(std::pow(knot * pair.cutoff, 2) * power_of_two_above(1 / (knot * knot)), -table_octaves);
+    const double innermost =
+        std::ldexp(std::pow(knot * pair.cutoff, 2) * power_of_two_above(1 / (knot * knot)), -table_octaves);
     const double outermost = pair.cutoff * pair.cutoff;
     for (int interval = 0; interval <= table_octaves * per_octave; ++interval) {
       const double octave = std::ldexp(innermost, interval / per_octave);
       // Rounding may put a pair just inside the cutoff into the interval beyond it, where the potential need not exist.
       const bool beyond = octave * (1 + 1.0 * (interval % per_octave) / per_octave) >= outermost;
-      const auto r2_at = [&](double t) { return beyond ? outermost : octave * (1 + (interval % per_octave + t) / per_octave); };
-      append_cubic(forces, [&](double t) { return -2 * pair.acting.slope(r2_at(t)) * quantum_ / model_.force_quantum; });
+      const auto r2_at = [&](double t) {
+        return beyond ? outermost : octave * (1 + (interval % per_octave + t) / per_octave);
+      };
+      append_cubic(forces,
+                   [&](double t) { return -2 * pair.acting.slope(r2_at(t)) * quantum_ / model_.force_quantum; });
       append_cubic(energies, [&](double t) { return pair.acting.energy(r2_at(t)) / model_.energy_quantum; });
       if (!std::isfinite(forces.back() + energies.back()) && r2_at(0) > outermost / 16) {
-        throw InputError(fmt::format("a pair potential is not finite at r = {:.4g}; it must be, from a quarter of the "
-                                     "cutoff to just past it", std::sqrt(r2_at(0))));
+        throw InputError(
+            fmt::format("a pair potential is not finite at r = {:.4g}; it must be, from a quarter of the "
+                        "cutoff to just past it",
+                        std::sqrt(r2_at(0))));
       }
     }
     return {0, quantum_ * quantum_ / innermost, static_cast<double>(first)};
@@ -107,7 +113,10 @@ Coefficients lennard_jones_coefficients(const PairClasses::Interaction& pair, co
 }  // namespace
 
 PairModel::PairModel(const PairClasses& pair_classes, const ForceField& forces, const Units& units, bool full_precision)
-    : is_double(full_precision), classes(pair_classes.size()), length_scale(power_of_two_above(pair_classes.cutoff())) {
+    : is_double(full_precision),
+      is_quadratic(forces.truncation == Truncation::quadratic),
+      classes(pair_classes.size()),
+      length_scale(power_of_two_above(pair_classes.cutoff())) {
   double stiffest = 0;
   double core = length_scale / 4;
   for (std::size_t k = 0; k < classes * classes; ++k) {
@@ -122,7 +131,8 @@ PairModel::PairModel(const PairClasses& pair_classes, const ForceField& forces, 
   }
   // A lane holds the force of a Lennard-Jones pair at about 100 ε. Larger forces take the wide path.
   const double lane_range = power_of_two_above(2048 * (stiffest > 0 ? stiffest : 1));
-  const double quantum = std::ldexp(length_scale, is_double ? -Fixed<double>::position_bits : -Fixed<float>::position_bits);
+  const double quantum =
+      std::ldexp(length_scale, is_double ? -Fixed<double>::position_bits : -Fixed<float>::position_bits);
   force_quantum = std::ldexp(lane_range, 1 - (is_double ? Fixed<double>::sum_bits : Fixed<float>::sum_bits));
   virial_quantum = force_quantum * core;
   energy_quantum = virial_quantum / 8;

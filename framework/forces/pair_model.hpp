@@ -23,6 +23,7 @@ struct PairModel {
 
   bool is_double;
   bool is_tabulated = false;
+  bool is_quadratic;  ///< whether c is not zero
   std::size_t classes;
   double length_scale;  ///< the power of two that the cutoff rounds up to
   double lj_numerator;

@@ -107,7 +107,8 @@ PairPotential tabulated(const std::vector<double>& distances, const std::vector<
   }
   for (std::size_t k = 0; k < distances.size(); ++k) {
     if (!(k == 0 ? distances[k] >= 0 : distances[k] > distances[k - 1]) || !std::isfinite(distances[k] + energies[k])) {
-      throw InputError(fmt::format("point {} of the table is out of order or not finite; distances must ascend", k + 1));
+      throw InputError(
+          fmt::format("point {} of the table is out of order or not finite; distances must ascend", k + 1));
     }
   }
   const std::vector<double> slopes = spline_slopes(distances, energies);
@@ -123,7 +124,8 @@ PairPotential tabulated(const std::vector<double>& distances, const std::vector<
   }
   add_line(distances.size() - 1, 1);
   const auto piece_at = [pieces](double r) -> const Hermite& {
-    return *std::partition_point(pieces->begin(), pieces->end() - 1, [r](const Hermite& piece) { return piece.x1 < r; });
+    return *std::partition_point(pieces->begin(), pieces->end() - 1,
+                                 [r](const Hermite& piece) { return piece.x1 < r; });
   };
   return from_distance([=](double r) { return piece_at(r).value(r); }, [=](double r) { return piece_at(r).slope(r); });
 }

@@ -7,7 +7,8 @@ namespace cetane {
 
 Wall::Wall(const Parameters& parameters) : parameters_(parameters) {
   if (parameters.axis < 0 || parameters.axis > 2) throw InputError("a wall's axis must be 0, 1 or 2");
-  if (!(parameters.epsilon >= 0 && parameters.sigma > 0 && parameters.cutoff > 0 && std::isfinite(parameters.position))) {
+  if (!(parameters.epsilon >= 0 && parameters.sigma > 0 && parameters.cutoff > 0 &&
+        std::isfinite(parameters.position))) {
     throw InputError("a wall needs a position, and a positive epsilon, sigma and cutoff");
   }
   shift_ = profile(parameters.cutoff)[0];

@@ -7,11 +7,14 @@ namespace cetane::detail {
 namespace {
 
 Bounds bounds_of(std::span<const Point> points) {
-  return usual_bounds(points.size(), [&](std::size_t k) { return Vec3{points[k].at[0], points[k].at[1], points[k].at[2]}; });
+  return usual_bounds(points.size(), [&](std::size_t k) {
+    return Vec3{points[k].at[0], points[k].at[1], points[k].at[2]};
+  });
 }
 
 /// A counting sort into about one bucket a point.
-void sort_along(std::span<const Point> from, std::span<Point> to, int axis, const Bounds& bounds, bool backwards, Workspace& workspace) {
+void sort_along(std::span<const Point> from, std::span<Point> to, int axis, const Bounds& bounds, bool backwards,
+                Workspace& workspace) {
   const Workspace::Scope scope(workspace);
   const auto last = static_cast<float>(std::min<std::size_t>(from.size(), 4096));
   const auto origin = static_cast<float>(backwards ? bounds.hi[axis] : bounds.lo[axis]);
@@ -56,7 +59,8 @@ void sort_few(std::span<Point> points) {
   std::array<std::int16_t, N> keys{};
   keys.fill(INT16_MAX);
   for (std::size_t k = 0; k < points.size(); ++k) {
-    keys[k] = static_cast<std::int16_t>(static_cast<std::size_t>(static_cast<int>((given[k].at[axis] - lo[axis]) * per_length)) * N + k);
+    keys[k] = static_cast<std::int16_t>(
+        static_cast<std::size_t>(static_cast<int>((given[k].at[axis] - lo[axis]) * per_length)) * N + k);
   }
   std::array<std::int16_t, N> ranks{};
   for (const std::int16_t key : keys) {
@@ -85,7 +89,8 @@ void order_in_space(std::span<Point> points, std::size_t group, Workspace& works
   cut_evenly(points.size(), slices, group, [&](std::size_t slice_begin, std::size_t slice_size) {
     const std::span<Point> slice = points.subspan(slice_begin, slice_size);
     const Bounds bounds = bounds_of(other.subspan(slice_begin, slice_size));
-    sort_along(other.subspan(slice_begin, slice_size), slice, axes[1], bounds, std::exchange(slice_backwards, !slice_backwards), workspace);
+    sort_along(other.subspan(slice_begin, slice_size), slice, axes[1], bounds,
+               std::exchange(slice_backwards, !slice_backwards), workspace);
     // In a plane, a run of `group` points should be a whole square.
     const double squares = cubes_in(slice_size) * (slices < 0.1 ? 2 : 1);
     const double columns = std::sqrt(squares * (bounds.edges()[axes[1]] + 1e-9) / (bounds.edges()[axes[2]] + 1e-9));

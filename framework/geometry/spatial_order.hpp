@@ -30,7 +30,8 @@ Bounds usual_bounds(std::size_t count, PointAt point_at) {
     for (std::size_t k = 0; k < taken; ++k) {
       const double value = samples[axis][k];
       least = {std::min(least[0], value), std::clamp(value, least[0], least[1]), std::clamp(value, least[1], least[2])};
-      greatest = {std::max(greatest[0], value), std::clamp(value, greatest[1], greatest[0]), std::clamp(value, greatest[2], greatest[1])};
+      greatest = {std::max(greatest[0], value), std::clamp(value, greatest[1], greatest[0]),
+                  std::clamp(value, greatest[2], greatest[1])};
     }
     const std::size_t strays = taken / 32;
     const double allowance = (greatest[strays] - least[strays]) / 8;

@@ -15,7 +15,8 @@ namespace {
 
 template <class Real>
 HWY_INLINE Triple<Real> cross(const Triple<Real>& a, const Triple<Real>& b) {
-  return {fused(a.y, b.z, hn::Neg(a.z * b.y)), fused(a.z, b.x, hn::Neg(a.x * b.z)), fused(a.x, b.y, hn::Neg(a.y * b.x))};
+  return {fused(a.y, b.z, hn::Neg(a.z * b.y)), fused(a.z, b.x, hn::Neg(a.x * b.z)),
+          fused(a.x, b.y, hn::Neg(a.y * b.x))};
 }
 
 /// s a + t b
@@ -26,7 +27,8 @@ HWY_INLINE Triple<Real> combined(Vec<Real> s, const Triple<Real>& a, Vec<Real> t
 
 template <class Real>
 HWY_INLINE void add_where(Mask<Real> chosen, const Triple<Real>& term, Triple<Real>& sum) {
-  sum = plus(sum, {hn::IfThenElseZero(chosen, term.x), hn::IfThenElseZero(chosen, term.y), hn::IfThenElseZero(chosen, term.z)});
+  sum = plus(sum, {hn::IfThenElseZero(chosen, term.x), hn::IfThenElseZero(chosen, term.y),
+                   hn::IfThenElseZero(chosen, term.z)});
 }
 
 /// Highway's own fuses on some targets only. This is the Taylor series of arcsin, on arguments folded below ½.
@@ -171,7 +173,9 @@ HWY_NOINLINE bool stencil_gradients(const BondedJob& job, const Links<Real> link
 
 template <class Real>
 void add_virial(ExactSums<6>& virial, const Links<Real>& links, const Links<Real>& gradients, std::size_t count) {
-  const auto vector = [](const Axes<Real>& axes, std::size_t at) { return Vec3{axes[0][at], axes[1][at], axes[2][at]}; };
+  const auto vector = [](const Axes<Real>& axes, std::size_t at) {
+    return Vec3{axes[0][at], axes[1][at], axes[2][at]};
+  };
   for (std::size_t at = 0; at < count; ++at) {
     Tensor sum{};
     for (int k = 0; k < 3; ++k) {
@@ -195,7 +199,8 @@ Axes<Real> take_bordered(Workspace& workspace, std::size_t count) {
 
 template <class Real>
 Links<Real> take_links(Workspace& workspace, std::size_t count) {
-  return {take_bordered<Real>(workspace, count), take_bordered<Real>(workspace, count), take_bordered<Real>(workspace, count)};
+  return {take_bordered<Real>(workspace, count), take_bordered<Real>(workspace, count),
+          take_bordered<Real>(workspace, count)};
 }
 
 template <class Real>
@@ -218,7 +223,8 @@ bool chain_forces(const BondedJob& job, Axes<const std::uint16_t> types, std::si
     };
     // The last vector spills onto later sites, whose own turn is still to come.
     Real* const force = job.forces.get<Real>()[axis].data() + begin;
-    for (std::ptrdiff_t i = 0; i < static_cast<std::ptrdiff_t>(count); i += lanes<Real>) store(pull(i) - pull(i - 1), force + i);
+    for (std::ptrdiff_t i = 0; i < static_cast<std::ptrdiff_t>(count); i += lanes<Real>)
+      store(pull(i) - pull(i - 1), force + i);
   }
   return hold;
 }
@@ -229,7 +235,9 @@ bool loose_forces(const BondedJob& job, std::span<const LooseStencil> stencils) 
   const Links<Real> links = take_links<Real>(job.workspace, count);
   const Links<Real> gradients = take_links<Real>(job.workspace, count);
   const Axes<std::uint16_t> types = job.workspace.take_axes<std::uint16_t>(count);
-  const auto position = [&](std::uint32_t site) { return Vec3{job.positions[0][site], job.positions[1][site], job.positions[2][site]}; };
+  const auto position = [&](std::uint32_t site) {
+    return Vec3{job.positions[0][site], job.positions[1][site], job.positions[2][site]};
+  };
   for (std::size_t at = 0; at < count; ++at) {
     for (int k = 0; k < 3; ++k) {
       // A molecule that closes on itself through the box cannot be unwrapped.
@@ -262,12 +270,14 @@ namespace cetane::detail {
 
 bool chain_forces(const BondedJob& job, Axes<const std::uint16_t> types, std::size_t begin, std::size_t end) {
   const Workspace::Scope scope(job.workspace);
-  return (job.is_double ? CETANE_KERNEL(job.simd, chain_forces<double>) : CETANE_KERNEL(job.simd, chain_forces<float>))(job, types, begin, end);
+  return (job.is_double ? CETANE_KERNEL(job.simd, chain_forces<double>) : CETANE_KERNEL(job.simd, chain_forces<float>))(
+      job, types, begin, end);
 }
 
 bool loose_forces(const BondedJob& job, std::span<const LooseStencil> stencils) {
   const Workspace::Scope scope(job.workspace);
-  return (job.is_double ? CETANE_KERNEL(job.simd, loose_forces<double>) : CETANE_KERNEL(job.simd, loose_forces<float>))(job, stencils);
+  return (job.is_double ? CETANE_KERNEL(job.simd, loose_forces<double>) : CETANE_KERNEL(job.simd, loose_forces<float>))(
+      job, stencils);
 }
 
 }  // namespace cetane::detail

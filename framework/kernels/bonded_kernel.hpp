@@ -31,7 +31,8 @@ struct BondedJob {
 
 /// Sets the forces on the whole molecules from site `begin` to `end`, from the stencil types of each site.
 /// Fails if a FENE bond is at or past its limit.
-[[nodiscard]] bool chain_forces(const BondedJob& job, Axes<const std::uint16_t> types, std::size_t begin, std::size_t end);
+[[nodiscard]] bool chain_forces(const BondedJob& job, Axes<const std::uint16_t> types, std::size_t begin,
+                                std::size_t end);
 
 /// Adds the stencils' forces, in the order given. Fails as `chain_forces` does.
 [[nodiscard]] bool loose_forces(const BondedJob& job, std::span<const LooseStencil> stencils);

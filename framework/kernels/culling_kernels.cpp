@@ -24,13 +24,33 @@ HWY_INLINE Triple<T> all_of(const std::array<T, 3>& vector) {
   return {all(vector[0]), all(vector[1]), all(vector[2])};
 }
 
-template <class T>
-HWY_INLINE Axes<const T> axes_of(const T (&rows)[3][block_segments]) {
-  return {rows[0], rows[1], rows[2]};
-}
+/// Level 3 for the tiles of one segment.
+class TileTest {
+ public:
+  HWY_INLINE TileTest(const Slots& slots, std::size_t slot, float reach2)
+      : positions_(slots.coarse.axes()), reach2_(all(reach2)) {
+    for (std::size_t part = 0; part < parts; ++part) sites_[part] = row_lanes(positions_, slot, part * lanes<float>);
+  }
 
-std::size_t boxes_near(const BoxColumns& columns, std::span<const Range> ranges, Float3 centre, Float3 half, float reach2,
-                       std::int32_t* labels) {
+  /// 1 or 0: callers count with it, since a branch could not be predicted.
+  HWY_INLINE std::size_t operator()(Tile tile) const {
+    std::uint32_t near = 0;
+    for (std::size_t part = 0; part < parts; ++part) {
+      const Vec<float> apart2 = distance2(sites_[part], partner_lanes(positions_, tile.slot, part * lanes<float>));
+      near |= bits_of<float>(hn::Lt(apart2, reach2_)) << (part * lanes<float>);
+    }
+    return (near & tile.mask) != 0 ? 1 : 0;
+  }
+
+ private:
+  static constexpr std::size_t parts = tile_size / lanes<float>;
+  Axes<const std::int32_t> positions_;
+  Vec<float> reach2_;
+  Triple<std::int32_t> sites_[parts];
+};
+
+std::size_t boxes_near(const BoxColumns& columns, std::span<const Range> ranges, Float3 centre, Float3 half,
+                       float reach2, std::int32_t* labels) {
   const BoxColumns boxes = columns;
   const Triple<float> centres = all_of(centre);
   const Triple<float> halves = all_of(half);
@@ -66,28 +86,40 @@ void bound_segments(const Slots& slots, std::span<SegmentBoxes> boxes) {
   }
 }
 
-void segments_near(const SegmentBoxes* boxes, std::size_t block, std::span<const std::int32_t> partners, float reach2,
-                   std::uint16_t* near) {
-  for (std::size_t lane = 0; lane < tile_size; lane += lanes<float>) {
-    const Triple<std::int32_t> centres = row_lanes(axes_of(boxes[block].centre), 0, lane);
-    const Triple<float> halves = row_lanes(axes_of(boxes[block].half), 0, lane);
-    for (std::size_t k = 0; k < partners.size(); ++k) {
-      const SegmentBoxes& partner = boxes[partners[k]];
-      const Vec<float> apart2 = gap2(separation<float>(centres, partner_lanes(axes_of(partner.centre), 0, lane)),
-                                     plus(halves, partner_lanes(axes_of(partner.half), 0, lane)));
-      near[k] = static_cast<std::uint16_t>((lane == 0 ? 0 : near[k]) | bits_of<float>(hn::Lt(apart2, all(reach2))) << lane);
-    }
+std::size_t tiles_near(const Slots& slots, std::size_t slot, const BlockBox& box, std::uint16_t filled,
+                       const CandidateSegments& given, float reach2, Tile* tiles) {
+  const CandidateSegments candidates = given;
+  const Triple<std::int32_t> centre = all_of(box.centre);
+  const Triple<float> half = all_of(box.half);
+  Vec<std::int32_t> places = hn::Iota(Tag<std::int32_t>(), 0);
+  std::size_t passed = 0;
+  for (std::size_t at = 0; at < candidates.count; at += lanes<float>) {
+    const Vec<float> apart2 = gap2(separation<float>(load(as_const(candidates.centre), at), centre),
+                                   plus(load(as_const(candidates.half), at), half));
+    const Mask<float> listed = hn::FirstN(Tag<float>(), std::min(candidates.count - at, lanes<float>));
+    passed += append_lanes(places, hn::And(listed, hn::Lt(apart2, all(reach2))), candidates.scratch + passed);
+    places = places + all<std::int32_t>(lanes<float>);
   }
+  const TileTest is_near(slots, slot, reach2);
+  const auto kept_bits = std::bit_cast<std::uint64_t>(Tile{UINT32_MAX, filled, UINT16_MAX});
+  std::size_t count = 0;
+  for (std::size_t k = 0; k < passed; ++k) {
+    const std::uint64_t tile = std::bit_cast<std::uint64_t>(candidates.tiles[candidates.scratch[k]]) & kept_bits;
+    std::memcpy(tiles + count, &tile, sizeof tile);
+    count += is_near(std::bit_cast<Tile>(tile));
+  }
+  return count;
 }
 
-void sites_near_boxes(const Slots& slots, const BlockBox* boxes, std::size_t block, std::span<const std::int32_t> partners,
-                      float reach2, std::uint16_t* near) {
+void sites_near_boxes(const Slots& slots, const BlockBox* boxes, std::size_t block,
+                      std::span<const std::int32_t> partners, float reach2, std::uint16_t* near) {
   for (std::size_t lane = 0; lane < block_size; lane += lanes<float>) {
     const Triple<std::int32_t> sites = load(slots.coarse.axes(), block * block_size + lane);
     for (std::size_t k = 0; k < partners.size(); ++k) {
       const BlockBox& box = boxes[partners[k]];
       const Vec<float> apart2 = gap2(separation<float>(sites, all_of(box.centre)), all_of(box.half));
-      near[k] = static_cast<std::uint16_t>((lane == 0 ? 0 : near[k]) | bits_of<float>(hn::Lt(apart2, all(reach2))) << lane);
+      near[k] =
+          static_cast<std::uint16_t>((lane == 0 ? 0 : near[k]) | bits_of<float>(hn::Lt(apart2, all(reach2))) << lane);
     }
   }
 }
@@ -104,36 +136,10 @@ Nearness site_near_sites(const Slots& slots, std::size_t slot, std::size_t block
   return {hn::GetLane(hn::MinOfLanes(Tag<float>(), nearest2)), within_reach};
 }
 
-void sort_out_tiles(const Slots& slots, std::span<TileRow> rows, Tile* tiles, float reach2, Workspace& workspace) {
-  constexpr std::size_t parts = tile_size / lanes<float>;
-  const Axes<const std::int32_t> positions = slots.coarse.axes();
-  std::uint32_t longest = 0;
-  for (const TileRow& row : rows) longest = std::max(longest, row.end - row.begin);
-  Tile* const far = workspace.take<Tile>(longest).data();
-  for (TileRow& row : rows) {
-    Triple<std::int32_t> sites[parts];
-    for (std::size_t part = 0; part < parts; ++part) sites[part] = row_lanes(positions, row.slot, part * lanes<float>);
-    const std::size_t end = row.end;
-    std::size_t near_end = row.begin;
-    for (std::size_t at = row.begin; at < end; ++at) {
-      const Tile tile = tiles[at];
-      std::uint32_t near = 0;
-      for (std::size_t part = 0; part < parts; ++part) {
-        const Vec<float> apart2 = distance2(sites[part], partner_lanes(positions, tile.slot, part * lanes<float>));
-        near |= bits_of<float>(hn::Lt(apart2, all(reach2))) << (part * lanes<float>);
-      }
-      // Written to both places and counted in one, since a branch here cannot be predicted.
-      tiles[near_end] = far[at - near_end] = tile;
-      near_end += (near & tile.mask) != 0 ? 1 : 0;
-    }
-    std::copy_n(far, end - near_end, tiles + near_end);
-    row.near_end = static_cast<std::uint32_t>(near_end);
-  }
-}
-
 float farthest_move2(Axes<const std::int32_t> now, Axes<const std::int32_t> before, std::size_t count) {
   Vec<float> farthest2 = all(0.0F);
-  for (std::size_t at = 0; at < count; at += lanes<float>) farthest2 = hn::Max(farthest2, distance2(load(now, at), load(before, at)));
+  for (std::size_t at = 0; at < count; at += lanes<float>)
+    farthest2 = hn::Max(farthest2, distance2(load(now, at), load(before, at)));
   return hn::GetLane(hn::MaxOfLanes(Tag<float>(), farthest2));
 }
 
@@ -153,9 +159,9 @@ void bound_segments(Simd simd, const Slots& slots, std::span<SegmentBoxes> boxes
   CETANE_KERNEL(simd, bound_segments)(slots, boxes);
 }
 
-void segments_near(Simd simd, const SegmentBoxes* boxes, std::size_t block, std::span<const std::int32_t> partners,
-                   float reach2, std::uint16_t* near) {
-  CETANE_KERNEL(simd, segments_near)(boxes, block, partners, reach2, near);
+std::size_t tiles_near(Simd simd, const Slots& slots, std::size_t slot, const BlockBox& box, std::uint16_t filled,
+                       const CandidateSegments& candidates, float reach2, Tile* tiles) {
+  return CETANE_KERNEL(simd, tiles_near)(slots, slot, box, filled, candidates, reach2, tiles);
 }
 
 void sites_near_boxes(Simd simd, const Slots& slots, const BlockBox* boxes, std::size_t block,
@@ -165,11 +171,6 @@ void sites_near_boxes(Simd simd, const Slots& slots, const BlockBox* boxes, std:
 
 Nearness site_near_sites(Simd simd, const Slots& slots, std::size_t slot, std::size_t block, float reach2) {
   return CETANE_KERNEL(simd, site_near_sites)(slots, slot, block, reach2);
-}
-
-void sort_out_tiles(Simd simd, const Slots& slots, std::span<TileRow> rows, Tile* tiles, float reach2, Workspace& workspace) {
-  const Workspace::Scope scope(workspace);
-  CETANE_KERNEL(simd, sort_out_tiles)(slots, rows, tiles, reach2, workspace);
 }
 
 float farthest_move2(Simd simd, Axes<const std::int32_t> now, Axes<const std::int32_t> before, std::size_t count) {

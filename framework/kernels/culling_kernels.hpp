@@ -33,14 +33,24 @@ struct alignas(16) SegmentBoxes {
 /// Fills in every segment; the caller knows which are empty.
 void bound_segments(Simd simd, const Slots& slots, std::span<SegmentBoxes> boxes);
 
-/// Level 2 for tiles: for each partner block, sets bit 4 i + j if the block's segment i is within reach of its j.
-void segments_near(Simd simd, const SegmentBoxes* boxes, std::size_t block, std::span<const std::int32_t> partners,
-                   float reach2, std::uint16_t* near);
-
 struct BlockBox {
   std::array<std::int32_t, 3> centre;
   Float3 half;
 };
+
+/// The segments of the blocks that passed level 1, side by side.
+struct CandidateSegments {
+  Axes<std::int32_t> centre;
+  Axes<float> half;
+  Tile* tiles;
+  std::int32_t* scratch;
+  std::size_t count;
+};
+
+/// Levels 2 and 3 for the segment at `slot`: appends the candidates whose box is within reach of its box, and that
+/// have a pair within reach among the lanes of `filled`. Returns their count, and may write one more.
+std::size_t tiles_near(Simd simd, const Slots& slots, std::size_t slot, const BlockBox& box, std::uint16_t filled,
+                       const CandidateSegments& candidates, float reach2, Tile* tiles);
 
 /// Level 2 for sites: for each partner block, sets bit i if the block's site i is within reach of its box.
 void sites_near_boxes(Simd simd, const Slots& slots, const BlockBox* boxes, std::size_t block,
@@ -53,9 +63,6 @@ struct Nearness {
 
 /// Level 3 for one site against a block.
 Nearness site_near_sites(Simd simd, const Slots& slots, std::size_t slot, std::size_t block, float reach2);
-
-/// Level 3 for tiles: moves those with a pair within reach to the front of each row, and sets `near_end` behind them.
-void sort_out_tiles(Simd simd, const Slots& slots, std::span<TileRow> rows, Tile* tiles, float reach2, Workspace& workspace);
 
 /// The square of the farthest that any of the first `count` slots lies from where it was.
 float farthest_move2(Simd simd, Axes<const std::int32_t> now, Axes<const std::int32_t> before, std::size_t count);

@@ -14,7 +14,10 @@ namespace cetane::detail {
 template <class Function>
 Function* kernel_for(Simd simd, Function* scalar, std::type_identity_t<Function*> avx512,
                      std::type_identity_t<Function*> avx2, std::type_identity_t<Function*> neon) {
-  Function* const wanted = simd == Simd::avx512 ? avx512 : simd == Simd::avx2 ? avx2 : simd == Simd::neon ? neon : nullptr;
+  Function* const wanted = simd == Simd::avx512 ? avx512
+                           : simd == Simd::avx2 ? avx2
+                           : simd == Simd::neon ? neon
+                                                : nullptr;
   return wanted != nullptr ? wanted : scalar;
 }
 

@@ -64,14 +64,16 @@ HWY_INLINE Vec<std::int32_t> to_integer(Vec<float> values) {
 #elif HWY_TARGET == HWY_AVX2
   return Vec<std::int32_t>{_mm256_cvtps_epi32(values.raw)};
 #elif HWY_TARGET == HWY_SCALAR
-  return all<std::int32_t>(std::abs(values.raw) < 0x1p31F ? static_cast<std::int32_t>(std::rint(values.raw)) : INT32_MIN);
+  return all<std::int32_t>(std::abs(values.raw) < 0x1p31F ? static_cast<std::int32_t>(std::rint(values.raw))
+                                                          : INT32_MIN);
 #else
   const auto fits = hn::RebindMask(Tag<std::int32_t>(), hn::Lt(hn::Abs(values), all(0x1p31F)));
   return hn::IfThenElse(fits, hn::NearestInt(values), all<std::int32_t>(INT32_MIN));
 #endif
 }
 HWY_INLINE Vec<std::int64_t> to_integer(Vec<double> values) {
-  return hn::BitCast(Tag<std::int64_t>(), values + all(rounding_bias)) - all(std::bit_cast<std::int64_t>(rounding_bias));
+  return hn::BitCast(Tag<std::int64_t>(), values + all(rounding_bias)) -
+         all(std::bit_cast<std::int64_t>(rounding_bias));
 }
 
 HWY_INLINE Vec<float> to_real(Vec<std::int32_t> values) { return hn::ConvertTo(Tag<float>(), values); }
@@ -86,7 +88,8 @@ HWY_INLINE Vec<double> to_real(Vec<std::int64_t> values) {
 
 template <class Int>
 HWY_INLINE Vec<Int> load_widened(const std::uint16_t* from) {
-  const auto words = hn::PromoteTo(hn::Rebind<std::int32_t, Tag<Int>>(), hn::LoadU(hn::Rebind<std::uint16_t, Tag<Int>>(), from));
+  const auto words =
+      hn::PromoteTo(hn::Rebind<std::int32_t, Tag<Int>>(), hn::LoadU(hn::Rebind<std::uint16_t, Tag<Int>>(), from));
   if constexpr (sizeof(Int) == 4) {
     return words;
   } else {
@@ -97,16 +100,61 @@ HWY_INLINE Vec<Int> load_widened(const std::uint16_t* from) {
 /// table[index], from a padded table of `size` entries.
 template <class Real>
 HWY_INLINE Vec<Real> look_up(const Real* table, std::size_t size, Vec<IntOf<Real>> index) {
-  if (lanes<Real> > 1 && size <= lanes<Real>) return hn::TableLookupLanes(load(table), hn::IndicesFromVec(Tag<Real>(), index));
+  if (lanes < Real >> 1 && size <= lanes<Real>)
+    return hn::TableLookupLanes(load(table), hn::IndicesFromVec(Tag<Real>(), index));
   return hn::GatherIndex(Tag<Real>(), table, index);
+}
+
+/// For each lane, the record of four values that its index names; one vector a field.
+template <class T, class Index>
+HWY_INLINE std::array<Vec<T>, 4> load_records(const T* records, const Index* index) {
+  const auto record = [&](std::size_t lane) { return records + std::size_t{4} * index[lane]; };
+#if HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX2
+  if constexpr (sizeof(T) == 4) {
+    // One load a lane and a transposition take a fraction of the time of four gathers.
+    const Tag<T> tag;
+    const auto two = [&](std::size_t lane) HWY_ATTR {
+      const hn::FixedTag<T, 4> one;
+      return hn::Combine(hn::FixedTag<T, 8>(), hn::Load(one, record(lane + 4)), hn::Load(one, record(lane)));
+    };
+    const auto rows = [&](std::size_t lane) HWY_ATTR {
+#if HWY_TARGET == HWY_AVX3
+      return hn::Combine(tag, two(lane + 8), two(lane));
+#else
+      return two(lane);
+#endif
+    };
+    const std::array<Vec<T>, 4> row{rows(0), rows(1), rows(2), rows(3)};
+    const std::array<Vec<T>, 2> low{hn::InterleaveLower(tag, row[0], row[2]), hn::InterleaveLower(tag, row[1], row[3])};
+    const std::array<Vec<T>, 2> high{hn::InterleaveUpper(tag, row[0], row[2]),
+                                     hn::InterleaveUpper(tag, row[1], row[3])};
+    return {hn::InterleaveLower(tag, low[0], low[1]), hn::InterleaveUpper(tag, low[0], low[1]),
+            hn::InterleaveLower(tag, high[0], high[1]), hn::InterleaveUpper(tag, high[0], high[1])};
+  }
+#endif
+  alignas(vector_bytes) T packed[4 * lanes<T>];
+  for (std::size_t lane = 0; lane < lanes<T>; ++lane) std::memcpy(packed + 4 * lane, record(lane), 4 * sizeof(T));
+  std::array<Vec<T>, 4> fields;
+  hn::LoadInterleaved4(Tag<T>(), packed, fields[0], fields[1], fields[2], fields[3]);
+  return fields;
 }
 
 /// The lanes whose bit is set, from the lowest.
 template <class T>
 HWY_INLINE Mask<T> mask_of(std::uint32_t bits) {
+#if HWY_TARGET == HWY_AVX2
+  // A load leaves the arithmetic units to the pairs.
+  alignas(vector_bytes) static constexpr auto masks = [] {
+    std::array<hwy::MakeSigned<T>, lanes<T> << lanes<T>> table{};
+    for (std::size_t k = 0; k < table.size(); ++k) table[k] = (k / lanes<T> >> k % lanes<T> & 1) != 0 ? -1 : 0;
+    return table;
+  }();
+  return hn::MaskFromVec(hn::BitCast(Tag<T>(), load(masks.data() + bits % (1U << lanes<T>)*lanes<T>)));
+#else
   std::uint8_t bytes[8] = {};
   std::memcpy(bytes, &bits, sizeof bits);
   return hn::LoadMaskBits(Tag<T>(), bytes);
+#endif
 }
 template <class T>
 HWY_INLINE std::uint32_t bits_of(Mask<T> mask) {
@@ -145,14 +193,30 @@ HWY_INLINE Vec<T> row_lanes(const T* segment, std::size_t lane) {
     return all(segment[lane / segment_size]);
   } else {
     using Int = hwy::MakeSigned<T>;
-    alignas(vector_bytes) static constexpr Int site_of_lane[tile_size] = {0, 0, 0, 0, 1, 1, 1, 1, 2, 2, 2, 2, 3, 3, 3, 3};
+    alignas(vector_bytes) static constexpr Int site_of_lane[tile_size] = {0, 0, 0, 0, 1, 1, 1, 1,
+                                                                          2, 2, 2, 2, 3, 3, 3, 3};
     return hn::TableLookupLanes(partner_lanes(segment, 0), hn::SetTableIndices(Tag<T>(), site_of_lane + lane));
   }
 }
 
-/// A vector in space for each lane.
+/// A vector in space for each lane. It copies register by register, since g++ takes a trivial copy through memory.
 template <class T>
 struct Triple {
+  Triple() = default;
+  HWY_INLINE Triple(Vec<T> its_x, Vec<T> its_y, Vec<T> its_z) {
+    x.raw = its_x.raw;
+    y.raw = its_y.raw;
+    z.raw = its_z.raw;
+  }
+  HWY_INLINE Triple(const Triple& other) : Triple(other.x, other.y, other.z) {}
+  HWY_INLINE Triple& operator=(const Triple& other) {
+    x.raw = other.x.raw;
+    y.raw = other.y.raw;
+    z.raw = other.z.raw;
+    return *this;
+  }
+  ~Triple() = default;
+
   Vec<T> x, y, z;
 };
 
@@ -176,7 +240,8 @@ HWY_INLINE Triple<T> row_lanes(const Axes<const T>& from, std::size_t slot, std:
 }
 template <class T>
 HWY_INLINE Triple<T> partner_lanes(const Axes<const T>& from, std::size_t slot, std::size_t lane) {
-  return {partner_lanes(from[0] + slot, lane), partner_lanes(from[1] + slot, lane), partner_lanes(from[2] + slot, lane)};
+  return {partner_lanes(from[0] + slot, lane), partner_lanes(from[1] + slot, lane),
+          partner_lanes(from[2] + slot, lane)};
 }
 
 template <class T>

@@ -28,7 +28,9 @@ struct LookedUp {
   std::size_t size, stride;
   Vec<IntOf<Real>> index;
 
-  HWY_INLINE Vec<Real> operator[](std::size_t coefficient) const { return look_up(table + coefficient * stride, size, index); }
+  HWY_INLINE Vec<Real> operator[](std::size_t coefficient) const {
+    return look_up(table + coefficient * stride, size, index);
+  }
 };
 
 /// In two halves, so that a kernel can begin one vector of pairs while it finishes another.
@@ -41,34 +43,42 @@ class PairFunction {
   struct Begun {
     Triple<Real> apart;
     V r2;
-    V argument;  ///< of the formula or the table
-    Mask<Real> acts;
+    V argument;  ///< of the formula or the table; zero where no pair acts
+
+    /// As an assignment, which the compiler would not generate for this target.
+    HWY_INLINE void become(const Begun& other) {
+      apart = other.apart;
+      r2.raw = other.r2.raw;
+      argument.raw = other.argument.raw;
+    }
+    HWY_INLINE Mask<Real> acts() const { return hn::Gt(argument, all<Real>(0)); }
   };
 
   explicit PairFunction(const PairModel& model)
       : numerator_(static_cast<Real>(model.lj_numerator)),
         virial_factor_(static_cast<Real>(model.virial_factor)),
+        is_quadratic_(model.is_quadratic),
         forces_(model.force_table.get<Real>().data()),
         energies_(model.energy_table.get<Real>().data()) {}
 
   template <class Coefficients>
-  HWY_INLINE Begun begin(const Triple<Int>& site, const Triple<Int>& partner, const Coefficients& c) const {
-    const Triple<Real> apart = separation<Real>(site, partner);
+  HWY_INLINE Begun begin(const Triple<Int>& site, const Triple<Int>& partner, Mask<Real> admitted,
+                         const Coefficients& c) const {
+    const Triple<Real> apart = separation<Real>(partner, site);
     const V r2 = dot(apart, apart);
-    return {apart, r2, Tabulated ? r2 * c[Coefficient::a] : all(numerator_) / r2, hn::Lt(r2, c[Coefficient::cutoff2])};
+    const V argument = Tabulated ? hn::Max(r2 * c[Coefficient::a], all<Real>(1)) : all(numerator_) / r2;
+    return {apart, r2, hn::IfThenElseZero(hn::And(admitted, hn::Lt(r2, c[Coefficient::cutoff2])), argument)};
   }
 
-  /// On the first site, in quanta, before rounding.
+  /// On the partner, in quanta, before rounding.
   template <class Coefficients>
   HWY_INLINE Triple<Real> force(const Begun& pair, const Coefficients& c) const {
-    V over_r;
-    if constexpr (Tabulated) {
-      over_r = read(forces_, pair.argument, c[Coefficient::b]);
-    } else {
-      const V s2 = pair.argument * pair.argument;
-      over_r = fused(s2 * s2, fused(c[Coefficient::a], s2 * pair.argument, c[Coefficient::b]), c[Coefficient::c]);
-    }
-    return scaled(hn::IfThenElseZero(pair.acts, over_r), pair.apart);
+    if constexpr (Tabulated)
+      return scaled(hn::IfThenElseZero(pair.acts(), read(forces_, pair.argument, c[Coefficient::b])), pair.apart);
+    const V s2 = pair.argument * pair.argument;
+    V over_r = s2 * s2 * fused(c[Coefficient::a], s2 * pair.argument, c[Coefficient::b]);
+    if (HWY_UNLIKELY(is_quadratic_)) over_r = hn::IfThenElseZero(pair.acts(), over_r + c[Coefficient::c]);
+    return scaled(over_r, pair.apart);
   }
 
   /// The parts of a PairTally, in quanta, before rounding.
@@ -83,7 +93,7 @@ class PairFunction {
                      fused(c[Coefficient::energy_c], pair.r2, c[Coefficient::energy_0]));
     }
     const Triple<Real> r = scaled(all(virial_factor_), pair.apart);
-    return {hn::IfThenElseZero(pair.acts, energy), r.x * f.x, r.y * f.y, r.z * f.z, r.x * f.y, r.x * f.z, r.y * f.z};
+    return {hn::IfThenElseZero(pair.acts(), energy), r.x * f.x, r.y * f.y, r.z * f.z, r.x * f.y, r.x * f.z, r.y * f.z};
   }
 
  private:
@@ -91,42 +101,16 @@ class PairFunction {
     constexpr int fraction_bits = std::numeric_limits<Real>::digits - 1 - Fixed<Real>::table_bits;
     const V within = hn::Min(hn::Max(argument, all<Real>(1)), all<Real>(1 << table_octaves));
     const Vec<Int> bits = hn::BitCast(Tag<Int>(), within) - all(std::bit_cast<Int>(Real{1}));
-    const V t = to_real(hn::And(bits, all<Int>((Int{1} << fraction_bits) - 1))) * all<Real>(Real{1} / (Int{1} << fraction_bits));
-    const Vec<Int> at = hn::ShiftLeft<2>(hn::ShiftRight<fraction_bits>(bits) + to_integer(first_interval));
-    const std::array<V, 4> cubic = load_cubics(table, at);
+    const V t = to_real(hn::And(bits, all<Int>((Int{1} << fraction_bits) - 1))) *
+                all<Real>(Real{1} / (Int{1} << fraction_bits));
+    alignas(vector_bytes) Int intervals[lanes<Int>];
+    store(hn::ShiftRight<fraction_bits>(bits) + to_integer(first_interval), intervals);
+    const std::array<V, 4> cubic = load_records(table, intervals);
     return fused(fused(fused(cubic[3], t, cubic[2]), t, cubic[1]), t, cubic[0]);
   }
 
-  static HWY_INLINE std::array<V, 4> load_cubics(const Real* table, Vec<Int> at) {
-    const Tag<Real> tag;
-#if HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX2
-    if constexpr (std::is_same_v<Real, float>) {
-      // One load a lane and a transposition take a fraction of the time of four gathers.
-      alignas(vector_bytes) Int index[lanes<Int>];
-      store(at, index);
-      const auto two_rows = [&](std::size_t lane) HWY_ATTR {
-        const hn::FixedTag<float, 4> one;
-        return hn::Combine(hn::FixedTag<float, 8>(), hn::Load(one, table + index[lane + 4]), hn::Load(one, table + index[lane]));
-      };
-      const auto rows = [&](std::size_t lane) HWY_ATTR {
-#if HWY_TARGET == HWY_AVX3
-        return hn::Combine(tag, two_rows(lane + 8), two_rows(lane));
-#else
-        return two_rows(lane);
-#endif
-      };
-      const V r0 = rows(0), r1 = rows(1), r2 = rows(2), r3 = rows(3);
-      const V low02 = hn::InterleaveLower(tag, r0, r2), high02 = hn::InterleaveUpper(tag, r0, r2);
-      const V low13 = hn::InterleaveLower(tag, r1, r3), high13 = hn::InterleaveUpper(tag, r1, r3);
-      return {hn::InterleaveLower(tag, low02, low13), hn::InterleaveUpper(tag, low02, low13),
-              hn::InterleaveLower(tag, high02, high13), hn::InterleaveUpper(tag, high02, high13)};
-    }
-#endif
-    return {hn::GatherIndex(tag, table, at), hn::GatherIndex(tag, table + 1, at), hn::GatherIndex(tag, table + 2, at),
-            hn::GatherIndex(tag, table + 3, at)};
-  }
-
   Real numerator_, virial_factor_;
+  bool is_quadratic_;
   const Real* forces_;
   const Real* energies_;
 };
@@ -137,7 +121,8 @@ HWY_INLINE Triple<IntOf<Real>> to_integers(const Triple<Real>& values) {
 }
 
 /// Sums start from `rest`, the middle of their range. No single addition can jump the values outside that range, so
-/// watching the high bits after each one catches every overflow.
+/// watching the high bits after each one catches every overflow. Neither can three additions of terms that a watched
+/// sum has absorbed.
 template <class Real>
 class OverflowWatch {
  public:
@@ -155,10 +140,9 @@ class OverflowWatch {
     seen_ = hn::Or(seen_, hn::Or3(sum.x, sum.y, sum.z));
     return sum;
   }
-  HWY_INLINE void operator()(const Triple<Int>& a, const Triple<Int>& b) {
-    seen_ = hn::Or3(hn::Or3(a.x, a.y, a.z), hn::Or3(b.x, b.y, b.z), seen_);
+  bool all_held() const {
+    return hn::AllTrue(Tag<Int>(), hn::Eq(hn::ShiftRight<Fixed<Real>::sum_bits>(seen_), all<Int>(0)));
   }
-  bool all_held() const { return hn::AllTrue(Tag<Int>(), hn::Eq(hn::ShiftRight<Fixed<Real>::sum_bits>(seen_), all<Int>(0))); }
 
  private:
   Vec<Int> seen_;
@@ -168,7 +152,8 @@ class OverflowWatch {
 template <class Real>
 HWY_INLINE std::int64_t total_of(const IntOf<Real>* sums, std::size_t count) {
   std::uint64_t total = 0;
-  for (std::size_t lane = 0; lane < count; ++lane) total += static_cast<std::uint64_t>(sums[lane]) - OverflowWatch<Real>::rest;
+  for (std::size_t lane = 0; lane < count; ++lane)
+    total += static_cast<std::uint64_t>(sums[lane]) - OverflowWatch<Real>::rest;
   return static_cast<std::int64_t>(total);
 }
 template <class Real>
@@ -189,8 +174,8 @@ class RowTally {
   RowTally() {
     for (auto& sum : sums_) sum = all(OverflowWatch<Real>::rest);
   }
-  HWY_INLINE void add(const std::array<Vec<Real>, 7>& parts, Mask<Real> counted, OverflowWatch<Real>& watch) {
-    for (std::size_t k = 0; k < parts.size(); ++k) sums_[k] = watch(sums_[k] + to_integer(hn::IfThenElseZero(counted, parts[k])));
+  HWY_INLINE void add(const std::array<Vec<Real>, 7>& parts, OverflowWatch<Real>& watch) {
+    for (std::size_t k = 0; k < parts.size(); ++k) sums_[k] = watch(sums_[k] + to_integer(parts[k]));
   }
   HWY_INLINE void add_to(PairTally& tally, int weight) const {
     for (std::size_t k = 0; k < tally.size(); ++k) tally[k] += static_cast<Int128>(total_of<Real>(sums_[k])) * weight;
@@ -204,11 +189,10 @@ class RowTally {
 template <template <class, bool, bool> class Kernel, class... Arguments>
 auto run_for_job(const PairJob& job, Arguments&... arguments) {
   using Entry = decltype(&Kernel<float, false, false>::run);
-  static constexpr Entry entries[2][2][2] = {
-      {{&Kernel<float, false, false>::run, &Kernel<float, false, true>::run},
-       {&Kernel<float, true, false>::run, &Kernel<float, true, true>::run}},
-      {{&Kernel<double, false, false>::run, &Kernel<double, false, true>::run},
-       {&Kernel<double, true, false>::run, &Kernel<double, true, true>::run}}};
+  static constexpr Entry entries[2][2][2] = {{{&Kernel<float, false, false>::run, &Kernel<float, false, true>::run},
+                                              {&Kernel<float, true, false>::run, &Kernel<float, true, true>::run}},
+                                             {{&Kernel<double, false, false>::run, &Kernel<double, false, true>::run},
+                                              {&Kernel<double, true, false>::run, &Kernel<double, true, true>::run}}};
   return entries[job.model.is_double][job.model.is_tabulated][job.tally != nullptr](job, arguments...);
 }
 

@@ -1,6 +1,7 @@
 // The kernels that sum pair forces. All of them go through one pair function, in pair_function-inl.hpp.
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <span>
 #include <vector>
@@ -20,10 +21,10 @@ using PairTally = std::array<Int128, 7>;
 struct PairJob {
   const PairModel& model;
   Simd simd;
-  Slots& slots;           ///< forces are added to
-  std::size_t slot_count; ///< no pair reaches beyond
-  bool frozen_forces;     ///< whether anyone will read the forces on frozen blocks
-  PairTally* tally;       ///< added to, if given
+  Slots& slots;            ///< forces are added to
+  std::size_t slot_count;  ///< no pair reaches beyond
+  bool frozen_forces;      ///< whether anyone will read the forces on frozen blocks
+  PairTally* tally;        ///< added to, if given
   Workspace& workspace;
 };
 
@@ -40,23 +41,23 @@ struct Tile {
   std::uint16_t pattern;  ///< of the partner's classes
 };
 
-/// The tiles of one segment. Those from `near_end` on are out of range for now.
+/// The tiles of one segment; there is at least one.
 struct TileRow {
   std::uint32_t slot;
-  std::uint32_t begin, near_end, end;
+  std::uint32_t begin, end;
   std::uint16_t pattern;
   Sharing sharing;
 };
 
 struct TileList {
   std::vector<TileRow> rows;
-  Column<Tile> tiles;
+  Column<Tile> tiles;  ///< two more follow the last row, which the kernel reads and does not use
   /// For each two patterns, one vector a coefficient. With too many patterns the count is 0, and lanes look theirs up.
   std::size_t patterns = 0;
   InPrecision<Column> coefficients;
 };
 
-/// Each of these fails, and leaves rubbish, if a sum outgrows its lane. `sum_runs_wide` then gives the answer.
+/// Each of these fails, and leaves rubbish, if a sum outgrows its lane. `sum_partners_wide` then gives the answer.
 [[nodiscard]] bool sum_tiles(const PairJob& job, const TileList& list);
 
 /// The sites of a search that takes one key site at a time, in that search's order.
@@ -67,8 +68,8 @@ struct SiteOrder {
 
   std::span<const std::uint32_t> slots;
   std::span<const std::int32_t> keys;
-  std::span<const std::int32_t> homes;  ///< the own site that this is, or is an image of; else `foreign`
-  const std::uint32_t* roles = nullptr; ///< by home
+  std::span<const std::int32_t> homes;   ///< the own site that this is, or is an image of; else `foreign`
+  const std::uint32_t* roles = nullptr;  ///< by home
   const Catalogue* catalogue = nullptr;
   bool imported_only = false;  ///< leave out pairs of two own sites
 };
@@ -86,7 +87,29 @@ class RunSource {
   virtual std::span<const Run> next() = 0;
 };
 
-[[nodiscard]] bool sum_runs(const PairJob& job, const SiteOrder& order, RunSource& source);
+/// Partners by key site, as places in a SiteOrder.
+struct PartnerList {
+  std::vector<Run> rows;  ///< each a stretch of `partners`
+  Column<std::int32_t> partners;
+};
+
+/// Culling level 3: keeps the pairs of runs that are within reach, not excluded, and this domain's to compute.
+/// It lives in a workspace.
+struct PartnerFilter {
+  /// `reach2` is in coarse quanta.
+  PartnerFilter(Simd simd, const Slots& slots, const SiteOrder& order, float reach2, Workspace& workspace);
+  void append(std::span<const Run> runs, PartnerList& list) const;
+
+  Simd simd;
+  SiteOrder order;
+  float reach2;
+  Axes<const std::int32_t> positions{};
+};
+
+/// Gives lists until it gives none.
+using ListSource = std::function<const PartnerList*()>;
+
+[[nodiscard]] bool sum_partners(const PairJob& job, const SiteOrder& order, const ListSource& lists);
 
 /// A force too large for a slot, which goes to its site apart.
 struct Spill {
@@ -94,20 +117,8 @@ struct Spill {
   std::array<Int128, 3> force;
 };
 
-/// As `sum_runs`, slowly, for forces of any size. Gives the slots of a pair whose force is not finite, if there is one.
-std::optional<std::array<std::uint32_t, 2>> sum_runs_wide(const PairJob& job, const SiteOrder& order, RunSource& source,
-                                                          std::vector<Spill>& spills);
-
-/// Partners by key site, as places in a SiteOrder.
-struct PartnerList {
-  std::vector<Run> rows;  ///< each a stretch of `partners`
-  Column<std::int32_t> partners;
-};
-
-/// Keeps the runs' pairs that are within reach, neither excluded nor another domain's. `reach2` is in coarse quanta.
-void list_partners(Simd simd, const Slots& slots, const SiteOrder& order, RunSource& source, float reach2,
-                   Workspace& workspace, PartnerList& list);
-
-[[nodiscard]] bool sum_partners(const PairJob& job, const SiteOrder& order, const PartnerList& list);
+/// As `sum_partners`, slowly, for forces of any size. Gives the slots of a pair whose force is not finite, if any.
+std::optional<std::array<std::uint32_t, 2>> sum_partners_wide(const PairJob& job, const SiteOrder& order,
+                                                              const ListSource& lists, std::vector<Spill>& spills);
 
 }  // namespace cetane::detail

@@ -76,13 +76,15 @@ void quantise(Axes<const double> positions, std::span<const Block> blocks, const
 }
 
 template <class Int>
-void import_blocks(Axes<const Int> theirs, std::span<const ImportedBlock> blocks, const Lattice& lattice, Axes<Int> to) {
+void import_blocks(Axes<const Int> theirs, std::span<const ImportedBlock> blocks, const Lattice& lattice,
+                   Axes<Int> to) {
   for (int axis = 0; axis < 3; ++axis) {
     const std::uint64_t period = lattice.period[axis];
     for (const ImportedBlock& block : blocks) {
       const Vec<Int> shift = all(static_cast<Int>(static_cast<std::uint64_t>(block.image[axis]) * period));
       const Int* const from = theirs[axis] + std::size_t{block.theirs} * block_size;
-      for (std::size_t lane = 0; lane < block_size; lane += lanes<Int>) store(load(from + lane) + shift, to[axis] + lane);
+      for (std::size_t lane = 0; lane < block_size; lane += lanes<Int>)
+        store(load(from + lane) + shift, to[axis] + lane);
       to[axis] += block_size;
     }
   }
@@ -92,7 +94,8 @@ void return_forces(Axes<const std::int64_t> from, std::span<const ImportedBlock>
   for (int axis = 0; axis < 3; ++axis) {
     for (const ImportedBlock& block : blocks) {
       std::int64_t* const to = owner[axis] + std::size_t{block.theirs} * block_size;
-      for (std::size_t lane = 0; lane < block_size; lane += lanes<std::int64_t>) store(load(to + lane) + load(from[axis] + lane), to + lane);
+      for (std::size_t lane = 0; lane < block_size; lane += lanes<std::int64_t>)
+        store(load(to + lane) + load(from[axis] + lane), to + lane);
       from[axis] += block_size;
     }
   }
@@ -131,7 +134,8 @@ HWY_INLINE auto push_lanes(D tag, const Push& push, std::size_t at) {
     if constexpr (HalfKicks == 2) velocity = velocity + change;
     hn::StoreU(velocity, tag, push.velocities[axis] + at);
     if constexpr (Drifts) {
-      hn::StoreU(hn::LoadU(tag, push.positions[axis] + at) + velocity * hn::Set(tag, push.timestep), tag, push.positions[axis] + at);
+      hn::StoreU(hn::LoadU(tag, push.positions[axis] + at) + velocity * hn::Set(tag, push.timestep), tag,
+                 push.positions[axis] + at);
     }
     speed2 = speed2 + velocity * velocity;
   }
@@ -154,7 +158,9 @@ double push_all(const Push push) {
 
 void kick(const Push& push) { push_all<1, false>(push); }
 
-double kick_and_drift(const Push& push, int half_kicks) { return half_kicks == 2 ? push_all<2, true>(push) : push_all<1, true>(push); }
+double kick_and_drift(const Push& push, int half_kicks) {
+  return half_kicks == 2 ? push_all<2, true>(push) : push_all<1, true>(push);
+}
 
 }  // namespace
 }  // namespace cetane::detail::HWY_NAMESPACE
@@ -185,11 +191,13 @@ void import_blocks(Simd simd, Axes<const std::int64_t> theirs, std::span<const I
   CETANE_KERNEL(simd, import_blocks<std::int64_t>)(theirs, blocks, lattice, to);
 }
 
-void return_forces(Simd simd, Axes<const std::int64_t> from, std::span<const ImportedBlock> blocks, Axes<std::int64_t> owner) {
+void return_forces(Simd simd, Axes<const std::int64_t> from, std::span<const ImportedBlock> blocks,
+                   Axes<std::int64_t> owner) {
   CETANE_KERNEL(simd, return_forces)(from, blocks, owner);
 }
 
-void unpack_forces(Simd simd, Axes<const std::int64_t> slots, std::span<const Block> blocks, double quantum, Axes<double> forces) {
+void unpack_forces(Simd simd, Axes<const std::int64_t> slots, std::span<const Block> blocks, double quantum,
+                   Axes<double> forces) {
   CETANE_KERNEL(simd, unpack_forces)(slots, blocks, quantum, forces);
 }
 
@@ -202,7 +210,9 @@ void add_forces(Simd simd, Axes<const double> terms, std::size_t count, Axes<dou
 
 void kick(Simd simd, const Push& push) { CETANE_KERNEL(simd, kick)(push); }
 
-double kick_and_drift(Simd simd, const Push& push, int half_kicks) { return CETANE_KERNEL(simd, kick_and_drift)(push, half_kicks); }
+double kick_and_drift(Simd simd, const Push& push, int half_kicks) {
+  return CETANE_KERNEL(simd, kick_and_drift)(push, half_kicks);
+}
 
 }  // namespace cetane::detail
 #endif

@@ -31,10 +31,12 @@ void import_blocks(Simd simd, Axes<const std::int64_t> theirs, std::span<const I
                    const Lattice& lattice, Axes<std::int64_t> to);
 
 /// Adds the forces in consecutive slots to the blocks that those were imported from.
-void return_forces(Simd simd, Axes<const std::int64_t> from, std::span<const ImportedBlock> blocks, Axes<std::int64_t> owner);
+void return_forces(Simd simd, Axes<const std::int64_t> from, std::span<const ImportedBlock> blocks,
+                   Axes<std::int64_t> owner);
 
 /// Turns the blocks' pair forces from quanta by slot into forces by site, counted from the first block's first.
-void unpack_forces(Simd simd, Axes<const std::int64_t> slots, std::span<const Block> blocks, double quantum, Axes<double> forces);
+void unpack_forces(Simd simd, Axes<const std::int64_t> slots, std::span<const Block> blocks, double quantum,
+                   Axes<double> forces);
 
 void add_forces(Simd simd, Axes<const float> terms, std::size_t count, Axes<double> forces);
 void add_forces(Simd simd, Axes<const double> terms, std::size_t count, Axes<double> forces);

@@ -41,12 +41,14 @@ class ByClass {
         classes_(job.slots.classes.data()),
         lane_(lane) {
     alignas(vector_bytes) Int offsets[segment_size];
-    for (std::size_t i = 0; i < segment_size; ++i) offsets[i] = static_cast<Int>(classes_[row.slot + i] * job.model.classes);
+    for (std::size_t i = 0; i < segment_size; ++i)
+      offsets[i] = static_cast<Int>(classes_[row.slot + i] * job.model.classes);
     row_ = row_lanes(offsets, lane);
   }
   HWY_INLINE LookedUp<Real> of(const Tile& tile) const {
     alignas(vector_bytes) Int partners[std::max<std::size_t>(lanes<Int>, segment_size)];
-    for (std::size_t j = 0; j < segment_size; j += lanes<Int>) store(load_widened<Int>(classes_ + tile.slot + j), partners + j);
+    for (std::size_t j = 0; j < segment_size; j += lanes<Int>)
+      store(load_widened<Int>(classes_ + tile.slot + j), partners + j);
     return {table_, size_, size_, row_ + partner_lanes(partners, lane_)};
   }
 
@@ -79,6 +81,9 @@ class TileKernel {
   static constexpr std::size_t width = std::max<std::size_t>(lanes<Real>, segment_size);
   static constexpr std::size_t lanes_a_slot = 3 * width / segment_size;
 
+  template <class Source>
+  static constexpr bool pipelined = lanes<Real> > 1 && std::is_same_v<Source, ByPattern<Real>>;
+
   TileKernel(const PairJob& job, const TileList& list)
       : job_(job), list_(list), sums_(job.workspace.resting_lanes(job.slot_count * lanes_a_slot, Watch::rest)) {}
 
@@ -88,7 +93,6 @@ class TileKernel {
     const Axes<const Int> positions = positions_for<Real>(job_.slots);
     Watch watch;
     for (const TileRow& row : list_.rows) {
-      if (row.begin == row.near_end) continue;
       const bool returns = row.sharing == Sharing::mutual || (row.sharing == Sharing::frozen && job_.frozen_forces);
       for (std::size_t lane = 0; lane < tile_size; lane += lanes<Real>) {
         if (returns || Measures) {
@@ -112,35 +116,45 @@ class TileKernel {
     RowTally<Real> tally;
 
     const auto begin = [&](const Tile& tile) HWY_ATTR {
-      auto pair = function.begin(site, partner_lanes(positions, tile.slot, lane), coefficients.of(tile));
-      pair.acts = hn::And(pair.acts, mask_of<Real>(tile.mask >> lane));
-      return pair;
+      return function.begin(site, partner_lanes(positions, tile.slot, lane), mask_of<Real>(tile.mask >> lane),
+                            coefficients.of(tile));
     };
-    const auto finish = [&](const Tile tile, const typename Function::Begun& pair) HWY_ATTR {
+    const auto finish = [&](const Tile& tile, const typename Function::Begun& pair) HWY_ATTR {
       const Triple<Real> exact = function.force(pair, coefficients.of(tile));
       const Triple<Int> force = to_integers(exact);
-      if constexpr (Measures) tally.add(function.measures(pair, exact, coefficients.of(tile)), pair.acts, watch);
-      own = plus(own, force);
+      if constexpr (Measures) tally.add(function.measures(pair, exact, coefficients.of(tile)), watch);
+      own = minus(own, force);
       if constexpr (ReturnsForce) {
         const Axes<Int> theirs = axes_at(sums, tile.slot);
-        const Triple<Int> sum = minus(load(as_const(theirs), 0), force);
-        store(sum, theirs, 0);
-        watch(own, sum);
+        store(watch(plus(load(as_const(theirs), 0), force)), theirs, 0);
       } else {
         watch(own);
       }
     };
 
     const Tile* tile = list_.tiles.data() + row.begin;
-    const Tile* const last = list_.tiles.data() + row.near_end - 1;
-    // Software pipelining: the next tile's division runs while this one's forces are formed.
-    auto pair = begin(*tile);
-    for (; tile != last; ++tile) {
-      const auto next = begin(tile[1]);
-      finish(*tile, pair);
-      pair = next;
+    const Tile* const end = list_.tiles.data() + row.end;
+    if constexpr (pipelined<Source>) {
+      // Software pipelining: two tiles' divisions are under way while an earlier one's forces are formed. It begins
+      // two tiles past the row's end, and drops them.
+      auto first = begin(tile[0]);
+      auto second = begin(tile[1]);
+      while (true) {
+        const auto third = begin(tile[2]);
+        finish(*tile, first);
+        if (++tile == end) break;
+        first.become(begin(tile[2]));
+        finish(*tile, second);
+        if (++tile == end) break;
+        second.become(begin(tile[2]));
+        finish(*tile, third);
+        if (++tile == end) break;
+        if constexpr (ReturnsForce) watch(own);
+      }
+    } else {
+      for (; tile != end; ++tile, watch(own)) finish(*tile, begin(*tile));
     }
-    finish(*tile, pair);
+    watch(own);
 
     add_to_row(own, row.slot, lane, watch);
     if constexpr (Measures) tally.add_to(*job_.tally, row.sharing == Sharing::mirrored ? 1 : 2);
@@ -152,21 +166,28 @@ class TileKernel {
   }
 
   HWY_INLINE void add_to_row(const Triple<Int>& own, std::size_t slot, std::size_t lane, Watch& watch) const {
-    if constexpr (lanes<Real> == tile_size) {
-      alignas(vector_bytes) static constexpr Int across[] = {0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15};
-      const auto transposition = hn::SetTableIndices(Tag<Int>(), across);
-      const Triple<Int> force = minus(own, Watch::resting());
-      const Triple<Int> turned{hn::TableLookupLanes(force.x, transposition), hn::TableLookupLanes(force.y, transposition),
-                               hn::TableLookupLanes(force.z, transposition)};
+    if constexpr (sizeof(Int) == 4 && lanes < Real >> segment_size) {
+      // Turned about, the row's lanes are laid out as a partner's are.
+      const auto turned = [&](Vec<Int> sum) HWY_ATTR {
+        const Vec<Int> force = sum - all(Watch::rest);
+        alignas(vector_bytes) static constexpr Int across[] = {0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15};
+        alignas(vector_bytes) static constexpr Int half_across[] = {0, 4, 0, 4, 2, 6, 2, 6};
+        if constexpr (lanes<Real> == tile_size)
+          return hn::TableLookupLanes(force, hn::SetTableIndices(Tag<Int>(), across));
+        return hn::IfThenElseZero(mask_of<Int>(lane == 0 ? 0x33 : 0xcc),
+                                  hn::TableLookupLanes(force + hn::Reverse2(Tag<Int>(), force),
+                                                       hn::SetTableIndices(Tag<Int>(), half_across)));
+      };
       const Axes<Int> sums = axes_at(sums_, slot);
-      store(watch(plus(load(as_const(sums), 0), turned)), sums, 0);
+      store(watch(plus(load(as_const(sums), 0), {turned(own.x), turned(own.y), turned(own.z)})), sums, 0);
     } else {
       constexpr std::size_t lanes_a_site = std::min<std::size_t>(lanes<Real>, segment_size);
       alignas(vector_bytes) Int values[3][lanes<Real>];
       store(own, {values[0], values[1], values[2]}, 0);
       for (int axis = 0; axis < 3; ++axis) {
         for (std::size_t k = 0; k < lanes<Real>; k += lanes_a_site) {
-          add_wrapping(job_.slots.force[axis][slot + (lane + k) / segment_size], total_of<Real>(values[axis] + k, lanes_a_site));
+          add_wrapping(job_.slots.force[axis][slot + (lane + k) / segment_size],
+                       total_of<Real>(values[axis] + k, lanes_a_site));
         }
       }
     }

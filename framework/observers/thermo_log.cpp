@@ -8,7 +8,9 @@ namespace cetane {
 OutputFile& ThermoLog::file() {
   if (!file_) {
     file_.emplace(path_);
-    file_->write("step,time,temperature,potential,kinetic,total,pressure,density,pair,tail,bond,angle,torsion,wall,external,volume,pxx,pyy,pzz,pxy,pxz,pyz\n");
+    file_->write(
+        "step,time,temperature,potential,kinetic,total,pressure,density,pair,tail,bond,angle,torsion,wall,external,"
+        "volume,pxx,pyy,pzz,pxy,pxz,pyz\n");
   }
   return *file_;
 }
@@ -16,10 +18,13 @@ OutputFile& ThermoLog::file() {
 void ThermoLog::observe(Simulation& simulation) {
   const Thermo thermo = simulation.thermo();
   const Energies& e = thermo.energies;
-  const std::array values{simulation.time(), thermo.temperature, e.potential(), thermo.kinetic, thermo.total(), thermo.pressure, thermo.density, e.pair, e.tail,
-                          e.bond, e.angle, e.torsion, e.wall, e.external, simulation.box().volume()};
+  const std::array values{
+      simulation.time(), thermo.temperature, e.potential(), thermo.kinetic, thermo.total(),
+      thermo.pressure,   thermo.density,     e.pair,        e.tail,         e.bond,
+      e.angle,           e.torsion,          e.wall,        e.external,     simulation.box().volume()};
   last_step_ = simulation.step();
-  detail::print(file(), "{},{:.15g},{:.15g}\n", last_step_, fmt::join(values, ","), fmt::join(thermo.pressure_tensor, ","));
+  detail::print(file(), "{},{:.15g},{:.15g}\n", last_step_, fmt::join(values, ","),
+                fmt::join(thermo.pressure_tensor, ","));
   file().flush();
 }
 

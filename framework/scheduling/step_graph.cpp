@@ -15,7 +15,8 @@ class StepGraph {
     workers_.run([this](Workspace& workspace) {
       const Stage first = tasks_.local_forces ? local_forces : forces;
       // Before the first step only a domain's own local task is outstanding.
-      for (int domain = 0; domain < graph_.size() && first == local_forces; ++domain) arrived_[domain].count[forces] = graph_.degree(domain);
+      for (int domain = 0; domain < graph_.size() && first == local_forces; ++domain)
+        arrived_[domain].count[forces] = graph_.degree(domain);
       for (int domain = graph_.size() - 1; domain > 0; --domain) spawn({first, domain, 0});
       follow({first, 0, 0}, workspace);
     });
@@ -48,12 +49,15 @@ class StepGraph {
   /// Runs a task, then stays with its domain for as long as it can, since that is in this thread's cache.
   void follow(Node node, Workspace& workspace) {
     while (!given_up_.load(std::memory_order_relaxed)) {
-      const StepTasks::Task& task = node.stage == forces ? tasks_.forces : node.stage == advance ? tasks_.advance : tasks_.local_forces;
+      const StepTasks::Task& task = node.stage == forces    ? tasks_.forces
+                                    : node.stage == advance ? tasks_.advance
+                                                            : tasks_.local_forces;
       if (!task(node.domain, node.step, workspace)) {
         given_up_ = true;
         return;
       }
-      const Node next{node.stage == forces ? advance : forces, node.domain, node.step + (node.stage == advance ? 1 : 0)};
+      const Node next{node.stage == forces ? advance : forces, node.domain,
+                      node.step + (node.stage == advance ? 1 : 0)};
       if (next.step == steps_) return;
       if (node.stage != local_forces) {
         for (const int neighbour : graph_.neighbours(node.domain)) {

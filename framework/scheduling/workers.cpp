@@ -14,7 +14,8 @@ void Workers::for_each(std::size_t count, const std::function<void(std::size_t, 
       const std::size_t share = (workspace.thread + k) % shares.size();
       const std::size_t first = count * share / shares.size();
       const std::size_t end = count * (share + 1) / shares.size();
-      for (std::size_t item = 0; (item = first + shares[share].taken.fetch_add(1, std::memory_order_relaxed)) < end;) body(item, workspace);
+      for (std::size_t item = 0; (item = first + shares[share].taken.fetch_add(1, std::memory_order_relaxed)) < end;)
+        body(item, workspace);
     }
   };
   run([&](Workspace& workspace) {

@@ -38,7 +38,8 @@ void Workers::run(const Task& first) {
 }
 
 void Workers::spawn(Task task) {
-  pool_->group->run([this, task = std::move(task)] { task(workspaces_[tbb::this_task_arena::current_thread_index()]); });
+  pool_->group->run(
+      [this, task = std::move(task)] { task(workspaces_[tbb::this_task_arena::current_thread_index()]); });
 }
 
 }  // namespace cetane::detail

@@ -7,7 +7,9 @@
 namespace cetane::detail {
 namespace {
 
-Float3 to_floats(Vec3 vector) { return {static_cast<float>(vector.x), static_cast<float>(vector.y), static_cast<float>(vector.z)}; }
+Float3 to_floats(Vec3 vector) {
+  return {static_cast<float>(vector.x), static_cast<float>(vector.y), static_cast<float>(vector.z)};
+}
 
 /// Half edges that cover the rounding of a far centre to single precision.
 Float3 safe_half(Vec3 offset, Vec3 half) {
@@ -25,7 +27,8 @@ std::span<const std::int32_t> select_blocks(std::span<const LocalBlock> blocks, 
 
 }  // namespace
 
-BoxGrid::BoxGrid(std::span<const LocalBlock> blocks, std::span<const std::int32_t> members, double reach, Workspace& workspace)
+BoxGrid::BoxGrid(std::span<const LocalBlock> blocks, std::span<const std::int32_t> members, double reach,
+                 Workspace& workspace)
     : reach_(reach) {
   if (members.empty()) return;
   for (const std::int32_t member : members) {
@@ -78,9 +81,10 @@ std::size_t BoxGrid::near(Simd simd, const LocalBlock& block, double behind, std
   if (starts_.empty()) return 0;
   const Vec3 offset = block.centre - origin_;
   const Vec3 window = block.half + widest_half_ + Vec3{reach_, reach_, reach_};
-  const std::array<int, 3> first{cell_along(0, offset.x - std::min(window.x, behind)), cell_along(1, offset.y - window.y),
-                                 cell_along(2, offset.z - window.z)};
-  const std::array<int, 3> last{cell_along(0, offset.x + window.x), cell_along(1, offset.y + window.y), cell_along(2, offset.z + window.z)};
+  const std::array<int, 3> first{cell_along(0, offset.x - std::min(window.x, behind)),
+                                 cell_along(1, offset.y - window.y), cell_along(2, offset.z - window.z)};
+  const std::array<int, 3> last{cell_along(0, offset.x + window.x), cell_along(1, offset.y + window.y),
+                                cell_along(2, offset.z + window.z)};
   std::size_t count = 0;
   for (int x = first[0]; x <= last[0]; ++x) {
     for (int y = first[1]; y <= last[1]; ++y) {
@@ -92,7 +96,8 @@ std::size_t BoxGrid::near(Simd simd, const LocalBlock& block, double behind, std
                     static_cast<float>(reach_ * reach_), found);
 }
 
-BlockFinder::BlockFinder(Simd simd, std::span<const LocalBlock> blocks, double reach, double drift, Workspace& workspace)
+BlockFinder::BlockFinder(Simd simd, std::span<const LocalBlock> blocks, double reach, double drift,
+                         Workspace& workspace)
     : simd_(simd),
       blocks_(blocks),
       behind_(2 * drift + 1e-4 * reach),

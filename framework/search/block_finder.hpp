@@ -29,7 +29,8 @@ inline bool precedes(const LocalBlock& a, const LocalBlock& b) {
 /// A grid over bounding boxes, which keeps the search linear. It lives in a workspace.
 class BoxGrid {
  public:
-  BoxGrid(std::span<const LocalBlock> blocks, std::span<const std::int32_t> members, double reach, Workspace& workspace);
+  BoxGrid(std::span<const LocalBlock> blocks, std::span<const std::int32_t> members, double reach,
+          Workspace& workspace);
 
   /// Appends the members within reach of a block; those whose centre is over `behind` lower in x may be left out.
   std::size_t near(Simd simd, const LocalBlock& block, double behind, std::int32_t* found) const;

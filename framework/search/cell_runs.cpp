@@ -24,7 +24,8 @@ CellRuns::CellRuns(const Neighbourhood& near, double reach, Workspace& workspace
       Entry& entry = room[count++];
       entry.slot = slot;
       for (int k = 0; k < 3; ++k) {
-        entry.index[k] = static_cast<std::int32_t>(position(axes[k], near.slots.coarse[axes[k]][slot]) * per_length[k] + offset);
+        entry.index[k] =
+            static_cast<std::int32_t>(position(axes[k], near.slots.coarse[axes[k]][slot]) * per_length[k] + offset);
       }
     }
   }
@@ -33,7 +34,8 @@ CellRuns::CellRuns(const Neighbourhood& near, double reach, Workspace& workspace
   sort_by_cell(room.first(count), workspace);
   moving_before_ = workspace.take<std::uint32_t>(count + 1);
   moving_before_[0] = 0;
-  for (std::size_t k = 0; k < count; ++k) moving_before_[k + 1] = moving_before_[k] + (slots_[k] < near.halo.moving * block_size ? 1 : 0);
+  for (std::size_t k = 0; k < count; ++k)
+    moving_before_[k + 1] = moving_before_[k] + (slots_[k] < near.halo.moving * block_size ? 1 : 0);
 }
 
 void CellRuns::sort_by_cell(std::span<Entry> entries, Workspace& workspace) {
@@ -57,7 +59,9 @@ void CellRuns::sort_by_cell(std::span<Entry> entries, Workspace& workspace) {
     const Workspace::Scope scope(workspace);
     const auto rows = static_cast<std::size_t>(extent.y);
     const auto row_length = static_cast<std::size_t>(extent.z);
-    const auto cell_of = [&](const Index& index) { return ((index[0] - lo[0]) * rows + (index[1] - lo[1])) * row_length + (index[2] - lo[2]); };
+    const auto cell_of = [&](const Index& index) {
+      return ((index[0] - lo[0]) * rows + (index[1] - lo[1])) * row_length + (index[2] - lo[2]);
+    };
     const std::span<std::uint32_t> starts = workspace.take_filled<std::uint32_t>(cell_of(hi) + 2, 0);
     for (const Entry& entry : entries) ++starts[cell_of(entry.index) + 1];
     std::partial_sum(starts.begin(), starts.end(), starts.begin());
@@ -98,7 +102,10 @@ std::span<const Run> CellRuns::next() {
       const auto [dx, dy] = rows_ahead[row];
       ranges[count] = {first_from(cursors_[2 * row], {x + dx, y + dy, z - cells_in_reach}),
                        first_from(cursors_[2 * row + 1], {x + dx, y + dy, z + cells_in_reach + 1})};
-      count += (moves ? ranges[count].end > ranges[count].begin : holds_moving_site(ranges[count].begin, ranges[count].end)) ? 1 : 0;
+      count +=
+          (moves ? ranges[count].end > ranges[count].begin : holds_moving_site(ranges[count].begin, ranges[count].end))
+              ? 1
+              : 0;
     }
     const std::uint32_t own_row_end = first_from(cursors_.back(), {x, y, z + cells_in_reach + 1});
     for (std::uint32_t site = begin; site < end; ++site) {

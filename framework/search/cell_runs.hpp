@@ -27,7 +27,9 @@ class CellRuns final : public RunSource {
 
   void sort_by_cell(std::span<Entry> entries, Workspace& workspace);
   std::uint32_t first_from(std::size_t& cursor, const Index& index) const;
-  bool holds_moving_site(std::uint32_t begin, std::uint32_t end) const { return moving_before_[end] > moving_before_[begin]; }
+  bool holds_moving_site(std::uint32_t begin, std::uint32_t end) const {
+    return moving_before_[end] > moving_before_[begin];
+  }
 
   std::span<std::uint32_t> slots_;
   std::span<std::uint32_t> moving_before_;  ///< how many of the sites before a place are own and moving

@@ -11,11 +11,13 @@ class CellSearch final : public PairSearch {
   bool sum(const Neighbourhood& near, const PairJob& job) override {
     const Workspace::Scope scope(job.workspace);
     CellRuns runs(near, near.model.reach(0), job.workspace);
-    return sum_runs(job, order_of(near, runs.slots(), keys_, job.workspace), runs);
+    const SiteOrder order = order_of(near, runs.slots(), keys_, job.workspace);
+    return sum_partners(job, order, passing_lists(near, order, runs, batch_, job.workspace));
   }
 
  private:
   std::vector<std::int32_t> keys_;
+  PartnerList batch_;
 };
 
 }  // namespace

@@ -73,7 +73,8 @@ class CullingSearch final : public PairSearch {
     const CullingChoice choice = trials_.for_this_step(near.blocks());
     Stopwatch stopwatch;
     CullingRuns runs(near, choice, nullptr, job.workspace);
-    const bool held = sum_runs(job, slot_order(near, keys_, job.workspace), runs);
+    const SiteOrder order = slot_order(near, keys_, job.workspace);
+    const bool held = sum_partners(job, order, passing_lists(near, order, runs, batch_, job.workspace));
     if (job.tally == nullptr) trials_.record(choice, stopwatch.lap());
     return held;
   }
@@ -83,16 +84,22 @@ class CullingSearch final : public PairSearch {
  private:
   CullingTrials trials_;
   std::vector<std::int32_t> keys_;
+  PartnerList batch_;
 };
 
 }  // namespace
 
-std::unique_ptr<PairSearch> make_culling_search(const CullingSettings& settings) { return std::make_unique<CullingSearch>(settings); }
+std::unique_ptr<PairSearch> make_culling_search(const CullingSettings& settings) {
+  return std::make_unique<CullingSearch>(settings);
+}
 
-std::optional<std::array<std::uint32_t, 2>> sum_wide(const Neighbourhood& near, const PairJob& job, std::vector<Spill>& spills) {
+std::optional<std::array<std::uint32_t, 2>> sum_wide(const Neighbourhood& near, const PairJob& job,
+                                                     std::vector<Spill>& spills) {
   const Workspace::Scope scope(job.workspace);
   CullingRuns runs(near, {}, nullptr, job.workspace);
-  return sum_runs_wide(job, slot_order(near, block_keys(near), job.workspace), runs, spills);
+  const SiteOrder order = slot_order(near, block_keys(near), job.workspace);
+  PartnerList batch;
+  return sum_partners_wide(job, order, passing_lists(near, order, runs, batch, job.workspace), spills);
 }
 
 void count_culling(const Neighbourhood& near, CullingChoice choice, CullingCounts& counts, Workspace& workspace) {

@@ -31,7 +31,8 @@ std::span<const LocalBlock> CullingRuns::bound_blocks(Workspace& workspace) {
     blocks[k] = near_.halo.blocks[k];
     const SlotPositions position(near_, blocks[k]);
     for (int axis = 0; axis < 3; ++axis) {
-      const auto* const slots = reinterpret_cast<const std::uint32_t*>(near_.slots.coarse[axis].data()) + k * block_size;
+      const auto* const slots =
+          reinterpret_cast<const std::uint32_t*>(near_.slots.coarse[axis].data()) + k * block_size;
       std::int32_t lo = 0;
       std::int32_t hi = 0;
       for (std::size_t slot = 0; slot < block_size; ++slot) {
@@ -56,27 +57,18 @@ std::span<const Run> CullingRuns::next() {
 
 void CullingRuns::add_runs(std::size_t block) {
   const std::uint32_t size = near_.halo.blocks[block].size;
-  const auto all_sites = static_cast<std::uint16_t>((1U << size) - 1);
   std::span<std::int32_t> partners = finder_.partners_of(block);
   if (near_.part == Part::remote) {
-    partners = {partners.begin(), std::remove_if(partners.begin(), partners.end(), [&](std::int32_t partner) { return !near_.includes(partner); })};
+    partners = {partners.begin(), std::remove_if(partners.begin(), partners.end(),
+                                                 [&](std::int32_t partner) { return !near_.includes(partner); })};
   }
 
-  const bool by_chain = choice_.level2 && choice_.chain2;
-  if (by_chain || choice_.chain3) measure_chain(block);
-  if (choice_.level2 && !by_chain) {
-    sites_near_boxes(near_.method.simd, near_.slots, boxes_.data(), block, partners, reach_ * reach_, near_sites_.data());
-  }
-  for (std::size_t k = 0; k < partners.size(); ++k) {
-    near_sites_[k] = by_chain ? sites_near_box_by_chain(block, partners[k]) : choice_.level2 ? near_sites_[k] & all_sites : all_sites;
-    if (counts_ != nullptr) {
-      // Two domains see a mirrored pair of blocks.
-      (*counts_)[0].passed += near_.halo.blocks[partners[k]].sharing == Sharing::mirrored ? 1 : 2;
-      (*counts_)[1].reached += size;
-      (*counts_)[1].computed += choice_.level2 && !by_chain ? size : 0;
-      (*counts_)[1].passed += std::popcount(near_sites_[k]);
-    }
-    if (choice_.chain3 || counts_ != nullptr) near_sites_[k] = sites_near_sites(block, partners[k], near_sites_[k]);
+  sift(block, partners, near_sites_.data());
+  // The paper's loops meet two moving molecules from both sides, and its shares count them so.
+  for (std::size_t k = 0; k < partners.size() && counts_ != nullptr; ++k) {
+    const auto own = static_cast<std::int32_t>(block);
+    std::uint16_t unused = 0;
+    if (near_.halo.blocks[partners[k]].sharing == Sharing::mutual) sift(partners[k], {&own, 1}, &unused);
   }
 
   runs_.resize(size * (partners.size() + 1) + 1);
@@ -91,6 +83,28 @@ void CullingRuns::add_runs(std::size_t block) {
     }
   }
   runs_.resize(count);
+}
+
+/// For each partner, the block's sites that go on to the pair kernel.
+void CullingRuns::sift(std::size_t block, std::span<const std::int32_t> partners, std::uint16_t* sites) {
+  const std::uint32_t size = near_.halo.blocks[block].size;
+  const auto all_sites = static_cast<std::uint16_t>((1U << size) - 1);
+  const bool by_chain = choice_.level2 && choice_.chain2;
+  if (by_chain || choice_.chain3) measure_chain(block);
+  if (choice_.level2 && !by_chain)
+    sites_near_boxes(near_.method.simd, near_.slots, boxes_.data(), block, partners, reach_ * reach_, sites);
+  for (std::size_t k = 0; k < partners.size(); ++k) {
+    sites[k] = by_chain         ? sites_near_box_by_chain(block, partners[k])
+               : choice_.level2 ? sites[k] & all_sites
+                                : all_sites;
+    if (counts_ != nullptr) {
+      ++(*counts_)[0].passed;
+      (*counts_)[1].reached += size;
+      (*counts_)[1].computed += choice_.level2 && !by_chain ? size : 0;
+      (*counts_)[1].passed += std::popcount(sites[k]);
+    }
+    if (choice_.chain3 || counts_ != nullptr) sites[k] = sites_near_sites(block, partners[k], sites[k]);
+  }
 }
 
 /// Chain locality rests on the distances between consecutive sites as they are now, so it holds for any bond lengths.
@@ -124,22 +138,24 @@ std::uint16_t CullingRuns::along_chain(std::uint32_t sites, CullingLevel* level,
 
 std::uint16_t CullingRuns::sites_near_box_by_chain(std::size_t block, std::size_t partner) const {
   const BlockBox& box = boxes_[partner];
-  return along_chain((1U << near_.halo.blocks[block].size) - 1, counts_ != nullptr ? &(*counts_)[1] : nullptr, [&](int site) {
-    float gap2 = 0;
-    for (int axis = 0; axis < 3; ++axis) {
-      const float apart = wrapped_difference(near_.slots.coarse[axis][block * block_size + site], box.centre[axis]);
-      const float gap = std::max(std::abs(apart) - box.half[axis], 0.0F);
-      gap2 += gap * gap;
-    }
-    return std::sqrt(gap2);
-  });
+  return along_chain(
+      (1U << near_.halo.blocks[block].size) - 1, counts_ != nullptr ? &(*counts_)[1] : nullptr, [&](int site) {
+        float gap2 = 0;
+        for (int axis = 0; axis < 3; ++axis) {
+          const float apart = wrapped_difference(near_.slots.coarse[axis][block * block_size + site], box.centre[axis]);
+          const float gap = std::max(std::abs(apart) - box.half[axis], 0.0F);
+          gap2 += gap * gap;
+        }
+        return std::sqrt(gap2);
+      });
 }
 
 std::uint16_t CullingRuns::sites_near_sites(std::size_t block, std::size_t partner, std::uint32_t sites) const {
   const std::uint32_t size = near_.halo.blocks[partner].size;
   CullingLevel rows;
   const auto nearest = [&](int site) {
-    const Nearness found = site_near_sites(near_.method.simd, near_.slots, block * block_size + site, partner, reach_ * reach_);
+    const Nearness found =
+        site_near_sites(near_.method.simd, near_.slots, block * block_size + site, partner, reach_ * reach_);
     rows.passed += std::popcount(found.within_reach & ((1U << size) - 1));
     return std::sqrt(found.nearest2);
   };

@@ -6,7 +6,7 @@
 namespace cetane::detail {
 
 /// Gives the runs of one block at a time: each site against the partner blocks that it may reach. Level 3, site
-/// against site, is then the pair kernel's own test. Places in the runs are slots.
+/// against site, is then the PartnerFilter. Places in the runs are slots.
 class CullingRuns final : public RunSource {
  public:
   /// With `counts`, it also tallies each level.
@@ -16,6 +16,7 @@ class CullingRuns final : public RunSource {
  private:
   std::span<const LocalBlock> bound_blocks(Workspace& workspace);
   void add_runs(std::size_t block);
+  void sift(std::size_t block, std::span<const std::int32_t> partners, std::uint16_t* sites);
   void measure_chain(std::size_t block);
   template <class Test>
   std::uint16_t along_chain(std::uint32_t sites, CullingLevel* level, Test distance_of) const;

@@ -36,7 +36,8 @@ class Candidates {
       if (model_.box.wraps(axis) ? first[axis] > last[axis] : least > 0 || most < 0) return;
     }
     const std::span<const Block> all = theirs.blocks;
-    const auto moving = static_cast<std::size_t>(std::partition_point(all.begin(), all.end(), [](const Block& block) { return !block.frozen; }) - all.begin());
+    const auto moving = static_cast<std::size_t>(
+        std::partition_point(all.begin(), all.end(), [](const Block& block) { return !block.frozen; }) - all.begin());
     for (const auto& [begin, end] : {std::pair<std::size_t, std::size_t>{0, moving}, {moving, all.size()}}) {
       for (std::int16_t x = first[0]; x <= last[0]; ++x) {
         for (std::int16_t y = first[1]; y <= last[1]; ++y) {
@@ -49,7 +50,8 @@ class Candidates {
   }
 
  private:
-  void add_image(int owner, std::span<const Block> blocks, std::size_t begin, std::size_t end, std::array<std::int16_t, 3> image) {
+  void add_image(int owner, std::span<const Block> blocks, std::size_t begin, std::size_t end,
+                 std::array<std::int16_t, 3> image) {
     const Vec3 shift = times({1.0 * image[0], 1.0 * image[1], 1.0 * image[2]}, model_.box.edges());
     const Vec3 middle = window_.centre() - shift;
     const Vec3 half = window_.edges() / 2;
@@ -65,10 +67,14 @@ class Candidates {
 
   void add(int owner, std::size_t number, const Block& block, std::array<std::int16_t, 3> image, Vec3 shift) {
     const Lattice& lattice = model_.coarse;
-    const std::int64_t anchor = static_cast<std::int64_t>(block.centre.x * lattice.per_length.x) + image[0] * static_cast<std::int64_t>(lattice.period[0]);
-    const Sharing sharing = block.frozen ? Sharing::frozen : method_.newton || owner == self_ ? Sharing::mutual : Sharing::mirrored;
+    const std::int64_t anchor = static_cast<std::int64_t>(block.centre.x * lattice.per_length.x) +
+                                image[0] * static_cast<std::int64_t>(lattice.period[0]);
+    const Sharing sharing = block.frozen                       ? Sharing::frozen
+                            : method_.newton || owner == self_ ? Sharing::mutual
+                                                               : Sharing::mirrored;
     const std::int32_t home = owner == self_ ? static_cast<std::int32_t>(block.first) : SiteOrder::foreign;
-    blocks_.push_back({block.centre + shift, block.half, anchor, owner, static_cast<std::uint32_t>(number), home, image, block.size, sharing});
+    blocks_.push_back({block.centre + shift, block.half, anchor, owner, static_cast<std::uint32_t>(number), home, image,
+                       block.size, sharing});
   }
 
   int self_;
@@ -88,8 +94,10 @@ void Halo::plan(int self, std::span<const Exports* const> domains, const Model& 
   Candidates candidates(self, model, method, near);
   candidates.add_own(*domains[self]);
   own = near.size();
-  moving = std::count_if(near.begin(), near.end(), [](const LocalBlock& block) { return block.sharing != Sharing::frozen; });
-  for (std::size_t owner = 0; owner < domains.size(); ++owner) candidates.add_images(static_cast<int>(owner), *domains[owner]);
+  moving =
+      std::count_if(near.begin(), near.end(), [](const LocalBlock& block) { return block.sharing != Sharing::frozen; });
+  for (std::size_t owner = 0; owner < domains.size(); ++owner)
+    candidates.add_images(static_cast<int>(owner), *domains[owner]);
 
   const Workspace::Scope scope(workspace);
   const std::span<std::int32_t> place = workspace.take_filled<std::int32_t>(near.size(), 0);

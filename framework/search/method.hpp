@@ -14,10 +14,4 @@ struct Method {
   CullingSettings culling;
 };
 
-/// Tiles listed with a long skin are sorted out again, now and then, with a short one.
-struct Pruning {
-  double skin = 0;   ///< 0: not at all
-  bool due = false;  ///< whether to do so at this step, as the other domains do, even if it could wait
-};
-
 }  // namespace cetane::detail

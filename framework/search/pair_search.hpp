@@ -22,7 +22,9 @@ struct Neighbourhood {
 
   /// How many of the halo's blocks may be read.
   std::size_t blocks() const { return part == Part::local ? halo.own : halo.blocks.size(); }
-  bool includes(std::size_t partner) const { return part == Part::all || (partner < halo.own) == (part == Part::local); }
+  bool includes(std::size_t partner) const {
+    return part == Part::all || (partner < halo.own) == (part == Part::local);
+  }
 };
 
 class PairSearch {
@@ -31,8 +33,6 @@ class PairSearch {
 
   /// After a rebuild, once the imports are in.
   virtual void build(const Neighbourhood& /*near*/, Workspace& /*workspace*/) {}
-  /// Before each sum.
-  virtual void refresh(const Neighbourhood& /*near*/, const Pruning& /*pruning*/, Workspace& /*workspace*/) {}
   /// Fails if a force outgrew the vector kernels' range.
   [[nodiscard]] virtual bool sum(const Neighbourhood& near, const PairJob& job) = 0;
 
@@ -61,7 +61,8 @@ inline std::unique_ptr<PairSearch> make_search(const Method& method) {
 }
 
 /// Sums forces of any size. Gives the slots of a pair whose force is not finite, if there is one.
-std::optional<std::array<std::uint32_t, 2>> sum_wide(const Neighbourhood& near, const PairJob& job, std::vector<Spill>& spills);
+std::optional<std::array<std::uint32_t, 2>> sum_wide(const Neighbourhood& near, const PairJob& job,
+                                                     std::vector<Spill>& spills);
 
 /// Adds what levels 2 and 3 see of the present positions, and the pairs of blocks that pass level 1.
 void count_culling(const Neighbourhood& near, CullingChoice choice, CullingCounts& counts, Workspace& workspace);

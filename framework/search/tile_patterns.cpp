@@ -6,7 +6,8 @@
 
 namespace cetane::detail {
 
-void TilePatterns::assign(const PairModel& model, const PairClass* classes, std::span<std::uint16_t> patterns, TileList& list) {
+void TilePatterns::assign(const PairModel& model, const PairClass* classes, std::span<std::uint16_t> patterns,
+                          TileList& list) {
   constexpr std::size_t most_patterns = 64;  // their table then takes a megabyte
   for (std::size_t segment = 0; segment < patterns.size() && !too_many_; ++segment) {
     std::uint64_t pattern = 0;

@@ -8,7 +8,8 @@ namespace cetane::detail {
 namespace {
 
 std::uint32_t sites_in_segment(const LocalBlock& block, std::uint32_t segment) {
-  return std::clamp<std::uint32_t>(block.size, segment * segment_size, (segment + 1) * segment_size) - segment * segment_size;
+  return std::clamp<std::uint32_t>(block.size, segment * segment_size, (segment + 1) * segment_size) -
+         segment * segment_size;
 }
 
 /// For each of a block's sites, one bit for each site of a partner block that it does not pair with.
@@ -20,118 +21,137 @@ class TileLister {
   TileLister(const Neighbourhood& near, TilePatterns& patterns, TileList& list, Workspace& workspace)
       : near_(near),
         list_(list),
-        workspace_(workspace),
         reach2_(near.model.in_quanta2(near.model.reach(near.method.skin))),
         boxes_(workspace.take<SegmentBoxes>(near.blocks())),
-        tiles_(workspace.take<Tile>(near.blocks() * block_segments)),
-        partners_(workspace.take<std::int32_t>(near.blocks() + 1)),
-        near_segments_(workspace.take<std::uint16_t>(near.blocks() + 1)) {
+        tiles_(workspace.take<Tile>(near.blocks() * block_segments)) {
     bound_segments(near.method.simd, near.slots, boxes_);
     const std::span<std::uint16_t> pattern = workspace.take<std::uint16_t>(tiles_.size());
     patterns.assign(near.model.pairs, near.slots.classes.data(), pattern, list);
     for (std::uint32_t segment = 0; segment < tiles_.size(); ++segment) {
-      const std::uint32_t sites = sites_in_segment(near.halo.blocks[segment / block_segments], segment % block_segments);
-      tiles_[segment] = {segment * segment_size, static_cast<std::uint16_t>(0x1111 * ((1U << sites) - 1)), pattern[segment]};
+      const std::uint32_t sites =
+          sites_in_segment(near.halo.blocks[segment / block_segments], segment % block_segments);
+      tiles_[segment] = {segment * segment_size, static_cast<std::uint16_t>(0x1111 * ((1U << sites) - 1)),
+                         pattern[segment]};
       if (sites == 0) boxes_[segment / block_segments].half[0][segment % block_segments] = -1e18F;
+    }
+    std::size_t most = 0;
+    for (std::size_t block = 0; block < near.halo.moving; ++block)
+      most = std::max(most, block_segments * (near.halo.partners_of(block).size() + 1));
+    candidates_ = {workspace.take_axes<std::int32_t>(most), workspace.take_axes<float>(most),
+                   workspace.take<Tile>(most).data(), workspace.take<std::int32_t>(most).data(), 0};
+  }
+
+  void add_rows(std::uint32_t block) {
+    std::span<const std::int32_t> partners = near_.halo.partners_of(block);
+    const auto mutual = static_cast<std::size_t>(
+        std::partition_point(partners.begin(), partners.end(),
+                             [&](std::int32_t k) { return near_.halo.blocks[k].sharing == Sharing::mutual; }) -
+        partners.begin());
+    gather_mutual(block, partners.first(mutual));
+    add_rows(block, Sharing::mutual);
+    for (const Sharing sharing : {Sharing::frozen, Sharing::mirrored}) {
+      for (const std::int32_t partner : partners.subspan(mutual)) {
+        if (near_.halo.blocks[partner].sharing == sharing && near_.includes(partner)) gather(partner);
+      }
+      add_rows(block, sharing);
     }
   }
 
-  void add_rows(std::size_t block) {
-    for (const Sharing sharing : {Sharing::mutual, Sharing::frozen, Sharing::mirrored}) {
-      if (sharing == Sharing::mirrored && near_.method.newton) continue;
-      choose_partners(block, sharing);
-      if (partner_count_ == 0) continue;
-      segments_near(near_.method.simd, boxes_.data(), block, partners_.first(partner_count_), reach2_, near_segments_.data());
-      const std::size_t most = count_ + partner_count_ * block_segments * block_segments + block_segments;
-      if (most > list_.tiles.size()) list_.tiles.resize(most + most / 16);
-      for (std::uint32_t segment = 0; segment * segment_size < near_.halo.blocks[block].size; ++segment) add_row(block, segment, sharing);
-    }
+  void close() {
+    list_.tiles.resize(count_);
+    list_.tiles[count_] = list_.tiles[count_ + 1] = {};
   }
 
  private:
-  /// Those that hold excluded partners of the block's sites come first, one for each of `exclusions_`.
-  void choose_partners(std::size_t block, Sharing sharing) {
-    const LocalBlock& own = near_.halo.blocks[block];
-    partner_count_ = 0;
-    exclusions_.clear();
-    if (sharing == Sharing::mutual && near_.includes(block)) {
-      partners_[partner_count_++] = static_cast<std::int32_t>(block);
-      Exclusions& itself = exclusions_.emplace_back(excluded_between(own, own));
-      for (std::uint32_t site = 0; site < block_size; ++site) itself[site] |= (2U << site) - 1;
+  struct Masked {
+    std::size_t first_candidate;
+    std::uint32_t block;
+    Exclusions excluded;
+  };
+
+  void gather(std::size_t block) {
+    const std::size_t at = candidates_.count;
+    for (int axis = 0; axis < 3; ++axis) {
+      std::copy_n(boxes_[block].centre[axis], block_segments, candidates_.centre[axis] + at);
+      std::copy_n(boxes_[block].half[axis], block_segments, candidates_.half[axis] + at);
     }
-    const std::int32_t span = sharing == Sharing::mutual ? exclusion_span(own) : 0;
-    for (const std::int32_t partner : near_.halo.partners_of(block)) {
-      const LocalBlock& other = near_.halo.blocks[partner];
-      partners_[partner_count_] = partner;
-      if (other.sharing != sharing || !near_.includes(partner)) continue;
-      if (span > 0 && other.home + other.size > own.home - span && other.home < own.home + own.size + span) {
-        std::swap(partners_[partner_count_], partners_[exclusions_.size()]);
-        exclusions_.push_back(excluded_between(own, other));
-      }
-      ++partner_count_;
-    }
+    std::copy_n(&tiles_[block * block_segments], block_segments, candidates_.tiles + at);
+    candidates_.count = at + block_segments;
   }
 
-  std::int32_t exclusion_span(const LocalBlock& own) const {
+  void gather_mutual(std::uint32_t block, std::span<const std::int32_t> partners) {
+    const LocalBlock& own = near_.halo.blocks[block];
+    const Catalogue& catalogue = near_.model.catalogue;
     std::int32_t span = 0;
-    for (int site = 0; site < own.size && near_.model.catalogue.has_exclusions(); ++site) {
-      span = std::max(span, near_.model.catalogue.role(near_.roles[own.home + site]).exclusion_span);
+    for (int site = 0; site < own.size && catalogue.has_exclusions(); ++site)
+      span = std::max(span, catalogue.role(near_.roles[own.home + site]).exclusion_span);
+    if (near_.includes(block)) {
+      masked_.push_back({0, block, span > 0 ? excluded_between(own, own) : Exclusions{}});
+      for (std::uint32_t site = 0; site < block_size; ++site) masked_.back().excluded[site] |= (2U << site) - 1;
+      gather(block);
     }
-    return span;
+    // Partners whose sites begin in this stretch may hold excluded ones.
+    const std::int32_t stretch_begin = own.home - span - static_cast<std::int32_t>(block_size) + 1;
+    const std::uint32_t stretch = span > 0 ? own.size + 2 * span + block_size - 1 : 0;
+    for (const std::int32_t partner : partners) {
+      if (!near_.includes(partner)) continue;
+      if (const LocalBlock& other = near_.halo.blocks[partner];
+          static_cast<std::uint32_t>(other.home - stretch_begin) < stretch) {
+        masked_.push_back({candidates_.count, static_cast<std::uint32_t>(partner), excluded_between(own, other)});
+      }
+      gather(partner);
+    }
   }
 
   Exclusions excluded_between(const LocalBlock& own, const LocalBlock& other) const {
     Exclusions excluded{};
-    for (int site = 0; site < own.size && near_.model.catalogue.has_exclusions(); ++site) {
-      for (const std::int32_t offset : near_.model.catalogue.exclusions(near_.roles[own.home + site])) {
-        const auto partner = static_cast<std::uint32_t>(own.home + site + offset - other.home);
-        excluded[site] |= 1U << std::min(partner, block_size);
-      }
+    for (int site = 0; site < own.size; ++site) {
+      excluded[site] =
+          near_.model.catalogue.excluded_among_16(near_.roles[own.home + site], other.home - own.home - site);
     }
     return excluded;
   }
 
-  void add_row(std::size_t block, std::uint32_t segment, Sharing sharing) {
-    const std::uint32_t filled = (1U << segment_size * sites_in_segment(near_.halo.blocks[block], segment)) - 1;
-    Tile* const tiles = list_.tiles.data();
-    std::size_t count = count_;
-    // Each tile is written, and counted only if it passed: a branch here could not be predicted.
-    for (std::size_t k = 0; k < partner_count_; ++k) {
-      const Tile* const candidates = &tiles_[std::size_t{block_segments} * partners_[k]];
-      const std::uint32_t passed = near_segments_[k] >> (segment * block_segments);
-      for (std::uint32_t j = 0; j < block_segments; ++j) {
-        tiles[count] = candidates[j];
-        if (k < exclusions_.size()) tiles[count].mask &= ~excluded_lanes(exclusions_[k], segment, j);
-        count += passed >> j & 1;
-      }
+  /// Uses up the candidates.
+  void add_rows(std::uint32_t block, Sharing sharing) {
+    if (candidates_.count == 0) return;
+    if (const std::size_t most = count_ + candidates_.count * block_segments; most > list_.tiles.size())
+      list_.tiles.resize(most + most / 16);
+    const SegmentBoxes& boxes = boxes_[block];
+    for (std::uint32_t segment = 0; segment * segment_size < near_.halo.blocks[block].size; ++segment) {
+      for (const Masked& partner : masked_) mask_candidates(partner, segment);
+      const Tile& own = tiles_[block * block_segments + segment];
+      const BlockBox box{{boxes.centre[0][segment], boxes.centre[1][segment], boxes.centre[2][segment]},
+                         {boxes.half[0][segment], boxes.half[1][segment], boxes.half[2][segment]}};
+      const auto filled =
+          static_cast<std::uint16_t>((1U << segment_size * sites_in_segment(near_.halo.blocks[block], segment)) - 1);
+      const std::uint32_t begin = count_;
+      count_ += tiles_near(near_.method.simd, near_.slots, own.slot, box, filled, candidates_, reach2_,
+                           list_.tiles.data() + count_);
+      if (count_ > begin) list_.rows.push_back({own.slot, begin, count_, own.pattern, sharing});
     }
-    for (std::size_t k = count_; k < count && filled != 0xffff; ++k) tiles[k].mask &= filled;
-
-    const Tile& own = tiles_[block * block_segments + segment];
-    TileRow row{own.slot, static_cast<std::uint32_t>(count_), 0, static_cast<std::uint32_t>(count), own.pattern, sharing};
-    sort_out_tiles(near_.method.simd, near_.slots, {&row, 1}, tiles, reach2_, workspace_);
-    count_ = row.end = row.near_end;
-    if (row.end > row.begin) list_.rows.push_back(row);
+    candidates_.count = 0;
+    masked_.clear();
   }
 
-  static std::uint32_t excluded_lanes(const Exclusions& excluded, std::uint32_t segment, std::uint32_t partner_segment) {
-    std::uint32_t lanes = 0;
-    for (std::uint32_t i = 0; i < segment_size; ++i) {
-      lanes |= (excluded[segment * segment_size + i] >> (partner_segment * segment_size) & 0xfU) << (i * segment_size);
+  void mask_candidates(const Masked& partner, std::uint32_t segment) {
+    for (std::uint32_t j = 0; j < block_segments; ++j) {
+      std::uint32_t lanes = 0;
+      for (std::uint32_t i = 0; i < segment_size; ++i) {
+        lanes |= (partner.excluded[segment * segment_size + i] >> (j * segment_size) & 0xfU) << (i * segment_size);
+      }
+      candidates_.tiles[partner.first_candidate + j].mask = tiles_[partner.block * block_segments + j].mask & ~lanes;
     }
-    return lanes;
   }
 
   const Neighbourhood& near_;
   TileList& list_;
-  Workspace& workspace_;
   float reach2_;
   std::span<SegmentBoxes> boxes_;
   std::span<Tile> tiles_;  ///< for each segment, the tile that has it as the partner
-  std::span<std::int32_t> partners_;
-  std::span<std::uint16_t> near_segments_;
-  std::vector<Exclusions> exclusions_;
-  std::size_t partner_count_ = 0, count_ = 0;
+  CandidateSegments candidates_{};
+  std::vector<Masked> masked_;
+  std::uint32_t count_ = 0;
 };
 
 class TileSearch final : public PairSearch {
@@ -139,28 +159,9 @@ class TileSearch final : public PairSearch {
   void build(const Neighbourhood& near, Workspace& workspace) override {
     const Workspace::Scope scope(workspace);
     list_.rows.clear();
-    pruned_skin_ = 0;
     TileLister lister(near, patterns_, list_, workspace);
-    for (std::size_t block = 0; block < near.halo.moving; ++block) lister.add_rows(block);
-  }
-
-  /// The pruned list holds while no slot has moved half its skin. That is checked here, so it involves no other domain.
-  void refresh(const Neighbourhood& near, const Pruning& pruning, Workspace& workspace) override {
-    const Simd simd = near.method.simd;
-    const std::size_t slots = near.blocks() * block_size;
-    if (pruned_skin_ == 0 ? pruning.skin == 0
-                          : !pruning.due && farthest_move2(simd, near.slots.coarse.axes(), as_const(pruned_at_.axes()), slots) <=
-                                                near.model.in_quanta2(pruned_skin_ / 2)) {
-      return;
-    }
-    pruned_skin_ = pruning.skin;
-    if (pruned_skin_ == 0) {
-      for (TileRow& row : list_.rows) row.near_end = row.end;
-      return;
-    }
-    sort_out_tiles(simd, near.slots, list_.rows, list_.tiles.data(), near.model.in_quanta2(near.model.reach(pruned_skin_)), workspace);
-    pruned_at_.resize(slots);
-    for (int axis = 0; axis < 3; ++axis) std::copy_n(near.slots.coarse[axis].data(), slots, pruned_at_[axis].data());
+    for (std::uint32_t block = 0; block < near.halo.moving; ++block) lister.add_rows(block);
+    lister.close();
   }
 
   bool sum(const Neighbourhood& /*near*/, const PairJob& job) override { return sum_tiles(job, list_); }
@@ -168,8 +169,6 @@ class TileSearch final : public PairSearch {
  private:
   TileList list_;
   TilePatterns patterns_;
-  double pruned_skin_ = 0;
-  Columns<std::int32_t> pruned_at_;
 };
 
 }  // namespace

@@ -12,12 +12,17 @@ class VerletSearch final : public PairSearch {
     keys_ = block_keys(near);
     CellRuns runs(near, reach, workspace);
     slots_.assign(runs.slots().begin(), runs.slots().end());
-    list_partners(near.method.simd, near.slots, order_of(near, slots_, keys_, workspace), runs, near.model.in_quanta2(reach), workspace, list_);
+    const PartnerFilter filter(near.method.simd, near.slots, order_of(near, slots_, keys_, workspace),
+                               near.model.in_quanta2(reach), workspace);
+    list_.rows.clear();
+    for (auto batch = runs.next(); !batch.empty(); batch = runs.next()) filter.append(batch, list_);
   }
 
   bool sum(const Neighbourhood& near, const PairJob& job) override {
     const Workspace::Scope scope(job.workspace);
-    return sum_partners(job, order_of(near, slots_, keys_, job.workspace), list_);
+    const PartnerList* unread = &list_;
+    return sum_partners(job, order_of(near, slots_, keys_, job.workspace),
+                        [&] { return std::exchange(unread, nullptr); });
   }
 
  private:

@@ -1,37 +1,45 @@
 // Arrays for the vector kernels.
 #pragma once
 
+#include <algorithm>
 #include <array>
-#include <boost/align/aligned_allocator.hpp>
 #include <cstddef>
 #include <span>
 #include <type_traits>
-#include <vector>
+
+#include "framework/support/pages.hpp"
 
 namespace cetane::detail {
 
-inline constexpr std::size_t vector_bytes = 64;
-
-/// An aligned array with a few vectors of readable padding behind it. It grows by little, since memory is counted.
+/// An aligned array of plain values, with a few vectors of readable padding behind it.
+/// Values that it gains by growing are zero, or else what it held there before.
 template <class T>
 class Column {
  public:
   static constexpr std::size_t padding = 32;
 
   void resize(std::size_t size) {
-    if (size + padding > values_.capacity()) values_.reserve(size + size / 32 + padding);
-    if (size + padding > values_.size()) values_.resize(size + padding);
+    if ((size + padding) * sizeof(T) > pages_.size()) {
+      Pages larger((size + size / 2 + padding) * sizeof(T));
+      std::copy_n(pages_.data(), size_ * sizeof(T), larger.data());
+      pages_ = std::move(larger);
+    }
     size_ = size;
+  }
+  void assign(const Column& other, std::size_t size) {
+    resize(size);
+    std::copy_n(other.data(), size, data());
   }
   std::size_t size() const { return size_; }
   bool empty() const { return size_ == 0; }
-  T* data() { return values_.data(); }
-  const T* data() const { return values_.data(); }
-  T& operator[](std::size_t i) { return values_[i]; }
-  const T& operator[](std::size_t i) const { return values_[i]; }
+  T* data() { return reinterpret_cast<T*>(pages_.data()); }
+  const T* data() const { return reinterpret_cast<const T*>(pages_.data()); }
+  T& operator[](std::size_t i) { return data()[i]; }
+  const T& operator[](std::size_t i) const { return data()[i]; }
 
  private:
-  std::vector<T, boost::alignment::aligned_allocator<T, vector_bytes>> values_;
+  static_assert(std::is_trivially_copyable_v<T>);
+  Pages pages_;
   std::size_t size_ = 0;
 };
 
@@ -53,6 +61,10 @@ template <class T>
 struct Columns : std::array<Column<T>, 3> {
   void resize(std::size_t size) {
     for (Column<T>& column : *this) column.resize(size);
+  }
+  /// Copies the first `size` of another's entries.
+  void assign(const Columns& other, std::size_t size) {
+    for (int axis = 0; axis < 3; ++axis) (*this)[axis].assign(other[axis], size);
   }
   Axes<T> axes() { return {(*this)[0].data(), (*this)[1].data(), (*this)[2].data()}; }
   Axes<const T> axes() const { return {(*this)[0].data(), (*this)[1].data(), (*this)[2].data()}; }

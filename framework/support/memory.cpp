@@ -14,7 +14,6 @@
 #include "cetane/system.hpp"
 
 namespace cetane::detail {
-namespace {
 
 double usable_bytes() {
   double bytes = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGE_SIZE));
@@ -24,8 +23,6 @@ double usable_bytes() {
   if (double container = 0; std::ifstream("/sys/fs/cgroup/memory.max") >> container) bytes = std::min(bytes, container);
   return bytes;
 }
-
-}  // namespace
 
 void require_room(double sites, double terms, std::string_view what) {
   constexpr double least_bytes_a_site = 140;

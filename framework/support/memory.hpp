@@ -5,6 +5,9 @@
 
 namespace cetane::detail {
 
+/// The machine's, or less if a limit on this process or its container says so.
+double usable_bytes();
+
 /// Throws an InputError, before anything is allocated, if so many sites and bonded terms cannot be simulated here.
 void require_room(double sites, double terms, std::string_view what);
 

@@ -14,18 +14,22 @@ namespace cetane::detail {
 
 /// Safe to keep per thread, because no task waits while it holds any.
 class alignas(vector_bytes) Workspace {
+  struct Top {
+    std::size_t stack = 0, used = 0;
+  };
+
  public:
   /// Gives back, when it ends, all that was taken during its life.
   class Scope {
    public:
-    explicit Scope(Workspace& workspace) : workspace_(workspace), mark_(workspace.taken_) {}
+    explicit Scope(Workspace& workspace) : workspace_(workspace), mark_(workspace.top_) {}
     Scope(const Scope&) = delete;
     Scope& operator=(const Scope&) = delete;
-    ~Scope() { workspace_.taken_ = mark_; }
+    ~Scope() { workspace_.top_ = mark_; }
 
    private:
     Workspace& workspace_;
-    std::size_t mark_;
+    Top mark_;
   };
 
   explicit Workspace(int its_thread = 0) : thread(its_thread) {}
@@ -34,10 +38,10 @@ class alignas(vector_bytes) Workspace {
   template <class T>
   std::span<T> take(std::size_t count) {
     static_assert(std::is_trivially_copyable_v<T>);
-    if (taken_ == buffers_.size()) buffers_.emplace_back();
-    Column<std::byte>& buffer = buffers_[taken_++];
-    buffer.resize((count + Column<T>::padding) * sizeof(T));
-    return {reinterpret_cast<T*>(buffer.data()), count};
+    const std::size_t bytes = ((count + Column<T>::padding) * sizeof(T) / vector_bytes + 1) * vector_bytes;
+    while (top_.stack < stacks_.size() && top_.used + bytes > stacks_[top_.stack].size()) top_ = {top_.stack + 1, 0};
+    if (top_.stack == stacks_.size()) stacks_.emplace_back(std::max(4 * bytes, least_stack));
+    return {reinterpret_cast<T*>(stacks_[top_.stack].data() + std::exchange(top_.used, top_.used + bytes)), count};
   }
   template <class T>
   std::span<T> take_filled(std::size_t count, T value) {
@@ -64,8 +68,10 @@ class alignas(vector_bytes) Workspace {
   int thread;
 
  private:
-  std::vector<Column<std::byte>> buffers_;
-  std::size_t taken_ = 0;
+  static constexpr std::size_t least_stack = 16U << 20U;
+
+  std::vector<Pages> stacks_;
+  Top top_;
   std::tuple<Column<std::int32_t>, Column<std::int64_t>> lanes_;
 };
 

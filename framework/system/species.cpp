@@ -136,6 +136,7 @@ void Catalogue::add_exclusions(Species& species, const std::array<double, 3>& sp
           if (weight == 1) continue;
           exclusions_.push_back(static_cast<std::int32_t>(partner) - static_cast<std::int32_t>(site));
           role.exclusion_span = std::max(role.exclusion_span, std::abs(exclusions_.back()));
+          if (role.exclusion_span < 16) role.near_exclusions |= 1U << (16 + exclusions_.back());
           if (weight != 0 && partner > site) species.weighted_pairs.push_back({site, partner, weight});
         }
       }

@@ -1,6 +1,7 @@
 // Molecules that are alike share one description, so a site carries a single number: its role in a species.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <span>
@@ -39,6 +40,7 @@ struct Role {
   StencilTypes stencil{};
   /// How far away in the molecule the farthest excluded partner lies; 0 if there is none.
   std::int32_t exclusion_span = 0;
+  std::uint32_t near_exclusions = 0;  ///< bit 16 + k is set if the partner at offset k is excluded
   std::uint32_t exclusions_begin = 0, exclusions_end = 0;
 };
 
@@ -55,6 +57,17 @@ class Catalogue {
   /// The partners that the pair kernels must leave out, as offsets from the site.
   std::span<const std::int32_t> exclusions(std::uint32_t role) const {
     return {exclusions_.data() + roles_[role].exclusions_begin, exclusions_.data() + roles_[role].exclusions_end};
+  }
+  /// Sets bit k if the partner at offset `first` + k is excluded.
+  std::uint16_t excluded_among_16(std::uint32_t role, std::int32_t first) const {
+    if (roles_[role].exclusion_span < 16) {
+      return static_cast<std::uint16_t>(std::uint64_t{roles_[role].near_exclusions} << 16U >>
+                                        std::clamp(first + 32, 0, 63));
+    }
+    std::uint32_t bits = 0;
+    for (const std::int32_t offset : exclusions(role))
+      bits |= 1U << std::min(static_cast<std::uint32_t>(offset - first), 16U);
+    return static_cast<std::uint16_t>(bits);
   }
   bool has_exclusions() const { return !exclusions_.empty(); }
 

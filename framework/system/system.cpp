@@ -36,13 +36,15 @@ void check_sites(const System& system, Problems& problems) {
       problems.add(fmt::format("site id {} is out of order; ids must be positive and ascend", site.id));
     }
     if (site.type < 0 || static_cast<std::size_t>(site.type) >= system.types.size()) {
-      problems.add(fmt::format("site {} has type {}, and there are {} types", site.id, site.type + 1, system.types.size()));
+      problems.add(
+          fmt::format("site {} has type {}, and there are {} types", site.id, site.type + 1, system.types.size()));
     }
     if (!is_finite(system.positions[i]) || !is_finite(system.velocities[i])) {
       problems.add(fmt::format("site {} has a position or velocity that is not a finite number", site.id));
     } else if (system.box.dimensions == 2 && system.positions[i].z != system.positions[0].z) {
-      problems.add(fmt::format("site {} lies at z = {}, out of the plane z = {}; flatten the system or use 3 dimensions",
-                               site.id, system.positions[i].z, system.positions[0].z));
+      problems.add(
+          fmt::format("site {} lies at z = {}, out of the plane z = {}; flatten the system or use 3 dimensions",
+                      site.id, system.positions[i].z, system.positions[0].z));
     }
   }
 }
@@ -55,7 +57,8 @@ void check_terms(const System& system, const std::vector<Term<N>>& terms, const 
     if (sites.back() >= system.size()) {
       problems.add(fmt::format("{} {} names a site that the system does not have", name, k + 1));
     } else if (const auto twice = std::adjacent_find(sites.begin(), sites.end()); twice != sites.end()) {
-      problems.add(fmt::format("{} {} names site {} twice; its sites must differ", name, k + 1, system.sites[*twice].id));
+      problems.add(
+          fmt::format("{} {} names site {} twice; its sites must differ", name, k + 1, system.sites[*twice].id));
     }
   }
 }
@@ -202,7 +205,8 @@ System subset(const System& system, const std::vector<bool>& keep) {
   std::vector<SiteIndex> new_index(system.size());
   for (std::size_t i = 0; i < system.size(); ++i) {
     if (!keep[i]) continue;
-    new_index[i] = part.add_site(system.sites[i].type, system.positions[i], system.velocities[i], system.sites[i].molecule);
+    new_index[i] =
+        part.add_site(system.sites[i].type, system.positions[i], system.velocities[i], system.sites[i].molecule);
   }
   part.bonds = kept_terms(system.bonds, keep, new_index);
   part.angles = kept_terms(system.angles, keep, new_index);

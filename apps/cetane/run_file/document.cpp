@@ -40,7 +40,9 @@ class Respeller {
   }
 
  private:
-  static bool is_word_character(char c) { return std::isalnum(static_cast<unsigned char>(c)) != 0 || c == '.' || c == '+' || c == '-' || c == '_'; }
+  static bool is_word_character(char c) {
+    return std::isalnum(static_cast<unsigned char>(c)) != 0 || c == '.' || c == '+' || c == '-' || c == '_';
+  }
   std::size_t character_length() const {
     std::size_t length = 1;
     while (length < rest_.size() && (static_cast<unsigned char>(rest_[length]) & 0xc0U) == 0x80) ++length;
@@ -107,17 +109,22 @@ class Respeller {
 };
 
 Value convert(const toml::node& node, const std::string& name, bool with_lines) {
-  Value value{.kind = Value::Kind::scalar, .origin = with_lines ? fmt::format("{}:{}", name, std::max<std::size_t>(node.source().begin.line, 1)) : name};
+  Value value{
+      .kind = Value::Kind::scalar,
+      .origin = with_lines ? fmt::format("{}:{}", name, std::max<std::size_t>(node.source().begin.line, 1)) : name};
   if (const toml::table* table = node.as_table()) {
     value.kind = Value::Kind::table;
     std::set<std::string> seen;
     std::vector<std::pair<std::string_view, const toml::node*>> entries;
     for (const auto& [key, child] : *table) entries.emplace_back(key.str(), &child);
-    std::stable_sort(entries.begin(), entries.end(), [](const auto& a, const auto& b) { return a.second->source().begin < b.second->source().begin; });
+    std::stable_sort(entries.begin(), entries.end(),
+                     [](const auto& a, const auto& b) { return a.second->source().begin < b.second->source().begin; });
     for (const auto& [key, child] : entries) {
       value.children.push_back(convert(*child, name, with_lines));
       value.children.back().key = key;
-      if (!seen.insert(lower_case(key)).second) throw InputError(fmt::format("{}: the key {} is given twice; keep one", value.children.back().origin, shown(key)));
+      if (!seen.insert(lower_case(key)).second)
+        throw InputError(
+            fmt::format("{}: the key {} is given twice; keep one", value.children.back().origin, shown(key)));
     }
   } else if (const toml::array* list = node.as_array()) {
     value.kind = Value::Kind::list;
@@ -140,7 +147,8 @@ std::string in_quotes(std::string_view text) {
   std::string result = "\"";
   for (const char c : text) {
     if (c == '"' || c == '\\') result += '\\';
-    result += static_cast<unsigned char>(c) < 0x20 || c == 0x7f ? fmt::format("\\u{:04x}", static_cast<int>(c)) : std::string(1, c);
+    result += static_cast<unsigned char>(c) < 0x20 || c == 0x7f ? fmt::format("\\u{:04x}", static_cast<int>(c))
+                                                                : std::string(1, c);
   }
   return result + '"';
 }
@@ -151,11 +159,14 @@ std::string key_text(const std::string& key) {
 
 bool is_list_of_tables(const Value& value) {
   return value.kind == Value::Kind::list && !value.children.empty() &&
-         std::all_of(value.children.begin(), value.children.end(), [](const Value& child) { return child.kind == Value::Kind::table; });
+         std::all_of(value.children.begin(), value.children.end(),
+                     [](const Value& child) { return child.kind == Value::Kind::table; });
 }
 
 void append_table(std::string& text, const Value& table, const std::string& path) {
-  const auto has_heading = [&](const Value& child) { return is_list_of_tables(child) || (child.kind == Value::Kind::table && path.empty()); };
+  const auto has_heading = [&](const Value& child) {
+    return is_list_of_tables(child) || (child.kind == Value::Kind::table && path.empty());
+  };
   for (const Value& child : table.children) {
     if (!has_heading(child)) text += fmt::format("{} = {}\n", key_text(child.key), to_inline_toml(child));
   }
@@ -173,10 +184,13 @@ Value& child_for_setting(Value& parent, const std::string& key, const std::strin
   const std::optional<std::int64_t> index = parse_integer(key);
   if (parent.kind == Value::Kind::list) {
     const auto size = static_cast<std::int64_t>(parent.children.size());
-    if (!index || *index < 0 || *index > size) throw InputError(fmt::format("{}: {} is a list of {}; follow it with an index from 0, as in stage.0.steps", origin, shown(parent.key), size));
+    if (!index || *index < 0 || *index > size)
+      throw InputError(fmt::format("{}: {} is a list of {}; follow it with an index from 0, as in stage.0.steps",
+                                   origin, shown(parent.key), size));
     return *index < size ? parent.children[*index] : parent.children.emplace_back(Value{.origin = origin});
   }
-  if (parent.kind != Value::Kind::table) throw InputError(fmt::format("{}: {} is not a table, so it has no key {}", origin, shown(parent.key), shown(key)));
+  if (parent.kind != Value::Kind::table)
+    throw InputError(fmt::format("{}: {} is not a table, so it has no key {}", origin, shown(parent.key), shown(key)));
   if (Value* found = parent.find(key)) return *found;
   if (parent.children.empty() && index == 0) {
     parent.kind = Value::Kind::list;
@@ -188,9 +202,11 @@ Value& child_for_setting(Value& parent, const std::string& key, const std::strin
 Value setting_value(const std::string& text, const std::string& origin) {
   try {
     const toml::table parsed = toml::parse(Respeller("value = " + text, origin).run());
-    if (parsed.size() == 1 && (text.find('#') == std::string::npos || text.find_first_of("\"'") == 0)) return convert(*parsed.get("value"), origin, false);
+    if (parsed.size() == 1 && (text.find('#') == std::string::npos || text.find_first_of("\"'") == 0))
+      return convert(*parsed.get("value"), origin, false);
   } catch (const toml::parse_error& error) {
-    if (text.find_first_of("[{\"'") == 0) throw InputError(fmt::format("{}: the value is not valid TOML ({})", origin, error.description()));
+    if (text.find_first_of("[{\"'") == 0)
+      throw InputError(fmt::format("{}: the value is not valid TOML ({})", origin, error.description()));
   }
   return {.kind = Value::Kind::scalar, .scalar = text, .origin = origin};
 }
@@ -199,7 +215,8 @@ Value setting_value(const std::string& text, const std::string& origin) {
 
 Value* Value::find(std::string_view wanted) {
   const std::string lower = lower_case(wanted);
-  const auto found = std::find_if(children.begin(), children.end(), [&](const Value& child) { return lower_case(child.key) == lower; });
+  const auto found = std::find_if(children.begin(), children.end(),
+                                  [&](const Value& child) { return lower_case(child.key) == lower; });
   return found == children.end() ? nullptr : &*found;
 }
 
@@ -212,9 +229,11 @@ Value parse_document(const std::string& text, const std::string& name) {
     return convert(toml::parse(Respeller(text, name).run()), name, true);
   } catch (const toml::parse_error& error) {
     std::string_view line = text;
-    for (std::size_t number = 1; number < error.source().begin.line; ++number) line.remove_prefix(std::min(line.find('\n'), line.size() - 1) + 1);
-    throw InputError(fmt::format("{}:{}: {} is not valid TOML ({}); write key = value, with words in quotes and decimals with a point", name,
-                                 error.source().begin.line, shown(trimmed(line.substr(0, line.find('\n')))), error.description()));
+    for (std::size_t number = 1; number < error.source().begin.line; ++number)
+      line.remove_prefix(std::min(line.find('\n'), line.size() - 1) + 1);
+    throw InputError(fmt::format(
+        "{}:{}: {} is not valid TOML ({}); write key = value, with words in quotes and decimals with a point", name,
+        error.source().begin.line, shown(trimmed(line.substr(0, line.find('\n')))), error.description()));
   }
 }
 
@@ -223,7 +242,8 @@ Value read_document(const std::filesystem::path& path) {
   std::string text;
   while (const auto line = reader.next()) {
     text.append(*line) += '\n';
-    if (text.size() > max_document_bytes) throw InputError(reader.place() + ": the file is over 16 MB; is it a run file?");
+    if (text.size() > max_document_bytes)
+      throw InputError(reader.place() + ": the file is over 16 MB; is it a run file?");
   }
   return parse_document(text, path.string());
 }
@@ -232,7 +252,8 @@ void apply_setting(Value& document, const std::string& setting) {
   const std::size_t equals = setting.find('=');
   const std::string key(trimmed(std::string_view(setting).substr(0, equals)));
   const std::string origin = "--set " + key;
-  if (equals == std::string::npos || key.empty() || std::count(key.begin(), key.end(), '.') >= static_cast<std::ptrdiff_t>(max_nesting)) {
+  if (equals == std::string::npos || key.empty() ||
+      std::count(key.begin(), key.end(), '.') >= static_cast<std::ptrdiff_t>(max_nesting)) {
     throw InputError(fmt::format("--set {}: write KEY=VALUE, as in --set engine.threads=2", shown(setting)));
   }
   Value* target = &document;
@@ -251,8 +272,10 @@ std::string to_inline_toml(const Value& value) {
     return std::visit([](const auto& scalar) { return fmt::format("{}", scalar); }, value.scalar);
   }
   std::vector<std::string> parts;
-  for (const Value& child : value.children) parts.push_back((value.kind == Value::Kind::table ? key_text(child.key) + " = " : "") + to_inline_toml(child));
-  return value.kind == Value::Kind::table ? fmt::format("{{ {} }}", fmt::join(parts, ", ")) : fmt::format("[{}]", fmt::join(parts, ", "));
+  for (const Value& child : value.children)
+    parts.push_back((value.kind == Value::Kind::table ? key_text(child.key) + " = " : "") + to_inline_toml(child));
+  return value.kind == Value::Kind::table ? fmt::format("{{ {} }}", fmt::join(parts, ", "))
+                                          : fmt::format("[{}]", fmt::join(parts, ", "));
 }
 
 std::string to_toml(const Value& document) {

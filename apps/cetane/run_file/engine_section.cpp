@@ -23,7 +23,8 @@ EngineSettings read_engine(const Field& engine) {
   if (const auto index = given(engine["decomposition"]).choice(names)) settings.decomposition = known[*index];
 
   const Field culling = engine["culling"];
-  settings.culling = {given(culling["level1"]).flag(), given(culling["level2"]).flag(), given(culling["chain2"]).flag(), given(culling["chain3"]).flag()};
+  settings.culling = {given(culling["level1"]).flag(), given(culling["level2"]).flag(), given(culling["chain2"]).flag(),
+                      given(culling["chain3"]).flag()};
   return settings;
 }
 

@@ -29,22 +29,29 @@ PairPotential read_pair_table(const std::filesystem::path& path, double cutoff) 
     energies.push_back(*parse_number(words[1]));
   }
   if (!distances.empty() && distances.back() < cutoff) {
-    throw InputError(fmt::format("{}: the table ends at {}, inside the cutoff {}; extend it, or give the pair a shorter cutoff", reader.place(), distances.back(), cutoff));
+    throw InputError(
+        fmt::format("{}: the table ends at {}, inside the cutoff {}; extend it, or give the pair a shorter cutoff",
+                    reader.place(), distances.back(), cutoff));
   }
   return tabulated(distances, energies);
 }
 
 std::optional<PairRule> read_pair_rule(const Field& pair, const std::filesystem::path& folder, double default_cutoff) {
   enum class Style { lj, morse, mie, table };
-  const Style style = pair["style"].choice<Style>(std::array{"lj"sv, "morse"sv, "mie"sv, "table"sv}).value_or(Style::lj);
-  const auto value = [&](const char* key, Limits limits) { return pair[key].required("a number").number(limits).value_or(1); };
+  const Style style =
+      pair["style"].choice<Style>(std::array{"lj"sv, "morse"sv, "mie"sv, "table"sv}).value_or(Style::lj);
+  const auto value = [&](const char* key, Limits limits) {
+    return pair[key].required("a number").number(limits).value_or(1);
+  };
   const std::optional<double> cutoff = pair["cutoff"].number(positive);
   std::optional<PairRule> rule;
   pair.attempt([&] {
     if (style == Style::morse) {
       rule = {morse(value("depth", not_negative), value("alpha", positive), value("r0", positive)), cutoff};
     } else if (style == Style::mie) {
-      rule = {mie(value("epsilon", not_negative), value("sigma", positive), pair["n"].number(positive).value_or(12), pair["m"].number(positive).value_or(6)), cutoff};
+      rule = {mie(value("epsilon", not_negative), value("sigma", positive), pair["n"].number(positive).value_or(12),
+                  pair["m"].number(positive).value_or(6)),
+              cutoff};
     } else if (style == Style::lj) {
       rule = {LennardJones{value("epsilon", not_negative), value("sigma", not_negative)}, cutoff};
     } else if (const auto file = pair["file"].required("a file of distances and energies").text()) {
@@ -63,7 +70,8 @@ void read_pairs(const Field& pairs, const std::filesystem::path& folder, const T
     const auto a = names.empty() ? std::nullopt : types.one(names[0]);
     const auto b = names.empty() ? std::nullopt : types.one(names[1]);
     if (!a || !b || !rule) continue;
-    if (!seen.insert(std::minmax(*a, *b)).second) pair["types"].complain("an earlier rule has the same two types; keep one");
+    if (!seen.insert(std::minmax(*a, *b)).second)
+      pair["types"].complain("an earlier rule has the same two types; keep one");
     forces.set_pair(*a, *b, rule->potential, rule->cutoff);
   }
 }
@@ -80,10 +88,16 @@ ReadOptions::Terms read_terms(const Field& terms, const std::vector<std::string_
 void read_wall(const Field& wall, ForceField& forces) {
   constexpr std::array sides{"xlo"sv, "xhi"sv, "ylo"sv, "yhi"sv, "zlo"sv, "zhi"sv};
   const int side = wall["side"].required("xlo, xhi, ylo, yhi, zlo or zhi").choice<int>(sides).value_or(0);
-  const auto value = [&](const char* key, Limits limits) { return wall[key].required("a number").number(limits).value_or(1); };
+  const auto value = [&](const char* key, Limits limits) {
+    return wall[key].required("a number").number(limits).value_or(1);
+  };
   forces.external.push_back(std::make_shared<Wall>(
-      Wall::Parameters{wall["style"].required("lj93 or lj1043").choice<Wall::Style>(std::array{"lj93"sv, "lj1043"sv}).value_or(Wall::Style::lj93),
-                       side / 2, side % 2 == 1, value("position", {}), value("epsilon", not_negative), value("sigma", positive), value("cutoff", positive)}));
+      Wall::Parameters{wall["style"]
+                           .required("lj93 or lj1043")
+                           .choice<Wall::Style>(std::array{"lj93"sv, "lj1043"sv})
+                           .value_or(Wall::Style::lj93),
+                       side / 2, side % 2 == 1, value("position", {}), value("epsilon", not_negative),
+                       value("sigma", positive), value("cutoff", positive)}));
 }
 
 }  // namespace
@@ -102,7 +116,8 @@ void read_force_settings(const Field& forces, const std::filesystem::path& folde
   options.torsions = read_terms(forces["torsions"], TorsionType::styles());
 }
 
-void read_system_forces(const Field& forces, const std::filesystem::path& folder, const TypeNames& types, Setup& setup) {
+void read_system_forces(const Field& forces, const std::filesystem::path& folder, const TypeNames& types,
+                        Setup& setup) {
   read_pairs(forces["pair"], folder, types, setup.forces);
   for (const Field& wall : forces["wall"].one_or_more()) read_wall(wall, setup.forces);
 }

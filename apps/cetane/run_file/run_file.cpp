@@ -18,16 +18,22 @@ Source read_source(const Field& root, const std::filesystem::path& folder) {
   const Field system = root["system"];
   Source source;
   ReadOptions& options = source.options;
-  options.units = all_units[root["units"].required("\"real\", \"metal\" or \"lj\"").choice<int>(std::array{"real"sv, "metal"sv, "lj"sv}).value_or(0)];
+  options.units = all_units[root["units"]
+                                .required("\"real\", \"metal\" or \"lj\"")
+                                .choice<int>(std::array{"real"sv, "metal"sv, "lj"sv})
+                                .value_or(0)];
   std::string name = system["read"].required("the name of a LAMMPS data file").text().value_or("");
-  if (std::error_code ignored; !std::filesystem::exists(folder / name, ignored)) std::replace(name.begin(), name.end(), '\\', '/');
+  if (std::error_code ignored; !std::filesystem::exists(folder / name, ignored))
+    std::replace(name.begin(), name.end(), '\\', '/');
   source.file = folder / name;
   const std::vector<Field> periodic = system["periodic"].items(3);
-  for (std::size_t axis = 0; axis < periodic.size(); ++axis) options.periodic[axis] = periodic[axis].flag().value_or(true);
+  for (std::size_t axis = 0; axis < periodic.size(); ++axis)
+    options.periodic[axis] = periodic[axis].flag().value_or(true);
   options.dimensions = static_cast<int>(system["dimensions"].integer(2, 3).value_or(3));
   if (const auto style = system["atom_style"].choice<int>(atom_styles)) options.atom_style = atom_styles[*style];
   options.ignore_charges = system["ignore_charges"].flag().value_or(false);
-  for (const auto& [type, mass] : by_type_number(system["masses"], max_site_types)) options.masses[type] = mass.number(positive).value_or(1);
+  for (const auto& [type, mass] : by_type_number(system["masses"], max_site_types))
+    options.masses[type] = mass.number(positive).value_or(1);
   root["forces"]["cutoff"].required("the distance at which pair forces end");
   read_force_settings(root["forces"], folder, options);
   return source;
@@ -38,12 +44,14 @@ System thinned(const System& system, std::int64_t thin, double trim) {
   const Molecules molecules = find_molecules(system);
   std::array<std::vector<std::size_t>, 2> mobile_and_frozen;
   for (std::size_t k = 0; k < molecules.size(); ++k) {
-    const bool frozen = std::all_of(molecules[k].begin(), molecules[k].end(), [&](SiteIndex site) { return system.type_of(site).frozen; });
+    const bool frozen = std::all_of(molecules[k].begin(), molecules[k].end(),
+                                    [&](SiteIndex site) { return system.type_of(site).frozen; });
     mobile_and_frozen[frozen ? 1 : 0].push_back(k);
   }
   std::vector<std::size_t>& mobile = mobile_and_frozen[0];
   std::vector<double> height(molecules.size());
-  for (const std::size_t k : mobile) height[k] = system.box.wrap(centre_of_mass(system, molecules[k]))[system.box.dimensions - 1];
+  for (const std::size_t k : mobile)
+    height[k] = system.box.wrap(centre_of_mass(system, molecules[k]))[system.box.dimensions - 1];
   std::stable_sort(mobile.begin(), mobile.end(), [&](std::size_t a, std::size_t b) { return height[a] < height[b]; });
   mobile.resize(static_cast<std::size_t>(std::ceil(trim * static_cast<double>(mobile.size()))));
   std::sort(mobile.begin(), mobile.end());
@@ -64,7 +72,8 @@ void reshape(const Field& field, std::uint64_t seed, System* system) {
   const auto temperature = field["temperature"].number(not_negative);
   std::array<int, 3> copies{1, 1, 1};
   const std::vector<Field> counts = field["replicate"].items(3);
-  for (std::size_t axis = 0; axis < counts.size(); ++axis) copies[axis] = static_cast<int>(counts[axis].integer(1, INT32_MAX).value_or(1));
+  for (std::size_t axis = 0; axis < counts.size(); ++axis)
+    copies[axis] = static_cast<int>(counts[axis].integer(1, INT32_MAX).value_or(1));
   if (system == nullptr) return;
   for (const int type : frozen) system->types[type].frozen = true;
   if (thin || trim) *system = thinned(*system, thin.value_or(1), trim.value_or(1));
@@ -98,7 +107,8 @@ RunFile load_run_file(const std::filesystem::path& path, const std::vector<std::
 
   Problems problems;
   const Field root(&run.document, "", path.string(), problems);
-  run.options.precision = root["precision"].choice<Precision>(std::array{"mixed"sv, "double"sv}).value_or(Precision::mixed);
+  run.options.precision =
+      root["precision"].choice<Precision>(std::array{"mixed"sv, "double"sv}).value_or(Precision::mixed);
   run.options.seed = static_cast<std::uint64_t>(root["seed"].integer(0, INT64_MAX).value_or(1));
   run.options.engine = read_engine(root["engine"]);
   run.output.thermo = root["output"]["thermo"].integer(0).value_or(run.output.thermo);

@@ -20,16 +20,20 @@ void report_unknown(const Value& value, const std::string& path, Problems& probl
     } else if (value.opened) {
       const auto nearest = nearest_name(child.key, {value.asked.begin(), value.asked.end()});
       problems.add(fmt::format("{}: unknown key {}; {}", child.origin, shown(joined(path, child.key)),
-                               nearest ? "did you mean '" + *nearest + "'?" : fmt::format("the keys here are {}", fmt::join(value.asked, ", "))));
+                               nearest ? "did you mean '" + *nearest + "'?"
+                                       : fmt::format("the keys here are {}", fmt::join(value.asked, ", "))));
     }
   }
 }
 
 std::string describe(Limits limits) {
   const bool has_most = limits.most < Limits{}.most;
-  if (limits.least == Limits{}.least) return has_most ? fmt::format("a number up to {}", limits.most) : "a finite number";
-  if (has_most) return fmt::format("a number {} {} to {}", limits.above_least ? "from above" : "from", limits.least, limits.most);
-  return limits.above_least ? fmt::format("a number above {}", limits.least) : fmt::format("a number, {} or more", limits.least);
+  if (limits.least == Limits{}.least)
+    return has_most ? fmt::format("a number up to {}", limits.most) : "a finite number";
+  if (has_most)
+    return fmt::format("a number {} {} to {}", limits.above_least ? "from above" : "from", limits.least, limits.most);
+  return limits.above_least ? fmt::format("a number above {}", limits.least)
+                            : fmt::format("a number, {} or more", limits.least);
 }
 
 }  // namespace
@@ -39,12 +43,16 @@ const T* Field::scalar() const {
   return value_ != nullptr && value_->kind == Value::Kind::scalar ? std::get_if<T>(&value_->scalar) : nullptr;
 }
 
-std::string Field::place() const { return (value_ != nullptr ? value_->origin : parent_origin_) + (path_.empty() ? "" : ": " + path_); }
+std::string Field::place() const {
+  return (value_ != nullptr ? value_->origin : parent_origin_) + (path_.empty() ? "" : ": " + path_);
+}
 
 void Field::complain(const std::string& cause) const { problems_->add(place() + ": " + cause); }
 
 void Field::complain_of_kind(std::string_view wanted) const {
-  if (value_ != nullptr) complain(fmt::format("{} will not do; give {}", shown(is_text() ? *scalar<std::string>() : to_inline_toml(*value_)), wanted));
+  if (value_ != nullptr)
+    complain(fmt::format("{} will not do; give {}", shown(is_text() ? *scalar<std::string>() : to_inline_toml(*value_)),
+                         wanted));
 }
 
 void Field::attempt(const std::function<void()>& work) const {
@@ -81,9 +89,11 @@ std::optional<std::int64_t> Field::integer(std::int64_t least, std::int64_t most
   const auto* real = scalar<double>();
   std::optional<std::int64_t> value;
   if (const auto* whole = scalar<std::int64_t>()) value = *whole;
-  if (real != nullptr && *real == std::floor(*real) && std::abs(*real) <= 0x1p53) value = static_cast<std::int64_t>(*real);
+  if (real != nullptr && *real == std::floor(*real) && std::abs(*real) <= 0x1p53)
+    value = static_cast<std::int64_t>(*real);
   if (value && *value >= least && *value <= most) return value;
-  complain_of_kind(most > INT32_MAX && value < least ? fmt::format("a whole number, {} or more", least) : fmt::format("a whole number from {} to {}", least, most));
+  complain_of_kind(most > INT32_MAX && value < least ? fmt::format("a whole number, {} or more", least)
+                                                     : fmt::format("a whole number from {} to {}", least, most));
   return {};
 }
 
@@ -99,7 +109,8 @@ std::optional<std::size_t> Field::choice(std::span<const std::string_view> names
     if (lower_case(names[k]) == word) return k;
   }
   const auto nearest = is_text() ? nearest_name(word, {names.begin(), names.end()}) : std::nullopt;
-  complain_of_kind(fmt::format("one of {}{}", fmt::join(names, ", "), nearest ? "; did you mean '" + *nearest + "'?" : ""));
+  complain_of_kind(
+      fmt::format("one of {}{}", fmt::join(names, ", "), nearest ? "; did you mean '" + *nearest + "'?" : ""));
   return {};
 }
 
@@ -128,9 +139,11 @@ std::optional<std::array<bool, 3>> Field::axes() const {
 }
 
 Field Field::operator[](const std::string& key) const {
-  if (value_ != nullptr && !std::exchange(value_->opened, true) && !is_table()) complain_of_kind("a table, as [name] or { key = value }");
+  if (value_ != nullptr && !std::exchange(value_->opened, true) && !is_table())
+    complain_of_kind("a table, as [name] or { key = value }");
   if (is_table()) value_->asked.insert(key);
-  return {is_table() ? value_->find(key) : nullptr, joined(path_, key), value_ != nullptr ? value_->origin : parent_origin_, *problems_};
+  return {is_table() ? value_->find(key) : nullptr, joined(path_, key),
+          value_ != nullptr ? value_->origin : parent_origin_, *problems_};
 }
 
 std::vector<std::pair<std::string, Field>> Field::entries() const {
@@ -152,7 +165,8 @@ std::vector<Field> Field::items(std::optional<std::size_t> count) const {
     complain_of_kind(count ? fmt::format("a list of {} in square brackets", *count) : "a list in square brackets");
     return all;
   }
-  for (const Value& child : value_->children) all.emplace_back(&child, joined(path_, std::to_string(all.size())), value_->origin, *problems_);
+  for (const Value& child : value_->children)
+    all.emplace_back(&child, joined(path_, std::to_string(all.size())), value_->origin, *problems_);
   return all;
 }
 

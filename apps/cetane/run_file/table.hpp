@@ -30,7 +30,10 @@ class Field {
   explicit operator bool() const { return value_ != nullptr; }
   /// Complains if it is absent.
   const Field& required(std::string_view what) const;
-  bool is_text() const { return value_ != nullptr && value_->kind == Value::Kind::scalar && std::holds_alternative<std::string>(value_->scalar); }
+  bool is_text() const {
+    return value_ != nullptr && value_->kind == Value::Kind::scalar &&
+           std::holds_alternative<std::string>(value_->scalar);
+  }
   bool is_table() const { return value_ != nullptr && value_->kind == Value::Kind::table; }
   bool is_list() const { return value_ != nullptr && value_->kind == Value::Kind::list; }
   /// Whether it is the word "auto", which stands for leaving the key out.

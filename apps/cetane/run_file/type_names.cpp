@@ -7,7 +7,8 @@ namespace cetane::app {
 
 std::optional<int> TypeNames::one(const Field& field) const {
   if (!field.is_text()) {
-    const auto number = field.integer(1, static_cast<std::int64_t>(types_ != nullptr ? types_->size() : max_site_types));
+    const auto number =
+        field.integer(1, static_cast<std::int64_t>(types_ != nullptr ? types_->size() : max_site_types));
     return number ? std::optional(static_cast<int>(*number) - 1) : std::nullopt;
   }
   if (types_ == nullptr) return {};
@@ -24,8 +25,9 @@ std::optional<int> TypeNames::one(const Field& field) const {
   }
   const std::vector<int>& matches = exact.empty() ? loose : exact;
   if (matches.size() == 1) return matches[0];
-  field.complain(fmt::format("{} site type is called {}; give a number from 1 to {}{}", matches.empty() ? "no" : "more than one", shown(name), types_->size(),
-                             known.empty() || !matches.empty() ? "" : fmt::format(", or one of {}", fmt::join(known, ", "))));
+  field.complain(fmt::format(
+      "{} site type is called {}; give a number from 1 to {}{}", matches.empty() ? "no" : "more than one", shown(name),
+      types_->size(), known.empty() || !matches.empty() ? "" : fmt::format(", or one of {}", fmt::join(known, ", "))));
   return {};
 }
 

@@ -58,7 +58,9 @@ class TorsionType {
   static constexpr int max_degree = 12;
 
   explicit TorsionType(Form form);
-  static TorsionType opls(double k1, double k2, double k3, double k4) { return TorsionType({"opls", {k1, k2, k3, k4}}); }
+  static TorsionType opls(double k1, double k2, double k3, double k4) {
+    return TorsionType({"opls", {k1, k2, k3, k4}});
+  }
   static std::vector<std::string_view> styles() { return {"opls", "harmonic", "multi/harmonic", "nharmonic"}; }
 
   const Form& form() const { return form_; }

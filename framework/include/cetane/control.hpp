@@ -32,7 +32,9 @@ struct Clock {
   int dimensions = 3;
 
   /// From 0 to 1 through the stage.
-  double progress() const { return stage_steps > 0 ? static_cast<double>(stage_step) / static_cast<double>(stage_steps) : 0; }
+  double progress() const {
+    return stage_steps > 0 ? static_cast<double>(stage_step) / static_cast<double>(stage_steps) : 0;
+  }
 };
 
 /// A control is constant. What it must remember goes into `memory`, which checkpoints keep.
@@ -43,8 +45,8 @@ class Control {
     /// Whether it treats each molecule alone. Domains then call `act_on` as they go, and need not wait for each other.
     bool local = false;
     Needs needs{};
-    bool moves_frozen = false;                     ///< whether it gives frozen sites a velocity
-    std::array<bool, 3> changes_momentum{};        ///< along each axis, which the count of degrees of freedom needs
+    bool moves_frozen = false;               ///< whether it gives frozen sites a velocity
+    std::array<bool, 3> changes_momentum{};  ///< along each axis, which the count of degrees of freedom needs
   };
 
   virtual ~Control() = default;

@@ -11,7 +11,8 @@ namespace cetane {
 /// One of many independent streams: the seed is Philox's key, and `step` and `site` are part of its counter.
 class Random {
  public:
-  explicit Random(std::uint64_t seed, std::int64_t step = 0, std::uint32_t site = 0) : seed_(seed), step_(step), site_(site) {}
+  explicit Random(std::uint64_t seed, std::int64_t step = 0, std::uint32_t site = 0)
+      : seed_(seed), step_(step), site_(site) {}
 
   /// Between 0 and 1, and never either.
   double uniform();

@@ -62,7 +62,8 @@ class Simulation {
  public:
   /// Throws an InputError if the system or its forces are wrong. With `progress`, the run goes on from there: call
   /// `observe` and `run` as the first time, and what was done is skipped.
-  Simulation(System system, ForceField forces, const SimulationOptions& options = {}, std::optional<Progress> progress = {});
+  Simulation(System system, ForceField forces, const SimulationOptions& options = {},
+             std::optional<Progress> progress = {});
   Simulation(Simulation&&) noexcept;
   Simulation& operator=(Simulation&&) noexcept;
   ~Simulation();
@@ -89,6 +90,8 @@ class Simulation {
   const System& topology() const;
   /// The whole system as it is now. The reference holds until the sites next change.
   const System& system();
+  /// Frees the lists and all else that the next step can make again, so that `system` adds nothing to the peak memory.
+  void trim();
 
   Energies energies();
   /// Energies, temperature and pressure.
@@ -108,13 +111,16 @@ class Simulation {
   void visit(const std::function<void(const Sites&)>& visitor, std::optional<Needs> needs = {});
   /// The exact totals of what `visitor` adds.
   template <std::size_t N>
-  std::array<double, N> sum(const std::function<void(const Sites&, ExactSums<N>&)>& visitor, std::optional<Needs> needs = {}) {
+  std::array<double, N> sum(const std::function<void(const Sites&, ExactSums<N>&)>& visitor,
+                            std::optional<Needs> needs = {}) {
     std::vector<ExactSums<N>> by_thread(threads());
-    visit_on_threads([&](const Sites& sites, int thread) {
-      ExactSums<N> sums;
-      visitor(sites, sums);
-      by_thread[thread] += sums;
-    }, needs);
+    visit_on_threads(
+        [&](const Sites& sites, int thread) {
+          ExactSums<N> sums;
+          visitor(sites, sums);
+          by_thread[thread] += sums;
+        },
+        needs);
     for (std::size_t thread = 1; thread < by_thread.size(); ++thread) by_thread[0] += by_thread[thread];
     return by_thread[0].value();
   }

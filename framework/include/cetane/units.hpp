@@ -17,13 +17,24 @@ struct Units {
 
   /// Å, fs, kcal/mol, g/mol, K, atm, g/cm³.
   static constexpr Units real() {
-    return {"real", 0.0019872067, 48.88821291 * 48.88821291, 68568.415, 1 / 0.602214129, 1e-6, 300, "Å", "fs",
-            "kcal/mol", "K", "atm", "g/cm³"};
+    return {"real",
+            0.0019872067,
+            48.88821291 * 48.88821291,
+            68568.415,
+            1 / 0.602214129,
+            1e-6,
+            300,
+            "Å",
+            "fs",
+            "kcal/mol",
+            "K",
+            "atm",
+            "g/cm³"};
   }
   /// Å, ps, eV, g/mol, K, bar, g/cm³.
   static constexpr Units metal() {
-    return {"metal", 8.617343e-5, 1.0364269e-4, 1.6021765e6, 1 / 0.602214129, 1e-3, 300, "Å", "ps", "eV", "K", "bar",
-            "g/cm³"};
+    return {"metal", 8.617343e-5, 1.0364269e-4, 1.6021765e6, 1 / 0.602214129, 1e-3,   300,
+            "Å",     "ps",        "eV",         "K",         "bar",           "g/cm³"};
   }
   /// Reduced Lennard-Jones units.
   static constexpr Units lj() { return {"lj", 1, 1, 1, 1, 0, 1, "σ", "τ", "ε", "ε/k", "ε/σ³", "m/σ³"}; }

@@ -1,0 +1,166 @@
+#include "framework/engine/tuner.hpp"
+
+#include <numbers>
+
+#include "framework/scheduling/workers.hpp"
+#include "framework/support/memory.hpp"
+
+namespace cetane::detail {
+namespace {
+
+constexpr std::size_t least_sites_a_thread = 250;
+/// Larger domains outgrow the caches; smaller ones spend too much on their imports.
+constexpr std::size_t usual_sites_a_domain = 32'768;
+/// A trial's migration and second list would set the peak memory of a larger system.
+constexpr std::size_t most_sites_for_trials = 200'000;
+/// The skin that a step uses up, over the longest move in it. Under 2, since the fastest sites turn and seldom meet.
+constexpr double closing_speed = 1.35;
+constexpr double clear_gain = 0.95;
+
+/// Each pair counted once, if the sites filled the box evenly.
+double partners_a_site(const Model& model, std::size_t sites) {
+  const double cutoff = model.cutoff();
+  const double volume = std::numbers::pi * cutoff * cutoff * (model.box.dimensions == 3 ? 4 * cutoff / 3 : 1);
+  return volume / 2 * static_cast<double>(sites) / model.box.volume();
+}
+
+}  // namespace
+
+Tuner::Tuner(const EngineSettings& settings, const Model& model, std::size_t sites)
+    : chooses_skin_(!settings.skin), cutoff_(model.cutoff()), tile_reach_(1.25 * cutoff_) {
+  if (!model.forces.bonds.empty()) tile_reach_ += 1.5 * std::min(model.forces.bonds[0].rest_length(), cutoff_);
+  Configuration& start = running_;
+  start.threads = settings.threads.value_or(
+      static_cast<int>(std::clamp<std::size_t>(sites / least_sites_a_thread, 1, available_cores())));
+  start.decomposition = settings.decomposition ? *settings.decomposition : default_decompositions().front();
+  const double bytes_with_lists = static_cast<double>(sites) * (250 + 2 * partners_a_site(model, sites));
+  const Search search =
+      settings.search.value_or(bytes_with_lists < 0.8 * usable_bytes() ? Search::tiles : Search::cells);
+  // Imports take memory, and in a system far beyond the caches they take time too.
+  const std::size_t sites_a_domain = std::clamp(sites / 20 / start.threads, usual_sites_a_domain,
+                                                (search == Search::cells ? 8 : 2) * usual_sites_a_domain);
+  const auto rounds = static_cast<int>((sites - 1) / (sites_a_domain * start.threads) + 1);
+  start.domains = settings.domains.value_or(start.decomposition.domains.value_or(start.threads * rounds));
+  // With many domains a thread, taking them as they come evens out the load.
+  start.balance = settings.balance.value_or(start.decomposition.domains ? Balance::none
+                                            : rounds > 4                ? Balance::count
+                                                                        : Balance::time);
+  start.sync = settings.sync.value_or(Sync::barrier);
+  start.method = {settings.simd.value_or(available_simd().front()),
+                  search,
+                  settings.skin.value_or(tile_reach_ / 12),
+                  settings.newton.value_or(true),
+                  start.sync == Sync::fork,
+                  settings.culling};
+  best_ = start;
+  if (sites <= most_sites_for_trials) plan_trials(settings, model, sites);
+}
+
+/// The likeliest gains first, since a short run has no room for all.
+void Tuner::plan_trials(const EngineSettings& settings, const Model& model, std::size_t sites) {
+  if (!settings.domains && !running_.decomposition.domains && sites <= usual_sites_a_domain * running_.threads) {
+    changes_.emplace_back([sync = settings.sync.value_or(Sync::neighbour)](Configuration& next) {
+      next.domains *= 2;
+      next.sync = sync;
+      return next.threads > 1 && next.domains <= max_domains;
+    });
+  }
+  if (!settings.sync) {
+    changes_.emplace_back([](Configuration& next) {
+      next.sync = next.sync == Sync::barrier ? Sync::neighbour : Sync::barrier;
+      return next.threads > 1 && next.domains > 2;
+    });
+  }
+  for (const Decomposition& other : settings.decomposition ? std::vector<Decomposition>() : default_decompositions()) {
+    changes_.emplace_back([other](Configuration& next) {
+      return next.domains > 2 && std::exchange(next.decomposition, other).name != other.name;
+    });
+  }
+  // With more partners than this, tiles have always won, and by far.
+  constexpr double few_partners = 8;
+  if (!settings.search && partners_a_site(model, sites) < few_partners) {
+    changes_.emplace_back(
+        [](Configuration& next) { return std::exchange(next.method.search, Search::verlet) != Search::verlet; });
+  }
+}
+
+void Tuner::expect(std::int64_t steps) {
+  constexpr int least_steps_a_trial = 4;
+  constexpr int most_steps_a_trial = 24;
+  if (begun_ || steps / 25 < least_steps_a_trial) return;
+  begun_ = trying_ = true;
+  steps_left_ = steps / 25;
+  steps_a_trial_ = static_cast<int>(std::clamp<std::int64_t>(
+      steps_left_ / static_cast<std::int64_t>(changes_.size() + 2), least_steps_a_trial, most_steps_a_trial));
+}
+
+int Tuner::longest_stretch(bool rebuilt) const {
+  return !trying_ ? INT32_MAX : rebuilt ? 1 : std::max(steps_a_trial_ - costs_.steps, 1);
+}
+
+double Tuner::seconds_a_step(const Costs& costs, double skin) const {
+  const double step = std::min(costs.step, costs.step_with_rebuild);
+  return step +
+         (costs.step_with_rebuild - step) * std::min(closing_speed * longest_move_ / (skin + 1e-9 * cutoff_), 1.0);
+}
+
+/// About two thirds of a step costs as the cube of the tiles' reach, and a rebuild comes once a skin is used up. This
+/// is their least sum.
+double Tuner::best_skin(double rebuild_over_step) const {
+  const double skin = std::sqrt(rebuild_over_step * closing_speed * longest_move_ * tile_reach_ / 2);
+  // Without lists a skin only adds imports, which cost little.
+  const bool has_lists = running_.method.search == Search::tiles || running_.method.search == Search::verlet;
+  return std::clamp(has_lists ? skin : 1.5 * skin, cutoff_ / 50, cutoff_);
+}
+
+bool Tuner::record(const Timing& timing) {
+  const bool first = longest_move_ == 0;
+  longest_move_ = first ? timing.longest_move : longest_move_ + 0.1 * (timing.longest_move - longest_move_);
+  if (!trying_) {
+    follow_speeds();
+    return false;
+  }
+  steps_left_ -= timing.steps;
+  if (costs_.steps == 0 && !timing.rebuilt) {
+    if (chooses_skin_) running_.method.skin = best_skin(rebuild_over_step_);
+    return true;
+  }
+  costs_.steps += timing.steps;
+  double& quickest = timing.rebuilt ? costs_.step_with_rebuild : costs_.step;
+  quickest = std::min(quickest, timing.seconds / timing.steps);
+  const bool hopeless = costs_.steps > 1 && costs_.step > 1.5 * best_costs_.step;
+  return (costs_.steps >= steps_a_trial_ || hopeless) && end_trial();
+}
+
+bool Tuner::end_trial() {
+  const double skin = running_.method.skin;
+  const EngineChoice tried = running_.choice();
+  if (best_costs_.steps == 0 || seconds_a_step(costs_, skin) < clear_gain * seconds_a_step(best_costs_, skin)) {
+    best_ = running_;
+    best_costs_ = costs_;
+  }
+  costs_ = {};
+  for (; !changes_.empty() && steps_left_ >= steps_a_trial_; changes_.pop_front()) {
+    running_ = best_;
+    if (!changes_.front()(running_)) continue;
+    changes_.pop_front();
+    return true;
+  }
+  trying_ = false;
+  running_ = best_;
+  // A first rebuild also pays for fresh memory, so the measure is trusted only so far.
+  if (best_costs_.step < Bounds::far)
+    rebuild_over_step_ = std::clamp(best_costs_.step_with_rebuild / best_costs_.step - 1, 1.5, 4.5);
+  const bool changed = running_.choice() != tried;
+  if (chooses_skin_) running_.method.skin = best_skin(rebuild_over_step_);
+  return changed || std::abs(running_.method.skin / skin - 1) > 0.05;
+}
+
+/// A run that heats up, or a stage with another timestep, needs another skin. It waits for the next rebuild.
+void Tuner::follow_speeds() {
+  const double wanted = best_skin(rebuild_over_step_);
+  if (chooses_skin_ && (wanted > 1.3 * running_.method.skin || 1.3 * wanted < running_.method.skin))
+    running_.method.skin = wanted;
+}
+
+}  // namespace cetane::detail

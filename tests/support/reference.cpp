@@ -1,0 +1,166 @@
+#include "tests/support/reference.hpp"
+
+#include <doctest/doctest.h>
+
+#include <numbers>
+
+namespace cetane::test {
+namespace {
+
+double bond_energy(const Form& form, double r) {
+  const std::vector<double>& c = form.coefficients;
+  if (form.style == "harmonic") return c[0] * std::pow(r - c[1], 2);
+  const double core =
+      r < std::pow(2, 1.0 / 6) * c[3] ? 4 * c[2] * (std::pow(c[3] / r, 12) - std::pow(c[3] / r, 6)) + c[2] : 0;
+  return core - c[0] * c[1] * c[1] / 2 * std::log(1 - std::pow(r / c[1], 2));
+}
+
+double angle_energy(const Form& form, double theta) {
+  const std::vector<double>& c = form.coefficients;
+  return form.style == "cosine" ? c[0] * (1 + std::cos(theta))
+                                : c[0] * std::pow(theta - c[1] * std::numbers::pi / 180, 2);
+}
+
+double torsion_energy(const Form& form, double phi) {
+  const std::vector<double>& c = form.coefficients;
+  if (form.style == "harmonic") return c[0] * (1 + c[1] * std::cos(c[2] * phi));
+  if (form.style == "opls") {
+    return (c[0] * (1 + std::cos(phi)) + c[1] * (1 - std::cos(2 * phi)) + c[2] * (1 + std::cos(3 * phi)) +
+            c[3] * (1 - std::cos(4 * phi))) /
+           2;
+  }
+  const std::size_t first = form.style == "nharmonic" ? 1 : 0;
+  double sum = 0;
+  for (std::size_t n = first; n < c.size(); ++n) sum += c[n] * std::pow(std::cos(phi), n - first);
+  return sum;
+}
+
+/// Adds a term's energy, and its forces by central differences of fourth order.
+template <std::size_t N, class Energy>
+double add_term(const System& system, const std::array<SiteIndex, N>& sites, Reference& result, Energy energy) {
+  std::array<Vec3, N> at{};
+  for (std::size_t k = 1; k < N; ++k)
+    at[k] = at[k - 1] + system.box.nearest_image(system.positions[sites[k]] - system.positions[sites[k - 1]]);
+  constexpr double h = 1e-4;
+  for (std::size_t k = 0; k < N; ++k) {
+    Vec3 force;
+    for (int axis = 0; axis < 3; ++axis) {
+      const auto moved = [&](double by) {
+        std::array<Vec3, N> there = at;
+        there[k][axis] += by;
+        return energy(there);
+      };
+      force[axis] = (8 * (moved(-h) - moved(h)) - (moved(-2 * h) - moved(2 * h))) / (12 * h);
+    }
+    result.forces[sites[k]] += force;
+    for (std::size_t n = 0; n < 6; ++n) result.energies.virial[n] += outer(at[k], force)[n];
+  }
+  return energy(at);
+}
+
+/// Bonds on the shortest path from one site to each other, up to 3; 4 for all the rest.
+std::vector<int> bonds_away(const System& system, SiteIndex from) {
+  std::vector<int> away(system.size(), 4);
+  away[from] = 0;
+  for (int round = 0; round < 3; ++round) {
+    for (const auto& [type, sites] : system.bonds) {
+      away[sites[0]] = std::min(away[sites[0]], away[sites[1]] + 1);
+      away[sites[1]] = std::min(away[sites[1]], away[sites[0]] + 1);
+    }
+  }
+  return away;
+}
+
+void add_pairs(const Setup& setup, Reference& result) {
+  const System& system = setup.system;
+  std::map<std::pair<int, int>, PairRule> rules;
+  for (SiteIndex i = 0; i < system.size(); ++i) {
+    const std::vector<int> away = bonds_away(system, i);
+    for (SiteIndex j = 0; j < i; ++j) {
+      if (system.type_of(i).frozen && system.type_of(j).frozen) continue;
+      const std::pair types(system.sites[i].type, system.sites[j].type);
+      if (!rules.contains(types)) {
+        const PairRule rule = setup.forces.pair(types.first, types.second).value();
+        rules[types] = {truncated(rule.potential, setup.forces.truncation, *rule.cutoff, setup.forces.spline_start),
+                        rule.cutoff};
+      }
+      const auto& [potential, cutoff] = rules[types];
+      const double weight = away[j] < 4 ? setup.forces.special[away[j] - 1] : 1;
+      const Vec3 apart = system.box.nearest_image(system.positions[i] - system.positions[j]);
+      if (weight == 0 || norm(apart) >= *cutoff) continue;
+      const Vec3 force = -2 * weight * potential.slope(norm2(apart)) * apart;
+      result.energies.pair += weight * potential.energy(norm2(apart));
+      result.forces[i] += force;
+      result.forces[j] -= force;
+      for (std::size_t n = 0; n < 6; ++n) result.energies.virial[n] += outer(apart, force)[n];
+    }
+  }
+}
+
+}  // namespace
+
+Reference reference(const Setup& setup) {
+  const System& system = setup.system;
+  const ForceField& forces = setup.forces;
+  Reference result{{}, std::vector<Vec3>(system.size())};
+  add_pairs(setup, result);
+  for (const Bond& bond : system.bonds) {
+    result.energies.bond += add_term(system, bond.sites, result, [&](const auto& r) {
+      return bond_energy(forces.bonds[bond.type].form(), norm(r[1] - r[0]));
+    });
+  }
+  for (const Angle& angle : system.angles) {
+    result.energies.angle += add_term(system, angle.sites, result, [&](const auto& r) {
+      return angle_energy(forces.angles[angle.type].form(),
+                          std::atan2(norm(cross(r[0] - r[1], r[2] - r[1])), dot(r[0] - r[1], r[2] - r[1])));
+    });
+  }
+  for (const Torsion& torsion : system.torsions) {
+    result.energies.torsion += add_term(system, torsion.sites, result, [&](const auto& r) {
+      const Vec3 axis = r[2] - r[1];
+      const Vec3 far_normal = cross(axis, r[3] - r[2]);
+      return torsion_energy(
+          forces.torsions[torsion.type].form(),
+          std::atan2(norm(axis) * dot(r[1] - r[0], far_normal), dot(cross(r[1] - r[0], axis), far_normal)));
+    });
+  }
+  for (const auto& external : forces.external) {
+    for (SiteIndex i = 0; i < system.size(); ++i) {
+      if (system.type_of(i).frozen) continue;
+      const auto [energy, force] =
+          external->on({system.positions[i], i, system.sites[i].type, system.type_of(i).mass}, system.box, 0);
+      result.energies.external += energy;
+      result.forces[i] += force;
+    }
+  }
+  return result;
+}
+
+void check_against_reference(const Setup& setup, const EngineSettings& engine) {
+  const Reference wanted = reference(setup);
+  const Energies& e = wanted.energies;
+  const double scale =
+      std::abs(e.pair) + std::abs(e.bond) + std::abs(e.angle) + std::abs(e.torsion) + std::abs(e.external);
+  REQUIRE(scale > 0);
+  for (const Precision precision : {Precision::mixed, Precision::full}) {
+    CAPTURE(precision);
+    const bool full = precision == Precision::full;
+    Simulation simulation(setup.system, setup.forces, {.precision = precision, .engine = engine});
+    const Energies got = simulation.energies();
+    CHECK(std::hypot(got.pair - e.pair, got.bond - e.bond,
+                     std::hypot(got.angle - e.angle, got.torsion - e.torsion, got.wall + got.external - e.external)) <
+          (full ? 1e-8 : 1e-5) * scale);
+    for (std::size_t n = 0; n < 6; ++n)
+      CHECK(std::abs(got.virial[n] - e.virial[n]) < (full ? 1e-7 : 1e-4) * (scale + std::abs(trace(e.virial))));
+    const std::vector<Vec3> forces = simulation.forces();
+    double error2 = 0;
+    double size2 = 0;
+    for (std::size_t i = 0; i < forces.size(); ++i) {
+      error2 += norm2(forces[i] - wanted.forces[i]);
+      size2 += norm2(wanted.forces[i]);
+    }
+    CHECK(std::sqrt(error2 / size2) < (full ? 1e-7 : 3e-5));
+  }
+}
+
+}  // namespace cetane::test
