@@ -13,6 +13,8 @@ endif()
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
+include(GNUInstallDirs)
+
 find_package(Boost 1.74 REQUIRED CONFIG)
 find_package(fmt 8 REQUIRED)
 find_package(hwy 1.0 REQUIRED)

@@ -11,13 +11,17 @@ namespace {
 
 enum ExitStatus { failed = 1, bad_input = 2, unstable = 3 };
 
+CLI::Option* repeatable(CLI::Option* option) {
+  return option->expected(1)->allow_extra_args(false)->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
+}
+
+void add_settings(CLI::App& command, std::vector<std::string>& settings) {
+  repeatable(command.add_option("--set", settings, "Overrides a key of the run file, as in engine.threads=2; may be repeated"))->type_name("KEY=VALUE");
+}
+
 void add_run_file(CLI::App& command, RunFileArguments& arguments) {
   command.add_option("RUN.toml", arguments.path, "The run file")->required();
-  command.add_option("--set", arguments.settings, "Overrides a key of the run file; may be repeated")
-      ->type_name("KEY=VALUE")
-      ->expected(1)
-      ->allow_extra_args(false)
-      ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
+  add_settings(command, arguments.settings);
 }
 
 int parse_and_run(int count, char** words) {
@@ -40,6 +44,24 @@ int parse_and_run(int count, char** words) {
   add_run_file(*command, energy);
   command->add_flag("--json", as_json, "Prints the energies, the virial and all forces as JSON");
   command->callback([&] { status = energy_command(energy, as_json); });
+
+  StudyArguments study;
+  command = program.add_subcommand("study", "Sweeps settings, measures each, and predicts the speed-up on more cores");
+  add_run_file(*command, study.file);
+  repeatable(command->add_option("--vary", study.sweeps, "The values of one key; may be repeated. A key without a dot is one of [engine]"))->type_name("KEY=A,B");
+  command->add_option("--steps", study.steps, "Steps to time, after as many to settle")->check(CLI::Range(1, 1'000'000))->capture_default_str();
+  command->add_option("--out", study.out, "The folder for the results; default: results/study")->type_name("DIR");
+  command->footer("Example: cetane study film.toml --vary decomposition=slabs,bricks --vary domains=8,27");
+  command->callback([&] { status = study_command(study); });
+
+  BenchArguments bench;
+  command = program.add_subcommand("bench", "Times the standard workloads");
+  command->add_option("NAME", bench.names, "Any of film, film16, melt, lj, beads, watanabe and sizes; default: all");
+  add_settings(*command, bench.settings);
+  command->add_option("--steps", bench.steps, "Steps for each, in place of its own")->check(CLI::Range(1, 1'000'000'000));
+  command->add_option("--largest", bench.largest, "The most sites for `sizes`")->capture_default_str();
+  command->footer("Example: cetane bench film lj --set engine.threads=1");
+  command->callback([&] { status = bench_command(bench); });
 
   try {
     program.parse(count, words);

@@ -70,6 +70,7 @@ class alignas(vector_bytes) Domain {
   void visit(const Visitor& visitor, bool with_forces, std::int64_t step, Workspace& workspace);
   void list_movers(double farther_than, std::vector<Mover>& movers) const;
   void count_culling(CullingCounts& counts, Workspace& workspace) const;
+  double count_pairs(Workspace& workspace) const { return detail::count_pairs(neighbourhood(Part::all), workspace); }
   CullingChoice culling() const { return searches_[0] ? searches_[0]->culling() : CullingChoice{}; }
 
   // What its last tasks found.

@@ -42,6 +42,7 @@ int Simulation::threads() const { return state_->engine->threads(); }
 EngineReport Simulation::report() const { return state_->engine->report(); }
 void Simulation::reset_report(bool record_tasks) { state_->engine->reset_report(record_tasks); }
 CullingCounts Simulation::count_culling() { return state_->engine->count_culling(); }
+double Simulation::count_pairs() { return state_->engine->count_pairs(); }
 std::vector<int> Simulation::owners() { return state_->engine->owners(); }
 const Partition& Simulation::partition() const { return state_->engine->partition(); }
 

@@ -47,6 +47,7 @@ class Engine {
   EngineReport report() const;
   void reset_report(bool record_tasks);
   CullingCounts count_culling();
+  double count_pairs();
   const Partition& partition() const { return balancer_.partition(); }
   std::vector<int> owners();
 

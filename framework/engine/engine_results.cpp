@@ -1,24 +1,12 @@
 // What the engine tells of the system and of itself.
+#include <numeric>
+
 #include <fmt/format.h>
 
 #include "cetane/errors.hpp"
 #include "framework/engine/engine.hpp"
 
 namespace cetane {
-
-double EngineReport::imbalance() const {
-  double slowest = 0;
-  double sum = 0;
-  for (const DomainReport& domain : domains) {
-    slowest = std::max(slowest, domain.time.total());
-    sum += domain.time.total();
-  }
-  return sum > 0 ? slowest * static_cast<double>(domains.size()) / sum : 1;
-}
-
-double EngineReport::waiting() const {
-  return seconds > 0 ? std::max(1 - time.total() / (seconds * choice.threads), 0.0) : 0;
-}
 
 namespace detail {
 namespace {
@@ -122,6 +110,13 @@ CullingCounts Engine::count_culling() {
   // In a small box two blocks can meet in several images.
   counts[0].passed = std::min(counts[0].passed, counts[0].reached);
   return counts;
+}
+
+double Engine::count_pairs() {
+  evaluate({});
+  std::vector<double> pairs(domains_.size());
+  workers_->for_each(domains_.size(), [&](std::size_t number, Workspace& workspace) { pairs[number] = domains_[number]->count_pairs(workspace); });
+  return std::accumulate(pairs.begin(), pairs.end(), 0.0);
 }
 
 EngineReport Engine::report() const {

@@ -6,11 +6,9 @@
 #include <vector>
 
 #include "framework/support/workspace.hpp"
+#include "cetane/engine_settings.hpp"
 
 namespace cetane::detail {
-
-/// The cores that this process may use.
-int available_cores();
 
 class Workers {
  public:

@@ -8,9 +8,9 @@
 
 #include "framework/scheduling/workers.hpp"
 
-namespace cetane::detail {
+int cetane::available_cores() { return tbb::info::default_concurrency(); }
 
-int available_cores() { return tbb::info::default_concurrency(); }
+namespace cetane::detail {
 
 struct Workers::Pool {
   explicit Pool(int threads) : arena(threads) {

@@ -102,6 +102,20 @@ std::optional<std::array<std::uint32_t, 2>> sum_wide(const Neighbourhood& near, 
   return sum_partners_wide(job, order, passing_lists(near, order, runs, batch, job.workspace), spills);
 }
 
+double count_pairs(const Neighbourhood& near, Workspace& workspace) {
+  const Workspace::Scope scope(workspace);
+  CullingRuns runs(near, {}, nullptr, workspace);
+  const SiteOrder order = slot_order(near, block_keys(near), workspace);
+  PartnerList batch;
+  double pairs = 0;
+  for (const ListSource next = passing_lists(near, order, runs, batch, workspace); next() != nullptr;) {
+    for (const Run& row : batch.rows) {
+      for (std::uint32_t at = row.begin; at < row.end; ++at) pairs += order.keys[batch.partners[at]] < SiteOrder::mirrored ? 1 : 0.5;
+    }
+  }
+  return pairs;
+}
+
 void count_culling(const Neighbourhood& near, CullingChoice choice, CullingCounts& counts, Workspace& workspace) {
   const Workspace::Scope scope(workspace);
   CullingRuns runs(near, choice, &counts, workspace);

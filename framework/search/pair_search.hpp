@@ -64,6 +64,9 @@ inline std::unique_ptr<PairSearch> make_search(const Method& method) {
 std::optional<std::array<std::uint32_t, 2>> sum_wide(const Neighbourhood& near, const PairJob& job,
                                                      std::vector<Spill>& spills);
 
+/// The pairs within the cutoff that this domain computes; one that another computes too counts half.
+double count_pairs(const Neighbourhood& near, Workspace& workspace);
+
 /// Adds what levels 2 and 3 see of the present positions, and the pairs of blocks that pass level 1.
 void count_culling(const Neighbourhood& near, CullingChoice choice, CullingCounts& counts, Workspace& workspace);
 

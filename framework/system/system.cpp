@@ -2,8 +2,10 @@
 #include "cetane/system.hpp"
 
 #include <fmt/format.h>
+#include <zlib.h>
 
 #include <algorithm>
+#include <tuple>
 
 #include "cetane/errors.hpp"
 #include "framework/support/memory.hpp"
@@ -163,6 +165,17 @@ void validate(const System& system) {
   check_terms(system, system.angles, "angle", problems);
   check_terms(system, system.torsions, "torsion", problems);
   problems.raise();
+}
+
+std::uint32_t checksum_of(const System& system) {
+  uLong sum = 0;
+  const auto add = [&sum](const auto& values) {
+    if (!values.empty()) sum = crc32_z(sum, reinterpret_cast<const Bytef*>(values.data()), values.size() * sizeof(values[0]));
+  };
+  add(std::array{system.box.lo, system.box.hi});
+  for (const SiteType& type : system.types) add(std::array{type.mass, type.frozen ? 1.0 : 0.0});
+  std::apply([&](const auto&... parts) { (add(parts), ...); }, std::tie(system.sites, system.positions, system.velocities, system.bonds, system.angles, system.torsions));
+  return static_cast<std::uint32_t>(sum);
 }
 
 System replicate(System system, std::array<int, 3> copies) {

@@ -41,7 +41,8 @@ double add_term(const System& system, const std::array<SiteIndex, N>& sites, Ref
   std::array<Vec3, N> at{};
   for (std::size_t k = 1; k < N; ++k)
     at[k] = at[k - 1] + system.box.nearest_image(system.positions[sites[k]] - system.positions[sites[k - 1]]);
-  constexpr double h = 1e-4;
+  // Short, since FENE has a kink, and a torsion bends sharply where three sites are nearly in line.
+  constexpr double h = 2e-6;
   for (std::size_t k = 0; k < N; ++k) {
     Vec3 force;
     for (int axis = 0; axis < 3; ++axis) {

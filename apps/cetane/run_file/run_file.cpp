@@ -99,6 +99,11 @@ std::int64_t RunFile::total_steps() const {
   return steps;
 }
 
+const Stage& RunFile::first_dynamics() const {
+  if (!stages.empty()) return stages[0].stage;
+  throw InputError(path.string() + ": there is no stage to run; add [[stage]] with steps and a timestep");
+}
+
 RunFile load_run_file(const std::filesystem::path& path, const std::vector<std::string>& settings) {
   RunFile run;
   run.path = path;

@@ -22,6 +22,8 @@ struct OutputPlan {
 
 struct RunFile {
   std::int64_t total_steps() const;
+  /// The first stage that is not a minimisation. Throws an InputError if there is none.
+  const Stage& first_dynamics() const;
 
   std::filesystem::path path;
   Value document;

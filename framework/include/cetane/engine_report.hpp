@@ -103,6 +103,14 @@ struct EngineReport {
   double imbalance() const;
   /// The share of the threads' time spent outside tasks.
   double waiting() const;
+
+  /// A prediction: the time that the recorded tasks would take on so many cores, each as soon as a core and its
+  /// predecessors allow. It keeps the serial time between rounds, and knows nothing of caches or memory bandwidth.
+  double predicted_seconds(int cores) const;
+  /// The neighbour graph, for Graphviz.
+  std::string graph_as_dot() const;
+  /// The recorded tasks as trace events, which Perfetto opens.
+  std::string timeline_as_json() const;
 };
 
 }  // namespace cetane

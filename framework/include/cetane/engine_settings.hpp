@@ -26,6 +26,8 @@ constexpr std::string_view name_of(Sync value) { return sync_names[static_cast<s
 constexpr std::string_view name_of(Search value) { return search_names[static_cast<std::size_t>(value)]; }
 constexpr std::string_view name_of(Simd value) { return simd_names[static_cast<std::size_t>(value)]; }
 
+/// The cores that this process may use.
+int available_cores();
 /// The levels that this processor has, the widest first.
 std::vector<Simd> available_simd();
 

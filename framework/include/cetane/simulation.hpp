@@ -133,6 +133,8 @@ class Simulation {
   void reset_report(bool record_tasks = false);
   /// What the three culling levels make of the present positions.
   CullingCounts count_culling();
+  /// The pairs within the longest cutoff that the kernels sum.
+  double count_pairs();
   /// The domain of each site.
   std::vector<int> owners();
   const Partition& partition() const;

@@ -81,6 +81,9 @@ Bounds bounding_box(const System& system, std::span<const SiteIndex> molecule);
 /// Moves sites by whole boxes, so that each lies beside the site that it is bonded to.
 void make_molecules_whole(System& system);
 
+/// Of the box, the sites, their positions and velocities, and the terms: equal systems give equal checksums.
+std::uint32_t checksum_of(const System& system);
+
 /// Throws an InputError that lists all that is wrong with a system.
 void validate(const System& system);
 

@@ -7,9 +7,9 @@
 
 #include "framework/scheduling/workers.hpp"
 
-namespace cetane::detail {
+int cetane::available_cores() { return static_cast<int>(std::thread::hardware_concurrency()); }
 
-int available_cores() { return static_cast<int>(std::thread::hardware_concurrency()); }
+namespace cetane::detail {
 
 struct Workers::Pool {
   /// Runs tasks until `done` holds. The lock is not held during a task, so it orders only what oneTBB orders too.

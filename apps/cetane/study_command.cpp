@@ -1,0 +1,204 @@
+// Sweeps settings, and measures each.
+#include <fmt/format.h>
+
+#include <nlohmann/json.hpp>
+
+#include "apps/cetane/commands.hpp"
+#include "apps/cetane/results_folder.hpp"
+#include "apps/cetane/run_file/run_file.hpp"
+#include "apps/cetane/study.hpp"
+#include "cetane/decompositions.hpp"
+#include "cetane/errors.hpp"
+#include "cetane/output_file.hpp"
+#include "cetane/text.hpp"
+
+namespace cetane::app {
+namespace {
+
+constexpr int most_predicted_cores = 256;
+constexpr std::size_t most_cases = 1000;
+/// A timeline of more tasks is too heavy to browse.
+constexpr std::size_t most_tasks_shown = 50'000;
+
+/// Every combination, with the last key changing fastest. A key without a dot is one of [engine].
+std::vector<StudyCase> combine(const std::vector<std::string>& sweeps) {
+  std::vector<StudyCase> cases(1);
+  for (const std::string& sweep : sweeps) {
+    const std::size_t equals = sweep.find('=');
+    if (equals == std::string::npos) throw InputError(fmt::format("--vary {}: write KEY=A,B,C, as in --vary domains=1,4,16", shown(sweep)));
+    std::vector<std::string> values(1);
+    int depth = 0;
+    for (const char c : sweep.substr(equals + 1)) {
+      depth += c == '[' || c == '{' ? 1 : c == ']' || c == '}' ? -1 : 0;
+      c == ',' && depth == 0 ? void(values.emplace_back()) : values.back().push_back(c);
+    }
+    if (cases.size() * values.size() > most_cases) throw InputError(fmt::format("the sweep has over {} cases; vary fewer settings", most_cases));
+    std::vector<StudyCase> longer;
+    for (const StudyCase& shorter : cases) {
+      for (const std::string& value : values) longer.emplace_back(shorter).varied.emplace_back(sweep.substr(0, equals), value);
+    }
+    cases = std::move(longer);
+  }
+  return cases;
+}
+
+std::string full_key(const std::string& key) {
+  const bool is_whole = key == "precision" || key == "seed" || (key.find('.') != std::string::npos && !key.starts_with("culling."));
+  return is_whole ? key : "engine." + key;
+}
+
+struct Timed {
+  Simulation simulation;
+  EngineReport report;
+  std::uint32_t checksum;
+};
+
+/// The first half of the steps lets the skin and the balance settle; the second is measured.
+Timed time_steps(const RunFile& run, const EngineSettings& engine, std::int64_t steps) {
+  Timed timed{Simulation(run.setup.system, run.setup.forces, {run.options.precision, run.options.seed, engine}), {}, 0};
+  Stage stage = run.first_dynamics();
+  stage.steps = steps;
+  timed.simulation.run(stage);
+  timed.simulation.reset_report(true);
+  timed.simulation.run(stage);
+  timed.report = timed.simulation.report();
+  timed.checksum = checksum_of(timed.simulation.system());
+  return timed;
+}
+
+void measure(StudyCase& entry, const StudyArguments& arguments, std::map<std::string, std::uint32_t>& checksums) {
+  std::vector<std::string> settings = arguments.file.settings;
+  std::string physics;
+  for (const auto& [key, value] : entry.varied) {
+    settings.push_back(full_key(key).append("=").append(value));
+    if (!settings.back().starts_with("engine.")) physics += settings.back() + "\n";
+  }
+  const RunFile run = load_run_file(arguments.file.path, settings);
+  // What the user did not name is held fixed, so that a difference between rows has one cause.
+  EngineSettings engine = run.options.engine;
+  const int threads = engine.threads.value_or(available_cores());
+  engine.threads = threads;
+  engine.domains = engine.domains.value_or(threads);
+  engine.decomposition = engine.decomposition.value_or(slabs());
+  engine.sync = engine.sync.value_or(Sync::barrier);
+  engine.search = engine.search.value_or(Search::tiles);
+
+  Timed timed = time_steps(run, engine, arguments.steps);
+  entry.report = timed.report;
+  entry.culling = timed.simulation.count_culling();
+  const std::uint32_t wanted = checksums.try_emplace(physics, timed.checksum).first->second;
+  entry.identical = timed.checksum == wanted;
+
+  engine.skin = entry.report.choice.skin;
+  std::map<int, EngineReport> by_cores{{threads, entry.report}};
+  for (int cores = 1; cores < 2 * available_cores(); cores *= 2) {
+    engine.threads = std::min(cores, available_cores());
+    if (by_cores.contains(*engine.threads)) continue;
+    const Timed other = time_steps(run, engine, arguments.steps);
+    by_cores[*engine.threads] = other.report;
+    entry.identical = entry.identical && other.checksum == wanted;
+  }
+  const EngineReport& alone = by_cores[1];
+  entry.one_core_seconds_a_step = alone.seconds / static_cast<double>(alone.steps);
+  std::vector<int> core_counts{std::min(*engine.domains, most_predicted_cores)};
+  for (int cores = 1; cores <= most_predicted_cores; cores *= 2) core_counts.push_back(cores);
+  for (const auto& [cores, report] : by_cores) {
+    if (cores > available_cores()) continue;
+    entry.measured_speed_up[cores] = alone.seconds / report.seconds;
+    core_counts.push_back(cores);
+  }
+  const double serial = alone.predicted_seconds(1);
+  for (const int cores : core_counts) entry.predicted_speed_up[cores] = serial / alone.predicted_seconds(cores);
+}
+
+Table tabulate(const std::vector<StudyCase>& cases) {
+  Table table;
+  for (const StudyCase& entry : cases) {
+    const EngineReport& report = entry.report;
+    const auto add = [&](const std::string& name, const std::string& unit, double value) { table.column(name, unit).values.push_back(value); };
+    add("case", "", static_cast<double>(&entry - cases.data() + 1));
+    for (const auto& [key, value] : entry.varied) table.column(key).words.push_back(value);
+    double degrees = 0;
+    double exported = 0;
+    for (const DomainReport& domain : report.domains) {
+      degrees += static_cast<double>(domain.neighbours.size());
+      exported += static_cast<double>(domain.exported_sites);
+    }
+    add("step", "µs", report.seconds / static_cast<double>(report.steps) * 1e6);
+    add("imbalance", "", report.imbalance());
+    add("waiting", "%", 100 * report.waiting());
+    add("degree", "", degrees / static_cast<double>(report.domains.size()));
+    add("exported", "sites", exported);
+    for (std::size_t level = 0; level < entry.culling.size(); ++level) add(fmt::format("pass{}", level + 1), "%", 100 * entry.culling[level].passed_share());
+    for (std::size_t level = 1; level < entry.culling.size(); ++level) add(fmt::format("computed{}", level + 1), "%", 100 * entry.culling[level].computed_share());
+    table.column("identical").words.emplace_back(entry.identical ? "yes" : "NO");
+  }
+  return table;
+}
+
+Table tabulate_speed_ups(const std::vector<StudyCase>& cases) {
+  Table table;
+  for (const StudyCase& entry : cases) {
+    const auto add = [&](const std::string& name, const std::string& unit, double value) { table.column(name, unit).values.push_back(value); };
+    add("case", "", static_cast<double>(&entry - cases.data() + 1));
+    add("step on 1 core", "µs", entry.one_core_seconds_a_step * 1e6);
+    for (const auto& [cores, speed_up] : cases.front().measured_speed_up) {
+      if (cores == 1) continue;
+      add(fmt::format("measured on {}", cores), "", entry.measured_speed_up.at(cores));
+      add(fmt::format("predicted on {}", cores), "", entry.predicted_speed_up.at(cores));
+    }
+    for (const int cores : {16, 64, most_predicted_cores}) {
+      if (cores > available_cores()) add(fmt::format("predicted on {}", cores), "", entry.predicted_speed_up.at(cores));
+    }
+    add("predicted, a core a domain", "", entry.predicted_speed_up.at(std::min(entry.report.choice.domains, most_predicted_cores)));
+  }
+  return table;
+}
+
+std::string study_json(const std::vector<StudyCase>& cases, const Table& table) {
+  nlohmann::ordered_json all = nlohmann::ordered_json::array();
+  for (std::size_t row = 0; row < cases.size(); ++row) {
+    auto& entry = all.emplace_back();
+    for (const Table::Column& column : table.columns) {
+      column.words.empty() ? entry[column.heading()] = column.values[row] : entry[column.heading()] = column.words[row];
+    }
+    entry["identical"] = cases[row].identical;
+    for (const auto& [cores, speed_up] : cases[row].measured_speed_up) entry["measured speed-up"][std::to_string(cores)] = speed_up;
+    for (const auto& [cores, speed_up] : cases[row].predicted_speed_up) entry["predicted speed-up"][std::to_string(cores)] = speed_up;
+  }
+  return all.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + "\n";
+}
+
+}  // namespace
+
+std::string StudyCase::label() const {
+  std::vector<std::string> parts;
+  parts.reserve(varied.size());
+  for (const auto& [key, value] : varied) parts.push_back(fmt::format("{} = {}", key, value));
+  return parts.empty() ? "as in the run file" : fmt::format("{}", fmt::join(parts, ", "));
+}
+
+int study_command(const StudyArguments& arguments) {
+  std::vector<StudyCase> cases = combine(arguments.sweeps);
+  ResultsFolder folder(arguments.out, "study");
+  std::map<std::string, std::uint32_t> checksums;
+  for (std::size_t k = 0; k < cases.size(); ++k) {
+    fmt::print(stderr, "case {} of {}: {}\n", k + 1, cases.size(), cases[k].label());
+    measure(cases[k], arguments, checksums);
+    std::vector<TaskRecord>& tasks = cases[k].report.tasks;
+    tasks.resize(std::min(tasks.size(), most_tasks_shown));
+    write_file(folder / fmt::format("graph-{}.dot", k + 1), cases[k].report.graph_as_dot());
+    write_file(folder / fmt::format("timeline-{}.json", k + 1), cases[k].report.timeline_as_json());
+    tasks = std::vector<TaskRecord>();
+  }
+  const Table table = tabulate(cases);
+  const Table speed_ups = tabulate_speed_ups(cases);
+  write_file(folder / "study.csv", table.csv());
+  write_file(folder / "speed-up.csv", speed_ups.csv());
+  write_file(folder / "study.json", study_json(cases, table));
+  fmt::print("{}\nSpeed-up over the same domains on one core. Predictions come from measured task times and the dependency graph.\n{}", table.text(), speed_ups.text());
+  fmt::print(stderr, "The tables, graphs and timelines are in {}\n", folder.path().string());
+  return std::all_of(cases.begin(), cases.end(), [](const StudyCase& entry) { return entry.identical; }) ? 0 : 1;
+}
+
+}  // namespace cetane::app

@@ -1,0 +1,37 @@
+// Results as named columns.
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace cetane {
+
+struct Table {
+  struct Column {
+    std::string name;
+    std::string unit{};
+    std::vector<double> values{};  ///< NaN where there is none
+    std::vector<double> errors{};  ///< standard errors; empty for exact values
+    std::vector<std::string> words{};  ///< in place of values, for a column of text
+
+    std::string heading() const { return unit.empty() ? name : name + " (" + unit + ")"; }
+    std::size_t size() const { return words.empty() ? values.size() : words.size(); }
+  };
+
+  std::size_t rows() const { return columns.empty() ? 0 : columns.front().size(); }
+  /// Throws std::out_of_range if there is none.
+  const Column& operator[](const std::string& name) const;
+  /// Adds the column if it is new.
+  Column& column(const std::string& name, const std::string& unit = "");
+
+  /// A column with errors is followed by one for them.
+  std::string csv() const;
+  /// Aligned, for people.
+  std::string text() const;
+  /// One cell, for people.
+  static std::string cell(const Column& column, std::size_t row);
+
+  std::vector<Column> columns;
+};
+
+}  // namespace cetane
