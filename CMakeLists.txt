@@ -46,6 +46,21 @@ function(cetane_sources target folder)
   set_target_properties(${target} PROPERTIES UNITY_BUILD ${CETANE_UNITY} UNITY_BUILD_MODE GROUP)
 endfunction()
 
+# Builds text files into a target, as `std::map<std::string_view, std::string_view> FUNCTION()`, by file name.
+function(cetane_embed target function)
+  set(entries "")
+  foreach(file IN LISTS ARGN)
+    file(READ ${file} text)
+    cmake_path(GET file FILENAME name)
+    string(APPEND entries "{\"${name}\", R\"embedded(${text})embedded\"},\n")
+  endforeach()
+  set(source ${PROJECT_BINARY_DIR}/embedded/${function}.cpp)
+  file(CONFIGURE OUTPUT ${source} @ONLY CONTENT "#include <map>\n#include <string_view>\nnamespace cetane::embedded {\n\
+std::map<std::string_view, std::string_view> @function@() { return {\n@entries@}; }\n}\n")
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${ARGN})
+  target_sources(${target} PRIVATE ${source})
+endfunction()
+
 add_library(cetane STATIC)
 add_library(cetane::cetane ALIAS cetane)
 cetane_target(cetane)
@@ -54,6 +69,10 @@ foreach(concern IN ITEMS domains dynamics engine files forces geometry observers
 endforeach()
 cetane_sources(cetane framework/kernels SEPARATELY) # each includes itself once a SIMD target
 cetane_sources(cetane decompositions)
+cetane_sources(cetane molecules/building)
+cetane_sources(cetane molecules/analyses)
+file(GLOB tables CONFIGURE_DEPENDS data/force-fields/*.txt)
+cetane_embed(cetane force_field_tables ${tables})
 if(CETANE_SANITIZE MATCHES "thread")
   # ThreadSanitizer cannot see the hand-offs inside oneTBB's library, so the same schedulers run on plain threads.
   set_source_files_properties(framework/scheduling/workers_tbb.cpp PROPERTIES HEADER_FILE_ONLY ON)

@@ -58,17 +58,16 @@ class Bench {
     const EngineReport report = simulation.report();
     const auto sites = static_cast<double>(simulation.topology().size());
     const double step = report.seconds / static_cast<double>(report.steps);
-    const auto add = [&](const std::string& column, const char* unit, double value) { table.column(column, unit).values.push_back(value); };
     table.column("workload").words.push_back(name);
-    add("sites", "", sites);
-    add("step", "µs", step * 1e6);
+    table.add("sites", "", sites);
+    table.add("step", "µs", step * 1e6);
     const double share = step * 1e6 / (report.seconds * report.choice.threads);
-    for (std::size_t phase = 0; phase < phase_names.size(); ++phase) add(std::string(phase_names[phase]), "", report.time.seconds[phase] * share);
-    add("waiting", "", report.waiting() * step * 1e6);
-    add("MUPS", "", sites / step / 1e6);
-    add("site", "ns", step / sites * 1e9);
-    add("bytes a site", "", (resident_bytes() - before) / sites);
-    add("pair", "ns", step / simulation.count_pairs() * 1e9);
+    for (std::size_t phase = 0; phase < phase_names.size(); ++phase) table.add(std::string(phase_names[phase]), "", report.time.seconds[phase] * share);
+    table.add("waiting", "", report.waiting() * step * 1e6);
+    table.add("MUPS", "", sites / step / 1e6);
+    table.add("site", "ns", step / sites * 1e9);
+    table.add("bytes a site", "", (resident_bytes() - before) / sites);
+    table.add("pair", "ns", step / simulation.count_pairs() * 1e9);
     fmt::print(stderr, "{}: {}\n", name, describe_engine(report.choice));
     return {sites / report.choice.threads, step};
   }

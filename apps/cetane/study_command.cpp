@@ -115,8 +115,7 @@ Table tabulate(const std::vector<StudyCase>& cases) {
   Table table;
   for (const StudyCase& entry : cases) {
     const EngineReport& report = entry.report;
-    const auto add = [&](const std::string& name, const std::string& unit, double value) { table.column(name, unit).values.push_back(value); };
-    add("case", "", static_cast<double>(&entry - cases.data() + 1));
+    table.add("case", "", static_cast<double>(&entry - cases.data() + 1));
     for (const auto& [key, value] : entry.varied) table.column(key).words.push_back(value);
     double degrees = 0;
     double exported = 0;
@@ -124,13 +123,13 @@ Table tabulate(const std::vector<StudyCase>& cases) {
       degrees += static_cast<double>(domain.neighbours.size());
       exported += static_cast<double>(domain.exported_sites);
     }
-    add("step", "µs", report.seconds / static_cast<double>(report.steps) * 1e6);
-    add("imbalance", "", report.imbalance());
-    add("waiting", "%", 100 * report.waiting());
-    add("degree", "", degrees / static_cast<double>(report.domains.size()));
-    add("exported", "sites", exported);
-    for (std::size_t level = 0; level < entry.culling.size(); ++level) add(fmt::format("pass{}", level + 1), "%", 100 * entry.culling[level].passed_share());
-    for (std::size_t level = 1; level < entry.culling.size(); ++level) add(fmt::format("computed{}", level + 1), "%", 100 * entry.culling[level].computed_share());
+    table.add("step", "µs", report.seconds / static_cast<double>(report.steps) * 1e6);
+    table.add("imbalance", "", report.imbalance());
+    table.add("waiting", "%", 100 * report.waiting());
+    table.add("degree", "", degrees / static_cast<double>(report.domains.size()));
+    table.add("exported", "sites", exported);
+    for (std::size_t level = 0; level < entry.culling.size(); ++level) table.add(fmt::format("pass{}", level + 1), "%", 100 * entry.culling[level].passed_share());
+    for (std::size_t level = 1; level < entry.culling.size(); ++level) table.add(fmt::format("computed{}", level + 1), "%", 100 * entry.culling[level].computed_share());
     table.column("identical").words.emplace_back(entry.identical ? "yes" : "NO");
   }
   return table;
@@ -139,18 +138,17 @@ Table tabulate(const std::vector<StudyCase>& cases) {
 Table tabulate_speed_ups(const std::vector<StudyCase>& cases) {
   Table table;
   for (const StudyCase& entry : cases) {
-    const auto add = [&](const std::string& name, const std::string& unit, double value) { table.column(name, unit).values.push_back(value); };
-    add("case", "", static_cast<double>(&entry - cases.data() + 1));
-    add("step on 1 core", "µs", entry.one_core_seconds_a_step * 1e6);
+    table.add("case", "", static_cast<double>(&entry - cases.data() + 1));
+    table.add("step on 1 core", "µs", entry.one_core_seconds_a_step * 1e6);
     for (const auto& [cores, speed_up] : cases.front().measured_speed_up) {
       if (cores == 1) continue;
-      add(fmt::format("measured on {}", cores), "", entry.measured_speed_up.at(cores));
-      add(fmt::format("predicted on {}", cores), "", entry.predicted_speed_up.at(cores));
+      table.add(fmt::format("measured on {}", cores), "", entry.measured_speed_up.at(cores));
+      table.add(fmt::format("predicted on {}", cores), "", entry.predicted_speed_up.at(cores));
     }
     for (const int cores : {16, 64, most_predicted_cores}) {
-      if (cores > available_cores()) add(fmt::format("predicted on {}", cores), "", entry.predicted_speed_up.at(cores));
+      if (cores > available_cores()) table.add(fmt::format("predicted on {}", cores), "", entry.predicted_speed_up.at(cores));
     }
-    add("predicted, a core a domain", "", entry.predicted_speed_up.at(std::min(entry.report.choice.domains, most_predicted_cores)));
+    table.add("predicted, a core a domain", "", entry.predicted_speed_up.at(std::min(entry.report.choice.domains, most_predicted_cores)));
   }
   return table;
 }

@@ -11,6 +11,7 @@
 #include "framework/domains/molecule_forces.hpp"
 #include "framework/dynamics/motion.hpp"
 #include "framework/search/pair_search.hpp"
+#include "framework/domains/rigid_bonds.hpp"
 
 namespace cetane::detail {
 
@@ -63,11 +64,16 @@ class alignas(vector_bytes) Domain {
   /// After someone else has moved the sites.
   void publish_positions();
 
+  /// Gives rigid bonds their lengths, and takes the velocities along them away.
+  void constrain(Workspace& workspace);
+  /// Of the forces that rigid bonds exert at this whole step.
+  void add_constraint_virial(std::int64_t step, ExactSums<6>& virial, Workspace& workspace);
+
   /// Keeps the state, to come back to if a stretch of steps must be run again.
   void save();
   void restore();
 
-  void visit(const Visitor& visitor, bool with_forces, std::int64_t step, Workspace& workspace);
+  void visit(const Visitor& visitor, bool forces_too, std::int64_t step, Workspace& workspace);
   void list_movers(double farther_than, std::vector<Mover>& movers) const;
   void count_culling(CullingCounts& counts, Workspace& workspace) const;
   double count_pairs(Workspace& workspace) const { return detail::count_pairs(neighbourhood(Part::all), workspace); }
@@ -104,6 +110,11 @@ class alignas(vector_bytes) Domain {
   void collect_forces(const StepPlan& plan);
   /// The chunk's sites with their total forces, which live in the workspace.
   Sites with_forces(const Chunk& chunk, std::int64_t step, Workspace& workspace);
+  const double* inverse_masses(const Chunk& chunk) const { return inverse_masses_.data() + (one_mass_ ? 0 : chunk.first_site); }
+  /// Corrects `field` along the rigid bonds as they lie in `reference`.
+  void hold(const Chunk& chunk, ConstraintJob job, ExactSums<6>* virial, Workspace& workspace);
+  void hold_velocities(const Chunk& chunk, Workspace& workspace);
+  Axes<const double> copy_positions(const Chunk& chunk, Workspace& workspace) const;
   void push(const Chunk& chunk, const StepPlan& plan, Workspace& workspace);
 
   int number_;
@@ -123,6 +134,7 @@ class alignas(vector_bytes) Domain {
   bool newly_rebuilt_ = true;
   bool sums_held_ = true;
   BondedForces bonded_;
+  RigidBonds rigid_;
   std::vector<Spill> spills_;  ///< on its own slots, from all domains
 
   Columns<double> saved_positions_, saved_velocities_;

@@ -53,6 +53,7 @@ void Domain::settle(std::span<const Emigrants* const> arrivals, Workspace& works
   arrangement_ = arrange(sites_, leavers_, model, around_.method.simd, exports_.blocks, workspace);
   leavers_.clear();
   bonded_.lay_out(sites_, model);
+  if (model.is_rigid()) rigid_.lay_out(sites_, model);
 
   const std::vector<SiteTraits>& all_traits = model.catalogue.traits();
   const auto inverse_mass = [](const SiteTraits& traits) { return traits.frozen ? 0 : 1 / traits.mass; };
@@ -114,6 +115,7 @@ void Domain::shed() {
   readers_.clear();
   searches_ = {};
   bonded_ = {};
+  rigid_ = {};
   saved_positions_ = {};
   saved_velocities_ = {};
 }

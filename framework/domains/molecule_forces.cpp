@@ -24,7 +24,9 @@ void add_bonded_energies(const Sites& sites, std::size_t first, const Model& mod
     return species.is_chain ? apart : model.box.nearest_image(apart);
   };
   const auto cosine = [](Vec3 a, Vec3 b) { return dot(a, b) / std::sqrt(std::max(norm2(a) * norm2(b), 1e-100)); };
-  for (const Bond& bond : species.bonds) energies.bonds.add(model.forces.bonds[bond.type].energy(norm(link(bond, 0))));
+  for (const Bond& bond : species.bonds) {
+    if (!model.is_rigid()) energies.bonds.add(model.forces.bonds[bond.type].energy(norm(link(bond, 0))));
+  }
   for (const Angle& angle : species.angles) {
     energies.angles.add(model.forces.angles[angle.type].energy(-cosine(link(angle, 0), link(angle, 1))));
   }

@@ -20,11 +20,11 @@ struct Motion {
     return (step - first_step) % entry.traits.interval == 0;
   }
   Clock clock(const Scheduled& entry, std::int64_t step) const {
-    return {step, step - first_step, steps, time_at(step), timestep, entry.seed, units, dimensions};
+    return {step, step - first_step, steps, time_at(step), timestep, entry.seed, units, box->dimensions, box};
   }
 
   Units units = Units::real();
-  int dimensions = 3;
+  const Box* box = nullptr;
   std::int64_t first_step = 0, steps = 0;
   double first_time = 0, timestep = 0;
   bool moves_frozen = false;

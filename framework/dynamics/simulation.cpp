@@ -31,7 +31,7 @@ std::uint64_t derived_seed(std::uint64_t seed, std::uint64_t stage, std::uint64_
 }  // namespace
 
 Simulation::State::State(System its_system, ForceField forces, const SimulationOptions& its_options,
-                         std::optional<Progress> its_progress)
+                         const std::optional<Progress>& its_progress)
     : system(std::move(its_system)), options(its_options), progress(its_progress.value_or(Progress{})) {
   validate(system);
   validate(forces, system);
@@ -45,6 +45,12 @@ Simulation::State::State(System its_system, ForceField forces, const SimulationO
     if (type.frozen && !its_progress) system.velocities[site] = {};
     if (system.box.dimensions == 2) system.velocities[site].z = 0;
   }
+  rigid_bonds.resize(system.types.size());
+  for (const auto& [type, ends] : std::span(system.bonds).first(forces.rigid_bonds ? system.bonds.size() : 0)) {
+    for (const int end : {0, 1}) {
+      if (!system.type_of(ends[end]).frozen) rigid_bonds[system.sites[ends[end]].type] += system.type_of(ends[1 - end]).frozen ? 1 : 0.5;
+    }
+  }
   engine = std::make_unique<detail::Engine>(system, std::move(forces), options.precision == Precision::full,
                                             options.engine, progress.step);
   engine->set_motion({.units = system.units,
@@ -54,6 +60,7 @@ Simulation::State::State(System its_system, ForceField forces, const SimulationO
                       .controls = {}});
   if (engine->model().forces.tail) tail = tail_correction(engine->model().classes, system);
   try {
+    if (!its_progress) engine->constrain();
     engine->evaluate({.virial = true});
     engine->visit([](const Sites&, int) {}, true);
   } catch (const Instability& instability) {
@@ -85,7 +92,7 @@ bool Simulation::State::enter_stage() {
 
 void Simulation::State::begin_motion(Simulation& simulation, const Stage& stage) {
   detail::Motion motion{system.units,
-                        system.box.dimensions,
+                        &engine->model().box,
                         progress.stage_first_step,
                         stage.steps,
                         progress.stage_first_time,
@@ -93,9 +100,7 @@ void Simulation::State::begin_motion(Simulation& simulation, const Stage& stage)
                         false,
                         {}};
   for (const ControlPtr& control : stage.controls) {
-    if (!control) throw InputError("a stage's control is null");
     const Control::Traits traits = control->traits(simulation, stage.timestep);
-    if (traits.interval < 1) throw InputError("a control's interval must be 1 step or more");
     motion.controls.push_back(
         {control.get(), traits, derived_seed(options.seed, progress.stage, motion.controls.size())});
     motion.moves_frozen = motion.moves_frozen || traits.moves_frozen;
@@ -162,17 +167,23 @@ void Simulation::State::notify(Simulation& simulation) {
 }
 
 Simulation::Simulation(System system, ForceField forces, const SimulationOptions& options,
-                       std::optional<Progress> progress)
-    : state_(std::make_unique<State>(std::move(system), std::move(forces), options, std::move(progress))) {}
+                       const std::optional<Progress>& progress)
+    : state_(std::make_unique<State>(std::move(system), std::move(forces), options, progress)) {}
 Simulation::Simulation(Simulation&&) noexcept = default;
 Simulation& Simulation::operator=(Simulation&&) noexcept = default;
 Simulation::~Simulation() = default;
 
+void Simulation::check(const Stage& stage) {
+  if (stage.steps < 0 || stage.steps > INT64_MAX / 1024) throw InputError(fmt::format("a stage has {} steps; give 0 or more", stage.steps));
+  if (!(stage.timestep > 0 && std::isfinite(stage.timestep))) throw InputError(fmt::format("a stage's timestep is {}; give a positive time", stage.timestep));
+  for (const ControlPtr& control : stage.controls) {
+    if (!control) throw InputError("a stage's control is null");
+    if (control->traits(*this, stage.timestep).interval < 1) throw InputError("a control's interval must be 1 step or more");
+  }
+}
+
 void Simulation::run(const Stage& stage) {
-  if (stage.steps < 0 || stage.steps > INT64_MAX / 1024)
-    throw InputError(fmt::format("a stage has {} steps; give 0 or more", stage.steps));
-  if (!(stage.timestep > 0 && std::isfinite(stage.timestep)))
-    throw InputError(fmt::format("a stage's timestep is {}; give a positive time", stage.timestep));
+  check(stage);
   State& state = *state_;
   if (!state.enter_stage()) return;
   state.begin_motion(*this, stage);
@@ -211,11 +222,11 @@ void Simulation::finish() {
   for (const State::Watcher& watcher : state_->watchers) watcher.observer->finish(*this);
 }
 
-Progress Simulation::progress() {
+Progress Simulation::progress(bool with_observers) {
   Progress progress = state_->progress;
   progress.step = step();
   for (const State::Watcher& watcher : state_->watchers) {
-    if (auto saved = watcher.observer->save(); !saved.empty())
+    if (auto saved = with_observers ? watcher.observer->save() : std::vector<double>(); !saved.empty())
       progress.observer_memories[watcher.name] = std::move(saved);
   }
   return progress;

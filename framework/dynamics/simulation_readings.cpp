@@ -21,12 +21,11 @@ Tensor kinetic_tensor(detail::Engine& engine) {
   return by_thread[0].value();
 }
 
-Tensor pressure_from(const Tensor& kinetic, const Tensor& virial, double tail_virial, const detail::Model& model) {
-  const double volume = model.box.volume();
+Tensor pressure_from(const Tensor& kinetic, const Tensor& virial, detail::Engine& engine) {
+  const Tensor rigid = engine.constraint_virial();
+  const detail::Model& model = engine.model();
   Tensor pressure{};
-  for (std::size_t k = 0; k < pressure.size(); ++k) {
-    pressure[k] = (kinetic[k] + virial[k] + (k < 3 ? tail_virial / volume / 3 : 0)) / volume * model.units.to_pressure;
-  }
+  for (std::size_t k = 0; k < pressure.size(); ++k) pressure[k] = (kinetic[k] + virial[k] + rigid[k]) / model.box.volume() * model.units.to_pressure;
   return pressure;
 }
 
@@ -93,18 +92,25 @@ bool Simulation::conserves_momentum(int axis) const {
 double Simulation::degrees_of_freedom(const std::vector<int>& types, std::array<bool, 3> axes) const {
   const detail::Group group(types);
   double sites = 0;
-  for (std::size_t type = 0; type < state_->mobile_sites.size(); ++type)
-    sites += group.has(static_cast<int>(type)) ? state_->mobile_sites[type] : 0;
+  double bonds = 0;
+  for (std::size_t type = 0; type < state_->mobile_sites.size(); ++type) {
+    if (!group.has(static_cast<int>(type))) continue;
+    sites += state_->mobile_sites[type];
+    bonds += state_->rigid_bonds[type];
+  }
   double count = 0;
   for (int axis = 0; axis < box().dimensions; ++axis) {
-    if (axes[axis]) count += sites - (conserves_momentum(axis) ? sites / static_cast<double>(topology().size()) : 0);
+    if (axes[axis]) count += sites - bonds / box().dimensions - (conserves_momentum(axis) ? sites / static_cast<double>(topology().size()) : 0);
   }
   return count;
 }
 
-Tensor Simulation::pressure_tensor() {
-  detail::Engine& engine = *state_->engine;
-  return pressure_from(kinetic_tensor(engine), engine.pair_sums().virial, state_->tail.virial, engine.model());
+Tensor Simulation::pressure_tensor() { return pressure_from(kinetic_tensor(*state_->engine), virial(), *state_->engine); }
+
+Tensor Simulation::virial() {
+  Tensor sum = state_->engine->pair_sums().virial;
+  for (int axis = 0; axis < 3; ++axis) sum[axis] += state_->tail.virial / box().volume() / 3;
+  return sum;
 }
 
 Thermo Simulation::thermo() {
@@ -115,7 +121,7 @@ Thermo Simulation::thermo() {
                 .kinetic = trace(kinetic) / 2,
                 .temperature = freedoms > 0 ? trace(kinetic) / (freedoms * units.boltzmann) : 0,
                 .density = state_->mass / box().volume() * units.to_density};
-  thermo.pressure_tensor = pressure_from(kinetic, thermo.energies.virial, state_->tail.virial, state_->engine->model());
+  thermo.pressure_tensor = pressure_from(kinetic, virial(), *state_->engine);
   thermo.pressure = trace(thermo.pressure_tensor) / box().dimensions;
   return thermo;
 }

@@ -14,7 +14,7 @@ struct Simulation::State {
   };
 
   State(System its_system, ForceField forces, const SimulationOptions& its_options,
-        std::optional<Progress> its_progress);
+        const std::optional<Progress>& its_progress);
 
   /// After anything that may have changed the sites.
   void touch();
@@ -41,6 +41,7 @@ struct Simulation::State {
 
   double mass = 0;
   std::vector<double> mobile_sites;  ///< by type
+  std::vector<double> rigid_bonds;   ///< by type, each shared between its mobile ends
   bool has_frozen_sites = false;
   detail::Tail tail;
 };

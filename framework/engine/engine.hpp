@@ -36,11 +36,14 @@ class Engine {
   /// Makes sure that the forces at the present positions are held.
   void evaluate(Needs needs);
   PairSums pair_sums();
+  Tensor constraint_virial();
   MoleculeEnergies molecule_energies();
 
   void visit(const Domain::Visitor& visitor, bool with_forces = false);
   /// A visit that may change positions.
   void displace(const Box& box, const Domain::Visitor& visitor);
+  /// Puts rigid bonds right after the sites have been placed by other means.
+  void constrain();
   void gather(System& system);
   void trim();
 
@@ -82,6 +85,7 @@ class Engine {
   std::int64_t step_;
   std::int64_t lockstep_until_ = 0;
   double most_checked_ = 1;  ///< the displacement, over the skin, up to which comparing the movers is worth a try
+  bool arranged_ = false;  ///< whether the domains' sites are in blocks, even if stale ones
   bool must_rebuild_ = true, must_divide_ = false;
   std::optional<Needs> forces_held_;
 

@@ -126,6 +126,7 @@ void Engine::rebuild() {
   on_all_domains(Kind::plan, [](Domain& domain, Workspace& workspace) { domain.plan_imports(workspace); });
   graph_ = link_domains(domains_, partition(), *model_, configuration_.method.skin, labels_);
   ++totals_.rebuilds;
+  arranged_ = true;
   must_rebuild_ = false;
   forces_held_.reset();
 }
@@ -157,12 +158,23 @@ void Engine::displace(const Box& box, const Domain::Visitor& visitor) {
   visit(visitor);
   must_divide_ = must_divide_ || box.lo != model_->box.lo || box.hi != model_->box.hi;
   model_->set_box(box);
+  constrain();
+  must_rebuild_ = true;
+  forces_held_.reset();
+}
+
+void Engine::constrain() {
+  if (!model_->is_rigid()) return;
+  if (!arranged_) rebuild();
+  workers_->for_each(domains_.size(), [&](std::size_t number, Workspace& workspace) { domains_[number]->constrain(workspace); });
+  raise_faults(step_ - 1);
   must_rebuild_ = true;
   forces_held_.reset();
 }
 
 void Engine::trim() {
   for (const auto& domain : domains_) domain->shed();
+  arranged_ = false;
   workers_->free_workspaces();
   return_free_memory();
   must_rebuild_ = true;

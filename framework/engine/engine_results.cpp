@@ -69,6 +69,16 @@ PairSums Engine::pair_sums() {
   return sums;
 }
 
+Tensor Engine::constraint_virial() {
+  if (!model_->is_rigid()) return {};
+  evaluate({});
+  std::vector<ExactSums<6>> by_domain(domains_.size());
+  workers_->for_each(domains_.size(), [&](std::size_t number, Workspace& workspace) { domains_[number]->add_constraint_virial(step_, by_domain[number], workspace); });
+  raise_faults(step_);
+  for (std::size_t number = 1; number < by_domain.size(); ++number) by_domain[0] += by_domain[number];
+  return by_domain[0].value();
+}
+
 MoleculeEnergies Engine::molecule_energies() {
   std::vector<MoleculeEnergies> by_thread(threads());
   visit([&](const Sites& sites, int thread) {

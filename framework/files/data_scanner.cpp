@@ -223,6 +223,7 @@ class Scanner {
         return "it belongs to a class2 force field, which Cetane does not do";
     }
     std::vector<std::string> names;
+    names.reserve(headings.size());
     for (const Heading& heading : headings) names.emplace_back(heading.name);
     const auto nearest = nearest_name(name, names);
     return nearest ? "did you mean '" + *nearest + "'?" : "remove it if the model does not need it";

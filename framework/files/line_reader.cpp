@@ -73,6 +73,8 @@ class LineReader::Source {
     if (!file_) throw InputError(fmt::format("{}: cannot be opened ({}); check the path", name, std::strerror(errno)));
   }
 
+  Source(std::string its_name, std::string_view text) : name(std::move(its_name)), text_(text), at_end_(true) {}
+
   std::optional<std::string_view> next() {
     std::size_t end = line_end();
     // A carriage return may yet be followed by its line feed.
@@ -148,6 +150,7 @@ class LineReader::Source {
 };
 
 LineReader::LineReader(const std::filesystem::path& path) : source_(std::make_unique<Source>(path)) {}
+LineReader::LineReader(std::string name, std::string_view text) : source_(std::make_unique<Source>(std::move(name), text)) {}
 LineReader::~LineReader() = default;
 std::optional<std::string_view> LineReader::next() { return source_->next(); }
 std::size_t LineReader::line_number() const { return source_->line; }

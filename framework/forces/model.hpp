@@ -17,6 +17,9 @@ struct Model {
         pairs(classes, forces, units, full_precision),
         bonded(forces, full_precision) {
     set_box(system.box);
+    for (const BondType& bond : forces.bonds) {
+      if (forces.rigid_bonds && !system.bonds.empty()) rigid_lengths2.push_back(bond.rest_length() * bond.rest_length());
+    }
   }
 
   void set_box(const Box& new_box) {
@@ -26,6 +29,7 @@ struct Model {
   }
 
   bool is_double() const { return pairs.is_double; }
+  bool is_rigid() const { return !rigid_lengths2.empty(); }
   double cutoff() const { return classes.cutoff(); }
   /// How far a search must look. The margin is far above the rounding of any coordinate or distance.
   double reach(double skin) const { return cutoff() * (1 + 1e-4) + skin; }
@@ -49,6 +53,7 @@ struct Model {
   PairClasses classes;
   PairModel pairs;
   BondedModel bonded;
+  std::vector<double> rigid_lengths2;  ///< by bond type
   Box box;
   Lattice coarse, fine;
 };

@@ -186,27 +186,21 @@ void add_virial(ExactSums<6>& virial, const Links<Real>& links, const Links<Real
   }
 }
 
-/// With zeros before and after the `count` entries, for the stencils that reach past a run's ends.
 template <class Real>
-Axes<Real> take_bordered(Workspace& workspace, std::size_t count) {
-  const Axes<Real> axes = workspace.take_axes<Real>(count + 2 * block_size) + block_size;
-  for (Real* const axis : axes) {
-    std::fill_n(axis - block_size, block_size, Real{0});
-    std::fill_n(axis + count, 2 * block_size, Real{0});
-  }
-  return axes;
+Axes<Real> take_bordered_axes(Workspace& workspace, std::size_t count) {
+  return {take_bordered<Real>(workspace, count), take_bordered<Real>(workspace, count), take_bordered<Real>(workspace, count)};
 }
 
 template <class Real>
 Links<Real> take_links(Workspace& workspace, std::size_t count) {
-  return {take_bordered<Real>(workspace, count), take_bordered<Real>(workspace, count),
-          take_bordered<Real>(workspace, count)};
+  return {take_bordered_axes<Real>(workspace, count), take_bordered_axes<Real>(workspace, count),
+          take_bordered_axes<Real>(workspace, count)};
 }
 
 template <class Real>
 bool chain_forces(const BondedJob& job, Axes<const std::uint16_t> types, std::size_t begin, std::size_t end) {
   const std::size_t count = end - begin;
-  const Axes<Real> link = take_bordered<Real>(job.workspace, count);
+  const Axes<Real> link = take_bordered_axes<Real>(job.workspace, count);
   for (int axis = 0; axis < 3; ++axis) {
     const double* HWY_RESTRICT const x = job.positions[axis] + begin;
     Real* HWY_RESTRICT const to = link[axis];

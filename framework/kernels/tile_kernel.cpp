@@ -95,10 +95,10 @@ class TileKernel {
     for (const TileRow& row : list_.rows) {
       const bool returns = row.sharing == Sharing::mutual || (row.sharing == Sharing::frozen && job_.frozen_forces);
       for (std::size_t lane = 0; lane < tile_size; lane += lanes<Real>) {
-        if (returns || Measures) {
+        if (returns) {
           sum_row<Source, true>(function, positions, row, lane, watch);
         } else {
-          sum_row<Source, Measures>(function, positions, row, lane, watch);
+          sum_row<Source, false>(function, positions, row, lane, watch);
         }
       }
     }

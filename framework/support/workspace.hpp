@@ -75,4 +75,14 @@ class alignas(vector_bytes) Workspace {
   std::tuple<Column<std::int32_t>, Column<std::int64_t>> lanes_;
 };
 
+/// With zeros before and after its `count` entries, for stencils that reach past the ends.
+template <class T>
+T* take_bordered(Workspace& workspace, std::size_t count) {
+  constexpr std::size_t border = 16;
+  T* const values = workspace.take<T>(count + 2 * border).data() + border;
+  std::fill_n(values - border, border, T{0});
+  std::fill_n(values + count, 2 * border, T{0});
+  return values;
+}
+
 }  // namespace cetane::detail

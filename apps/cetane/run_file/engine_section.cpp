@@ -19,6 +19,7 @@ EngineSettings read_engine(const Field& engine) {
 
   const std::vector<Decomposition> known = built_in_decompositions();
   std::vector<std::string_view> names;
+  names.reserve(known.size());
   for (const Decomposition& decomposition : known) names.emplace_back(decomposition.name);
   if (const auto index = given(engine["decomposition"]).choice(names)) settings.decomposition = known[*index];
 

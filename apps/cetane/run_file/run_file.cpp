@@ -130,9 +130,9 @@ RunFile load_run_file(const std::filesystem::path& path, const std::vector<std::
   return run;
 }
 
-Simulation start_simulation(RunFile& run, std::optional<Progress> progress) {
+Simulation start_simulation(RunFile& run, const std::optional<Progress>& progress) {
   try {
-    return {std::move(run.setup.system), run.setup.forces, run.options, std::move(progress)};
+    return {std::move(run.setup.system), run.setup.forces, run.options, progress};
   } catch (const InputError& error) {
     Problems problems;
     problems.add(error, run.path.string() + ": ");

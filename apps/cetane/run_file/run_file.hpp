@@ -37,6 +37,6 @@ struct RunFile {
 RunFile load_run_file(const std::filesystem::path& path, const std::vector<std::string>& settings);
 
 /// Moves the run file's system into a simulation. Its complaints name the run file.
-Simulation start_simulation(RunFile& run, std::optional<Progress> progress = {});
+Simulation start_simulation(RunFile& run, const std::optional<Progress>& progress = {});
 
 }  // namespace cetane::app

@@ -30,6 +30,7 @@ struct Clock {
   std::uint64_t seed = 0;  ///< differs from control to control
   Units units = Units::real();
   int dimensions = 3;
+  const Box* box = nullptr;
 
   /// From 0 to 1 through the stage.
   double progress() const {

@@ -32,6 +32,7 @@ struct ForceField {
 
   std::map<std::pair<int, int>, PairRule> pairs;  ///< by types, the lower first
   std::vector<BondType> bonds;
+  bool rigid_bonds = false;  ///< holds every bond at its rest length, by RATTLE
   std::vector<AngleType> angles;
   std::vector<TorsionType> torsions;
   std::vector<std::shared_ptr<const ExternalForce>> external;

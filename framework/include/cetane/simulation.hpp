@@ -45,6 +45,16 @@ struct Thermo {
   double total() const { return energies.potential() + kinetic; }
 };
 
+struct Minimisation {
+  std::int64_t iterations = 1000;  ///< at most
+  /// It ends when the root mean square of the force on mobile sites is below this. Default: kT / cutoff / 100 at room
+  /// temperature.
+  std::optional<double> force{};
+};
+
+/// A timestep that resolves the stiffest bond and the hardest pair: 2 fs for alkanes, 0.005 for Lennard-Jones.
+double natural_timestep(const System& system, const ForceField& forces);
+
 /// How far a run has come. With the system, it is all that is needed to go on bit for bit.
 struct Progress {
   std::int64_t step = 0;
@@ -63,13 +73,17 @@ class Simulation {
   /// Throws an InputError if the system or its forces are wrong. With `progress`, the run goes on from there: call
   /// `observe` and `run` as the first time, and what was done is skipped.
   Simulation(System system, ForceField forces, const SimulationOptions& options = {},
-             std::optional<Progress> progress = {});
+             const std::optional<Progress>& progress = {});
   Simulation(Simulation&&) noexcept;
   Simulation& operator=(Simulation&&) noexcept;
   ~Simulation();
 
   /// Throws an Instability if the physics goes wrong, after which the simulation can only be destroyed.
   void run(const Stage& stage);
+  /// Throws the InputError that `run` would, without running: for a later stage, before hours go into the earlier.
+  void check(const Stage& stage);
+  /// A stage that lowers the potential energy. It takes no step and no time, and leaves the velocities as they were.
+  void minimise(const Minimisation& settings = {});
   /// Shows the observer every step that is a multiple of `interval`. With interval 0 it is called several times a
   /// second, at whatever step. A checkpoint keeps its state under `name`.
   void observe(std::shared_ptr<Observer> observer, std::int64_t interval, std::string name = "");
@@ -82,7 +96,8 @@ class Simulation {
 
   std::int64_t step() const;
   double time() const;
-  Progress progress();
+  /// Asking for the observers' memories makes their files durable.
+  Progress progress(bool with_observers = true);
   const SimulationOptions& options() const;
   const ForceField& force_field() const;
   const Box& box() const;
@@ -97,6 +112,8 @@ class Simulation {
   /// Energies, temperature and pressure.
   Thermo thermo();
   Tensor pressure_tensor();
+  /// Σ r f over pair and bonded terms and the tail, without the forces of rigid bonds.
+  Tensor virial();
   /// Of what really moves: frozen sites, rigid bonds and conserved momenta are taken off.
   /// By default of all types, along all axes.
   double degrees_of_freedom(const std::vector<int>& types = {}, std::array<bool, 3> axes = {true, true, true}) const;

@@ -24,6 +24,14 @@ struct Table {
   /// Adds the column if it is new.
   Column& column(const std::string& name, const std::string& unit = "");
 
+  /// Appends a value that is known exactly.
+  void add(const std::string& name, const std::string& unit, double value) { column(name, unit).values.push_back(value); }
+  /// Appends an average, whose error is still to be found.
+  void add_average(const std::string& name, const std::string& unit, double value) {
+    add(name, unit, value);
+    column(name).errors.push_back(0);
+  }
+
   /// A column with errors is followed by one for them.
   std::string csv() const;
   /// Aligned, for people.

@@ -18,6 +18,8 @@ inline constexpr std::size_t max_line_length = std::size_t{1} << 20U;
 class LineReader {
  public:
   explicit LineReader(const std::filesystem::path& path);
+  /// For text that is built into the program.
+  LineReader(std::string name, std::string_view text);
   LineReader(const LineReader&) = delete;
   LineReader& operator=(const LineReader&) = delete;
   ~LineReader();

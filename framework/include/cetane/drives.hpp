@@ -1,0 +1,47 @@
+// Ways to push a system out of equilibrium.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "cetane/control.hpp"
+#include "cetane/external_force.hpp"
+
+namespace cetane {
+
+/// Moves frozen sites as one rigid body, for shear and squeeze-out.
+struct Drive {
+  std::vector<int> types;
+  Vec3 velocity{};
+  /// A pressure on the body along the last axis, towards the mobile sites. The body then finds its own height.
+  std::optional<double> load{};
+  std::optional<double> damping_time{};  ///< of the motion under load; default: 500 steps
+};
+ControlPtr drive(const Drive& settings);
+
+/// The same force on each mobile site of the types; by default of all.
+ControlPtr body_force(Vec3 force, std::vector<int> types = {});
+
+/// Stadler's damping stadium: friction that begins at an ellipse in x and y and rises outwards, and swallows waves.
+struct Stadium {
+  double centre_x = 0, centre_y = 0;
+  double half_width = 0, half_height = 0;
+  double damping = 0;  ///< the full rate, per unit time
+  double ramp = 0.3;   ///< how far beyond the ellipse the rate is full, as a share of the ellipse's size
+};
+ControlPtr stadium(const Stadium& settings);
+
+/// A repulsive sphere, with force `stiffness` (radius − r)², that moves steadily from `start_time` to `stop_time`.
+struct Tip {
+  Vec3 centre;
+  double radius = 0, stiffness = 0;
+  Vec3 velocity{};
+  double start_time = 0, stop_time = Bounds::far;
+};
+std::shared_ptr<const ExternalForce> tip(const Tip& settings);
+
+/// Springs, of energy `stiffness` r², that tie the sites of the types to where they are now.
+std::shared_ptr<const ExternalForce> tethers(const System& system, const std::vector<int>& types, double stiffness);
+
+}  // namespace cetane

@@ -1,0 +1,19 @@
+// Works out a recipe's counts and dimensions.
+#pragma once
+
+#include "cetane/builder.hpp"
+
+namespace cetane::detail {
+
+struct Sizing {
+  std::vector<std::int64_t> counts;  ///< by kind of chain
+  double size = 0;                   ///< as in the recipe
+  std::array<double, 2> widths{};
+  std::array<int, 2> cells{};  ///< of the substrate
+  double site_size = 0;        ///< the largest σ of the chains
+};
+
+/// Throws an InputError if the recipe is incomplete, says too much, or cannot be packed.
+Sizing size_up(const Recipe& recipe, const std::optional<UnitCell>& cell);
+
+}  // namespace cetane::detail

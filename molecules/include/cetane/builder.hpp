@@ -1,0 +1,66 @@
+// Films, droplets, slits, brushes and melts.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "cetane/data_file.hpp"
+#include "cetane/engine_settings.hpp"
+#include "cetane/presets.hpp"
+#include "cetane/substrate.hpp"
+
+namespace cetane {
+
+/// One kind of molecule in a mixture.
+struct Chains {
+  std::vector<std::string> sites;  ///< the force field's names; a single one is an atom
+  /// Of a branched molecule: for each site after the first, the earlier one that it is bonded to. Default: a line.
+  std::vector<int> parents{};
+  std::optional<std::int64_t> count{};  ///< default: as many as fill the size
+  double share = 1;                     ///< of the molecules, among the kinds that have no count
+  bool grafted = false;                 ///< by its first site, which is frozen, to the substrate
+};
+
+/// CH3, CH2, …, CH3; or CH4.
+std::vector<std::string> alkane(int carbons);
+/// So many of each site in turn, as in {{"A", 10}, {"B", 10}}.
+std::vector<std::string> blocks(const std::vector<std::pair<std::string, int>>& runs);
+
+struct Recipe {
+  enum class Kind {
+    film,     ///< on a substrate, or free-standing; open along z
+    droplet,  ///< a half sphere on a substrate, or a free sphere
+    slit,     ///< between a substrate and its mirror image
+    brush,    ///< a film whose chains are all grafted
+    melt,     ///< a periodic cube
+  };
+
+  Kind kind = Kind::film;
+  Preset preset;
+  std::vector<Chains> chains;
+  std::optional<Substrate> substrate{};
+  /// Any two of the counts, the size and the density give the third. The size is the thickness of a film, slit or
+  /// brush, the radius of a droplet, or the edge of a melt.
+  std::optional<double> size{};
+  std::optional<double> density{};           ///< in the units' own; default: the force field's for the liquid
+  std::optional<double> width{};             ///< along x and y, where no count of cells sets it
+  std::optional<double> grafting_density{};  ///< chains per area, for grafted chains that have no count
+  std::optional<double> temperature{};       ///< default: room temperature
+  std::optional<double> stiffness{};         ///< K of a cosine angle term, for semiflexible bead-spring chains
+  std::uint64_t seed = 1;
+  /// Changes to the forces or the types, made before the overlaps are relaxed.
+  std::function<void(Setup&)> adjust{};
+  EngineSettings engine{};  ///< for the relaxation; the result does not depend on it
+};
+
+/// Grows the chains with the statistics of their force field, and relaxes their overlaps away. The same recipe gives
+/// the same system. Types are named after their sites; a slit's upper substrate has "-top" added, the frozen layer of
+/// a mobile one "-base", and a grafted site "-anchor".
+Setup build(const Recipe& recipe);
+
+/// The type with this name. Throws an InputError if there is none.
+int type_named(const System& system, const std::string& name);
+
+}  // namespace cetane
