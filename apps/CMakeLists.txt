@@ -1,13 +1,20 @@
 find_package(CLI11 2 REQUIRED)
 find_package(nlohmann_json 3.10 REQUIRED)
 find_package(tomlplusplus 3 REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(httplib REQUIRED IMPORTED_TARGET cpp-httplib)
 
 add_executable(cetane_program)
 cetane_target(cetane_program)
-cetane_sources(cetane_program apps/cetane)
-cetane_sources(cetane_program apps/cetane/run_file)
-target_link_libraries(cetane_program PRIVATE cetane::cetane CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus)
+foreach(folder IN ITEMS "" /command_line /report /run_file /running /view)
+  cetane_sources(cetane_program apps/cetane${folder})
+endforeach()
+file(GLOB page_parts CONFIGURE_DEPENDS cetane/view/page/* cetane/report/*.css)
+cetane_embed(cetane_program page_parts ${page_parts})
+target_link_libraries(cetane_program PRIVATE cetane::cetane Boost::headers CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json
+                                             PkgConfig::httplib tomlplusplus::tomlplusplus)
 set_target_properties(cetane_program PROPERTIES OUTPUT_NAME cetane)
+
 file(RELATIVE_PATH data_from_program ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR}/cetane)
 target_compile_definitions(cetane_program PRIVATE CETANE_DATA_FROM_PROGRAM="${data_from_program}")
 file(CREATE_LINK ${PROJECT_SOURCE_DIR}/data ${PROJECT_BINARY_DIR}/data SYMBOLIC COPY_ON_ERROR)

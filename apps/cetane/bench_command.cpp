@@ -7,7 +7,7 @@
 #include "apps/cetane/commands.hpp"
 #include "apps/cetane/data_folder.hpp"
 #include "apps/cetane/run_file/run_file.hpp"
-#include "apps/cetane/summary.hpp"
+#include "apps/cetane/running/summary.hpp"
 #include "cetane/random.hpp"
 #include "cetane/table.hpp"
 #include "cetane/text.hpp"

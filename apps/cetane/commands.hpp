@@ -6,7 +6,11 @@
 #include <string>
 #include <vector>
 
+#include "cetane/picture.hpp"
+
 namespace cetane::app {
+
+enum ExitStatus { failed = 1, bad_input = 2, unstable = 3 };
 
 struct RunFileArguments {
   std::string path;
@@ -17,6 +21,9 @@ struct RunArguments {
   RunFileArguments file;
   std::string out;
   std::optional<std::int64_t> steps;
+  bool resume = false, view = false;
+  int port = 0;
+  std::string replay;
 };
 int run_command(const RunArguments& arguments);
 
@@ -35,6 +42,32 @@ struct BenchArguments {
 };
 int bench_command(const BenchArguments& arguments);
 
+struct AnalyseArguments {
+  std::string path, run_file, out;
+  std::vector<std::string> kinds, settings;
+  std::optional<std::int64_t> first_step;
+};
+int analyse_command(const AnalyseArguments& arguments);
+
+struct ExportArguments {
+  RunFileArguments file;
+  std::string target, out;
+};
+int export_command(const ExportArguments& arguments);
+
+struct FrameArguments {
+  std::string path;
+  std::optional<std::int64_t> frame{};
+  std::vector<std::string> settings{};
+  std::string units{};
+  bool ignore_charges = false;
+};
+int inspect_command(const FrameArguments& arguments, bool whole);
+int convert_command(const FrameArguments& arguments, const std::string& to);
+int render_command(const FrameArguments& arguments, const std::string& to, const View& view);
+int view_command(const FrameArguments& arguments, int port);
+
+int new_command(const std::string& kind, const std::string& name);
 int energy_command(const RunFileArguments& arguments, bool as_json);
 
 }  // namespace cetane::app

@@ -13,8 +13,8 @@
 namespace cetane::app {
 namespace {
 
-std::filesystem::path default_folder(const std::string& stem, ResultsFolder::Use use) {
-  const auto numbered = [&](int number) { return std::filesystem::path("results") / (number == 1 ? stem : fmt::format("{}-{}", stem, number)); };
+std::filesystem::path default_folder(const std::string& stem, ResultsFolder::Use use, const std::filesystem::path& parent) {
+  const auto numbered = [&](int number) { return parent / (number == 1 ? stem : fmt::format("{}-{}", stem, number)); };
   int number = 1;
   for (std::error_code ignored; std::filesystem::exists(numbered(number), ignored);) ++number;
   return numbered(use == ResultsFolder::Use::fresh ? number : std::max(number - 1, 1));
@@ -22,8 +22,8 @@ std::filesystem::path default_folder(const std::string& stem, ResultsFolder::Use
 
 }  // namespace
 
-ResultsFolder::ResultsFolder(const std::string& given, const std::string& stem, Use use)
-    : path_(given.empty() ? default_folder(stem, use) : std::filesystem::path(given)) {
+ResultsFolder::ResultsFolder(const std::string& given, const std::string& stem, Use use, const std::filesystem::path& parent)
+    : path_(given.empty() ? default_folder(stem, use, parent) : std::filesystem::path(given)) {
   std::error_code error;
   if (use == Use::continued && !std::filesystem::is_directory(path_, error)) {
     throw InputError(path_.string() + ": there is no such folder, and so no checkpoint; check --out, or start without --resume");

@@ -11,6 +11,7 @@
 #include "cetane/errors.hpp"
 #include "cetane/output_file.hpp"
 #include "cetane/text.hpp"
+#include "apps/cetane/report/reports.hpp"
 
 namespace cetane::app {
 namespace {
@@ -85,6 +86,7 @@ void measure(StudyCase& entry, const StudyArguments& arguments, std::map<std::st
 
   Timed timed = time_steps(run, engine, arguments.steps);
   entry.report = timed.report;
+  entry.picture = Scenery(timed.simulation.system(), run.setup.forces).draw(timed.simulation.system(), {.width = 480, .height = 340, .elevation = 28, .colouring = Colouring::domain}, timed.simulation.owners());
   entry.culling = timed.simulation.count_culling();
   const std::uint32_t wanted = checksums.try_emplace(physics, timed.checksum).first->second;
   entry.identical = timed.checksum == wanted;
@@ -194,8 +196,9 @@ int study_command(const StudyArguments& arguments) {
   write_file(folder / "study.csv", table.csv());
   write_file(folder / "speed-up.csv", speed_ups.csv());
   write_file(folder / "study.json", study_json(cases, table));
+  write_file(folder / "report.html", study_report(cases, table, speed_ups, arguments.file.path));
   fmt::print("{}\nSpeed-up over the same domains on one core. Predictions come from measured task times and the dependency graph.\n{}", table.text(), speed_ups.text());
-  fmt::print(stderr, "The tables, graphs and timelines are in {}\n", folder.path().string());
+  fmt::print(stderr, "The tables, graphs and timelines are in {}; open {}\n", folder.path().string(), (folder / "report.html").string());
   return std::all_of(cases.begin(), cases.end(), [](const StudyCase& entry) { return entry.identical; }) ? 0 : 1;
 }
 

@@ -20,7 +20,7 @@ struct Motion {
     return (step - first_step) % entry.traits.interval == 0;
   }
   Clock clock(const Scheduled& entry, std::int64_t step) const {
-    return {step, step - first_step, steps, time_at(step), timestep, entry.seed, units, box->dimensions, box};
+    return {step, step - first_step, steps, time_at(step), timestep, entry.seed, units, box->dimensions, box, target_temperature};
   }
 
   Units units = Units::real();
@@ -29,6 +29,7 @@ struct Motion {
   double first_time = 0, timestep = 0;
   bool moves_frozen = false;
   std::vector<Scheduled> controls;
+  std::optional<double> target_temperature{};
 };
 
 }  // namespace cetane::detail

@@ -86,6 +86,7 @@ bool Simulation::State::enter_stage() {
     progress.stage_first_step = engine->step();
     progress.stage = stage;
     progress.stage_begun = false;
+    progress.target_temperature.reset();
   }
   return true;
 }
@@ -106,6 +107,7 @@ void Simulation::State::begin_motion(Simulation& simulation, const Stage& stage)
     motion.moves_frozen = motion.moves_frozen || traits.moves_frozen;
   }
   controls = stage.controls;
+  motion.target_temperature = progress.target_temperature;
   progress.timestep = stage.timestep;
   engine->set_motion(motion);
   if (std::exchange(progress.stage_begun, true)) {
@@ -160,10 +162,10 @@ void Simulation::State::notify(Simulation& simulation) {
     if (watcher.interval > 0 && engine->step() % watcher.interval == 0) watcher.observer->observe(simulation);
   }
   if (detail::seconds_now() - last_heartbeat < seconds_a_heartbeat / 2) return;
+  last_heartbeat = detail::seconds_now();
   for (const Watcher& watcher : watchers) {
     if (watcher.interval == 0) watcher.observer->observe(simulation);
   }
-  last_heartbeat = detail::seconds_now();
 }
 
 Simulation::Simulation(System system, ForceField forces, const SimulationOptions& options,
@@ -217,6 +219,18 @@ void Simulation::observe(std::function<void(Simulation&)> look, std::int64_t int
 
 void Simulation::stop_at(std::int64_t last_step) { state_->stop_step = last_step; }
 bool Simulation::stopped() const { return step() >= state_->stop_step; }
+
+void Simulation::look_again_soon() {
+  state_->steps_a_heartbeat = 1;
+  state_->last_heartbeat = 0;
+}
+
+void Simulation::set_target_temperature(double temperature) {
+  if (!(temperature > 0 && std::isfinite(temperature))) throw InputError("a target temperature must be positive");
+  detail::Motion motion = state_->engine->motion();
+  motion.target_temperature = state_->progress.target_temperature = temperature;
+  state_->engine->set_motion(motion);
+}
 
 void Simulation::finish() {
   for (const State::Watcher& watcher : state_->watchers) watcher.observer->finish(*this);

@@ -36,6 +36,7 @@ class ThermostatBase : public Control {
   }
   double elapsed(const Clock& clock) const { return static_cast<double>(interval(clock.timestep)) * clock.timestep; }
   double thermal_energy(const Clock& clock) const {
+    if (clock.target_temperature) return clock.units.boltzmann * *clock.target_temperature;
     const double start = settings_.temperature;
     return clock.units.boltzmann * (start + (settings_.final_temperature.value_or(start) - start) * clock.progress());
   }

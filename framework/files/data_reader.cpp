@@ -191,7 +191,12 @@ Setup read_data(const std::filesystem::path& path, const ReadOptions& options) {
   Problems problems;
   DataContents contents = detail::scan_data(reader, options, problems);
   Setup setup{{}, options.forces};
-  detail::adopt_coefficients(contents, options, reader, setup, problems);
+  Problems excused;
+  detail::adopt_coefficients(contents, options, reader, setup, options.needs_forces ? problems : excused);
+  if (excused.any()) {
+    setup.forces = options.forces;
+    setup.notes.push_back(path.string() + ": its coefficients are incomplete or of other styles, and are left out");
+  }
   Assembler(contents, options, reader, setup, problems).assemble();
   problems.raise();
   try {

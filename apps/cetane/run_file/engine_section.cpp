@@ -3,6 +3,14 @@
 
 namespace cetane::app {
 
+std::optional<Decomposition> read_decomposition(const Field& name) {
+  const std::vector<Decomposition> known = built_in_decompositions();
+  std::vector<std::string_view> names(known.size());
+  std::transform(known.begin(), known.end(), names.begin(), [](const Decomposition& one) { return std::string_view(one.name); });
+  const auto index = name.choice(names);
+  return index ? std::optional(known[*index]) : std::nullopt;
+}
+
 EngineSettings read_engine(const Field& engine) {
   Problems unused;
   const auto given = [&](const Field& field) { return field.is_auto() ? Field(nullptr, "", "", unused) : field; };
@@ -17,11 +25,7 @@ EngineSettings read_engine(const Field& engine) {
   settings.simd = given(engine["simd"]).choice<Simd>(simd_names);
   engine["simd"].attempt([&] { validate(EngineSettings{.simd = settings.simd}); });
 
-  const std::vector<Decomposition> known = built_in_decompositions();
-  std::vector<std::string_view> names;
-  names.reserve(known.size());
-  for (const Decomposition& decomposition : known) names.emplace_back(decomposition.name);
-  if (const auto index = given(engine["decomposition"]).choice(names)) settings.decomposition = known[*index];
+  settings.decomposition = read_decomposition(given(engine["decomposition"]));
 
   const Field culling = engine["culling"];
   settings.culling = {given(culling["level1"]).flag(), given(culling["level2"]).flag(), given(culling["chain2"]).flag(),

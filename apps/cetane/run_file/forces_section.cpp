@@ -2,13 +2,13 @@
 
 #include "apps/cetane/run_file/sections.hpp"
 #include "cetane/text.hpp"
+#include "cetane/drives.hpp"
 
 namespace cetane::app {
 namespace {
 
 using namespace std::string_view_literals;
 
-constexpr std::array truncation_names{"none"sv, "shift"sv, "force-shift"sv, "quadratic"sv, "spline"sv};
 constexpr std::array mixing_names{"lorentz-berthelot"sv, "geometric"sv};
 
 /// Two columns, distance and energy, apart by spaces or commas, with an optional line of headings.
@@ -100,6 +100,14 @@ void read_wall(const Field& wall, ForceField& forces) {
                        value("sigma", positive), value("cutoff", positive)}));
 }
 
+void read_tip(const Field& field, ForceField& forces) {
+  Tip settings{field["centre"].required("a point, as [x, y, z]").vector().value_or(Vec3{}), field["radius"].required("a length").number(positive).value_or(1),
+               field["stiffness"].required("a number").number(positive).value_or(1), field["velocity"].vector().value_or(Vec3{})};
+  settings.start_time = field["start"].number(not_negative).value_or(settings.start_time);
+  settings.stop_time = field["stop"].number(not_negative).value_or(settings.stop_time);
+  field.attempt([&] { forces.external.push_back(tip(settings)); });
+}
+
 }  // namespace
 
 void read_force_settings(const Field& forces, const std::filesystem::path& folder, ReadOptions& options) {
@@ -112,6 +120,7 @@ void read_force_settings(const Field& forces, const std::filesystem::path& folde
   if (const auto special = forces["special"].vector({0, 1})) field.special = {special->x, special->y, special->z};
   read_pairs(forces["pair"], folder, TypeNames(), field);
   options.bonds = read_terms(forces["bonds"], BondType::styles());
+  field.rigid_bonds = forces["bonds"]["rigid"].flag().value_or(field.rigid_bonds);
   options.angles = read_terms(forces["angles"], AngleType::styles());
   options.torsions = read_terms(forces["torsions"], TorsionType::styles());
 }
@@ -120,6 +129,12 @@ void read_system_forces(const Field& forces, const std::filesystem::path& folder
                         Setup& setup) {
   read_pairs(forces["pair"], folder, types, setup.forces);
   for (const Field& wall : forces["wall"].one_or_more()) read_wall(wall, setup.forces);
+  for (const Field& field : forces["tip"].one_or_more()) read_tip(field, setup.forces);
+  for (const Field& field : forces["tether"].one_or_more()) {
+    const std::vector<int> tied = types.list(field["types"].required("the site types to tie down"));
+    const auto stiffness = field["stiffness"].required("K in K r²").number(positive);
+    if (!tied.empty() && stiffness && setup.system.size() > 0) field.attempt([&] { setup.forces.external.push_back(tethers(setup.system, tied, *stiffness)); });
+  }
 }
 
 }  // namespace cetane::app

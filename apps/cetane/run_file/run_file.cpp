@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include "apps/cetane/run_file/sections.hpp"
 #include "cetane/thermostats.hpp"
 
@@ -10,6 +12,7 @@ using namespace std::string_view_literals;
 struct Source {
   std::filesystem::path file;
   ReadOptions options;
+  std::optional<Recipe> recipe;
 };
 
 Source read_source(const Field& root, const std::filesystem::path& folder) {
@@ -22,7 +25,13 @@ Source read_source(const Field& root, const std::filesystem::path& folder) {
                                 .required("\"real\", \"metal\" or \"lj\"")
                                 .choice<int>(std::array{"real"sv, "metal"sv, "lj"sv})
                                 .value_or(0)];
-  std::string name = system["read"].required("the name of a LAMMPS data file").text().value_or("");
+  if (root["build"]) {
+    source.recipe = read_recipe(root["build"], options.units, folder);
+    if (system["read"]) system["read"].complain("the system is both read and built; keep either this key or [build]");
+    read_force_settings(root["forces"], folder, options);
+    return source;
+  }
+  std::string name = system["read"].required("the name of a LAMMPS data file, or a [build] table").text().value_or("");
   if (std::error_code ignored; !std::filesystem::exists(folder / name, ignored))
     std::replace(name.begin(), name.end(), '\\', '/');
   source.file = folder / name;
@@ -37,6 +46,57 @@ Source read_source(const Field& root, const std::filesystem::path& folder) {
   root["forces"]["cutoff"].required("the distance at which pair forces end");
   read_force_settings(root["forces"], folder, options);
   return source;
+}
+
+/// Gives a built system's one type of a bonded term the coefficients of the run file, if that has any.
+template <class Type>
+void override_terms(const ReadOptions::Terms& given, std::string_view key, std::vector<Type>& types) {
+  if (given.coefficients.empty() && given.style.empty()) return;
+  if (given.coefficients.size() != 1 || !given.coefficients.contains(0) || (types.empty() && given.style.empty())) {
+    throw InputError(fmt::format("forces.{}: a built system has one type of these; give a style, and coefficients for type 1 alone", key));
+  }
+  types = {Type({given.style.empty() ? types[0].form().style : given.style, given.coefficients.at(0)})};
+}
+
+/// What [forces] says holds over the force field's table, also while the system is relaxed.
+Setup build_system(const Field& root, Recipe recipe, const RunFile& run) {
+  const std::filesystem::path folder = run.path.parent_path();
+  ReadOptions options{.forces = recipe.preset.forces};
+  read_force_settings(root["forces"], folder, options);
+  override_terms(options.bonds, "bonds", options.forces.bonds);
+  override_terms(options.angles, "angles", options.forces.angles);
+  override_terms(options.torsions, "torsions", options.forces.torsions);
+  options.forces.pairs.clear();
+  if (options.forces.truncation != Truncation::none && options.forces.truncation != Truncation::shift && !root["forces"]["tail"]) options.forces.tail = false;
+  recipe.preset.forces = options.forces;
+  recipe.seed = run.options.seed;
+  recipe.engine = run.options.engine;
+  recipe.adjust = [&](Setup& setup) {
+    setup.forces.tail = root["forces"]["tail"].flag().value_or(setup.forces.tail);
+    Setup with_rules{{}, setup.forces};
+    read_system_forces(root["forces"], folder, TypeNames(&setup.system), with_rules);
+    setup.forces.pairs = with_rules.forces.pairs;
+  };
+  return build(recipe);
+}
+
+void read_output(const Field& output, OutputPlan& plan) {
+  plan.thermo = output["thermo"].integer(0).value_or(plan.thermo);
+  plan.trajectory = output["trajectory"].integer(0).value_or(0);
+  plan.checkpoint = output["checkpoint"].integer(0);
+  plan.velocities = output["velocities"].flag().value_or(plan.velocities);
+  plan.compress = output["compress"].flag().value_or(plan.compress);
+  plan.pictures = output["pictures"].integer(0).value_or(0);
+  const Field field = output["view"];
+  View& view = plan.view;
+  view.width = static_cast<int>(field["width"].integer(16, View::max_pixels).value_or(view.width));
+  view.height = static_cast<int>(field["height"].integer(16, View::max_pixels).value_or(view.height));
+  view.azimuth = field["azimuth"].number().value_or(view.azimuth);
+  view.elevation = field["elevation"].number().value_or(view.elevation);
+  view.zoom = field["zoom"].number({0, 1000, true}).value_or(view.zoom);
+  view.colouring = field["colour"].choice<Colouring>(colouring_names).value_or(view.colouring);
+  view.site_size = field["site_size"].number({0, 10, true}).value_or(view.site_size);
+  view.clip = field["clip"].number({0, 1}).value_or(view.clip);
 }
 
 /// The paper's Thin systems keep one molecule in `thin`; its Flat ones keep the lowest share `trim` of the mobile ones.
@@ -89,6 +149,7 @@ void read_with_system(const Field& root, RunFile& run, bool has_system) {
   const TypeNames types(system);
   read_system_forces(root["forces"], run.path.parent_path(), types, run.setup);
   run.stages = read_stages(root["stage"], types);
+  run.analyses = read_analyses(root["analysis"], has_system ? &run.setup : nullptr);
 }
 
 }  // namespace
@@ -100,7 +161,9 @@ std::int64_t RunFile::total_steps() const {
 }
 
 const Stage& RunFile::first_dynamics() const {
-  if (!stages.empty()) return stages[0].stage;
+  for (const PlannedStage& planned : stages) {
+    if (!planned.minimisation) return planned.stage;
+  }
   throw InputError(path.string() + ": there is no stage to run; add [[stage]] with steps and a timestep");
 }
 
@@ -116,18 +179,38 @@ RunFile load_run_file(const std::filesystem::path& path, const std::vector<std::
       root["precision"].choice<Precision>(std::array{"mixed"sv, "double"sv}).value_or(Precision::mixed);
   run.options.seed = static_cast<std::uint64_t>(root["seed"].integer(0, INT64_MAX).value_or(1));
   run.options.engine = read_engine(root["engine"]);
-  run.output.thermo = root["output"]["thermo"].integer(0).value_or(run.output.thermo);
+  read_output(root["output"], run.output);
   const Source source = read_source(root, path.parent_path());
   read_with_system(root, run, false);
   report_unknown_keys(run.document, problems);
   problems.raise();
 
-  run.setup = read_data(source.file, source.options);
+  if (source.recipe) {
+    const bool has_tethers = source.recipe->substrate && source.recipe->substrate->motion == Substrate::Motion::tethered;
+    if (has_tethers && (root["system"]["replicate"] || root["system"]["thin"] || root["system"]["trim"])) {
+      root["system"].complain("a tethered substrate cannot be replicated or thinned; build it at the size that you want");
+    } else {
+      root["build"].attempt([&] { run.setup = build_system(root, *source.recipe, run); });
+    }
+    problems.raise();
+  } else {
+    run.setup = read_system(source.file, source.options);
+  }
   read_with_system(root, run, true);
   problems.raise();
   root["forces"].attempt([&] { validate(run.setup.forces, run.setup.system); });
   problems.raise();
   return run;
+}
+
+std::vector<PlannedAnalysis> load_analyses(const Value& document, const Setup& setup) {
+  Problems problems;
+  Value analyses;
+  if (const Value* found = document.find("analysis")) analyses.children.push_back(*found);
+  std::vector<PlannedAnalysis> planned = read_analyses(Field(&analyses, "", "", problems)["analysis"], &setup);
+  report_unknown_keys(analyses, problems);
+  problems.raise();
+  return planned;
 }
 
 Simulation start_simulation(RunFile& run, const std::optional<Progress>& progress) {

@@ -8,16 +8,35 @@
 #include "apps/cetane/run_file/document.hpp"
 #include "cetane/data_file.hpp"
 #include "cetane/simulation.hpp"
+#include "cetane/analysis.hpp"
+#include "cetane/exchange.hpp"
+#include "cetane/picture.hpp"
 
 namespace cetane::app {
 
 struct PlannedStage {
   std::string place;  ///< for messages
   Stage stage;
+  std::optional<Minimisation> minimisation{};  ///< in place of the stage
+  ExportedStage exported{};
+  bool ramps = false;  ///< whether what it does at a step depends on how many it has
+
+  void run(Simulation& simulation) const { minimisation ? simulation.minimise(*minimisation) : simulation.run(stage); }
 };
 
+struct PlannedAnalysis {
+  std::string name;      ///< of its file, without ".csv"
+  std::string settings;  ///< as TOML
+  std::shared_ptr<const Analysis> analysis;
+  std::int64_t every, first_step;
+};
+
+/// Intervals in steps; 0 for never.
 struct OutputPlan {
-  std::int64_t thermo = 1000;
+  std::int64_t thermo = 1000, trajectory = 0, pictures = 0;
+  std::optional<std::int64_t> checkpoint;  ///< by default, by the clock
+  bool velocities = true, compress = false;
+  View view;
 };
 
 struct RunFile {
@@ -30,11 +49,15 @@ struct RunFile {
   SimulationOptions options;
   Setup setup;
   std::vector<PlannedStage> stages;
+  std::vector<PlannedAnalysis> analyses;
   OutputPlan output;
 };
 
 /// Reads the run file and the system that it names. Throws an InputError with all that is wrong.
 RunFile load_run_file(const std::filesystem::path& path, const std::vector<std::string>& settings);
+
+/// The analyses of a run file's text, for a system that is already at hand.
+std::vector<PlannedAnalysis> load_analyses(const Value& document, const Setup& setup);
 
 /// Moves the run file's system into a simulation. Its complaints name the run file.
 Simulation start_simulation(RunFile& run, const std::optional<Progress>& progress = {});

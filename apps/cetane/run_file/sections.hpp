@@ -3,6 +3,7 @@
 
 #include "apps/cetane/run_file/run_file.hpp"
 #include "apps/cetane/run_file/table.hpp"
+#include "cetane/builder.hpp"
 
 namespace cetane::app {
 
@@ -20,6 +21,7 @@ class TypeNames {
 /// A table by type number, from 1.
 std::vector<std::pair<int, Field>> by_type_number(const Field& table, std::size_t most);
 
+std::optional<Decomposition> read_decomposition(const Field& name);
 EngineSettings read_engine(const Field& engine);
 
 /// All of [forces] that can be known before the system is.
@@ -28,5 +30,11 @@ void read_force_settings(const Field& forces, const std::filesystem::path& folde
 void read_system_forces(const Field& forces, const std::filesystem::path& folder, const TypeNames& types, Setup& setup);
 
 std::vector<PlannedStage> read_stages(const Field& stages, const TypeNames& types);
+
+/// Without a setup, only the form is checked.
+std::vector<PlannedAnalysis> read_analyses(const Field& analyses, const Setup* setup);
+
+/// All but the adjustments that [forces] makes.
+Recipe read_recipe(const Field& build, const Units& units, const std::filesystem::path& folder);
 
 }  // namespace cetane::app

@@ -64,6 +64,8 @@ class Field {
   /// A list's items, or else the value itself.
   std::vector<Field> one_or_more() const;
 
+  /// As TOML.
+  std::string written() const { return value_ != nullptr ? to_inline_toml(*value_) : ""; }
   /// "file:line: key".
   std::string place() const;
   void complain(const std::string& cause) const;

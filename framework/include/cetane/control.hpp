@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <memory>
 #include <vector>
+#include <optional>
 
 #include "cetane/sites.hpp"
 
@@ -31,6 +32,7 @@ struct Clock {
   Units units = Units::real();
   int dimensions = 3;
   const Box* box = nullptr;
+  std::optional<double> target_temperature{};  ///< that someone has steered the thermostats to
 
   /// From 0 to 1 through the stage.
   double progress() const {

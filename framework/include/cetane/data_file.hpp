@@ -30,6 +30,7 @@ struct ReadOptions {
   int dimensions = 3;
   std::string atom_style{};  ///< default: the hint after "Atoms", or what the columns show
   bool ignore_charges = false;
+  bool needs_forces = true;  ///< if not, coefficients that are missing or of unknown styles are left out with a note
   std::map<int, double> masses{};
   /// The file's coefficients are added to these forces, where they have no pair rule already.
   ForceField forces{};

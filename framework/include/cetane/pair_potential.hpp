@@ -4,6 +4,8 @@
 #include <functional>
 #include <optional>
 #include <vector>
+#include <array>
+#include <string_view>
 
 namespace cetane {
 
@@ -46,6 +48,8 @@ enum class Truncation {
   quadratic,    ///< a term in r² does so, with no square root
   spline,       ///< a cubic in r replaces the last stretch
 };
+
+inline constexpr std::array<std::string_view, 5> truncation_names{"none", "shift", "force-shift", "quadratic", "spline"};
 
 /// The potential as it acts inside `cutoff`. A spline begins at `spline_start` × `cutoff`.
 PairPotential truncated(const PairPotential& potential, Truncation truncation, double cutoff, double spline_start);

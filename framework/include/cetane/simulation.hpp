@@ -64,6 +64,7 @@ struct Progress {
   double timestep = 0;
   bool stage_begun = false;
   bool observed = false;  ///< whether the observers have seen this step
+  std::optional<double> target_temperature{};
   std::vector<std::vector<double>> control_memories{};
   std::map<std::string, std::vector<double>> observer_memories{};
 };
@@ -91,6 +92,10 @@ class Simulation {
   /// Makes `run` return once this step is reached, and do nothing after.
   void stop_at(std::int64_t step);
   bool stopped() const;
+  /// Has the observers with interval 0 called again after the very next step.
+  void look_again_soon();
+  /// Overrides the temperature of the thermostats, until the stage ends.
+  void set_target_temperature(double temperature);
   /// Lets the observers end their work.
   void finish();
 

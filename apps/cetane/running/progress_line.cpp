@@ -1,4 +1,4 @@
-#include "apps/cetane/progress_line.hpp"
+#include "apps/cetane/running/progress_line.hpp"
 
 #include <fmt/format.h>
 #include <unistd.h>

@@ -1,4 +1,4 @@
-#include "apps/cetane/summary.hpp"
+#include "apps/cetane/running/summary.hpp"
 
 #include <fmt/format.h>
 

@@ -1,0 +1,18 @@
+// The pieces of a self-contained page. Parameters called `html` are markup; all others are text.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "cetane/table.hpp"
+
+namespace cetane::app {
+
+std::string html_page(const std::string& title, const std::string& subtitle, const std::string& html);
+std::string html_section(const std::string& heading, const std::string& remark, const std::string& html);
+std::string html_image(const std::string& png, const std::string& description);
+std::string html_table(const Table& table);
+std::string html_figures(const std::vector<std::pair<std::string, std::string>>& figures);
+inline std::string html_grid(const std::string& html) { return "<div class='grid'>" + html + "</div>"; }
+
+}  // namespace cetane::app

@@ -1,0 +1,19 @@
+// What a checkpoint notes of its run file, so that a resumed run can be held to the same physics.
+#pragma once
+
+#include <map>
+#include <string>
+
+#include "apps/cetane/run_file/run_file.hpp"
+#include "cetane/checkpoint.hpp"
+
+namespace cetane::app {
+
+/// Call it while the run file still has its system.
+std::map<std::string, std::string> record_physics(const RunFile& run);
+
+/// Throws an InputError that lists what has changed. Stages that had not begun are free to, and the one under way may
+/// get another number of steps.
+void require_same_physics(const RunFile& run, const std::map<std::string, std::string>& record, const Checkpoint& checkpoint);
+
+}  // namespace cetane::app

@@ -1,0 +1,203 @@
+// Fetches frames, shows them, and sends the user's orders.
+/* global Scene, Renderer, plot, cssColour */
+"use strict";
+
+const element = (id) => document.getElementById(id);
+const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+const renderer = new Renderer(element("picture"));
+const player = { index: 0, playing: true };
+const engineKeys = ["decomposition", "domains", "sync", "balance"];
+let scene = null;
+let readings = [];
+let drawPending = false;
+let messageTimer = 0;
+
+function say(text, lasting) {
+  Object.assign(element("message"), { textContent: text, hidden: false });
+  clearTimeout(messageTimer);
+  if (!lasting) messageTimer = setTimeout(() => (element("message").hidden = true), 4000);
+}
+
+async function request(path, query, options) {
+  const token = new URLSearchParams(location.search).get("token");
+  const response = await fetch(`${path}?${new URLSearchParams({ token, ...query })}`, options);
+  if (!response.ok) throw new RangeError(await response.text());
+  return response.arrayBuffer();
+}
+
+function steer(order) {
+  request("/steer", {}, { method: "POST", body: JSON.stringify(order) }).catch((error) => say(error.message));
+}
+
+function redraw() {
+  if (drawPending || !scene || !scene.status) return;
+  drawPending = true;
+  requestAnimationFrame(() => {
+    drawPending = false;
+    const number = (id) => Number(element(id).value);
+    const colouring = element("colouring").value;
+    renderer.draw(scene, { colouring, size: number("size"), clipAxis: number("clip-axis"), clip: number("clip"), boxes: element("boxes").checked });
+    element("key").replaceChildren(...scene.key(colouring).map(([name, colour]) => {
+      const entry = document.createElement("span");
+      entry.append(document.createElement("i"), name);
+      entry.firstChild.style.background = cssColour(colour);
+      return entry;
+    }));
+  });
+}
+
+/** A time and its unit, in picoseconds unless the units are reduced. */
+function readableTime(time) {
+  const { toNanoseconds, time: unit } = scene.about.units;
+  return toNanoseconds > 0 ? [1000 * toNanoseconds * time, "ps"] : [time, unit];
+}
+
+function showPlots() {
+  const { units, palette } = scene.about;
+  const status = scene.status;
+  readings = readings.filter((earlier) => earlier.step < status.step).slice(-600).concat(status);
+  const x = `time (${readableTime(0)[1]})`;
+  const line = (value, colour) => ({ points: readings.map((one) => [readableTime(one.time)[0], value(one)]), colour: palette[colour] });
+  plot(element("temperature-plot"), [line((one) => one.temperature, 3)], { x, y: units.temperature });
+  plot(element("density-plot"), [{ points: scene.densityProfile(70), colour: palette[0] }], { x: `${"xyz"[scene.up]} (${units.length})`, y: units.density, fromZero: true });
+  if (!scene.about.live) return;
+  plot(element("energy-plot"), [line((one) => one.potential, 0), line((one) => one.total, 1)], { x, y: units.energy });
+  plot(element("speed-plot"), [line((one) => 1e6 * one.stepSeconds, 4)], { x, y: "µs", fromZero: true });
+  const bars = status.loads.map((load, domain) => ({ points: [[domain, 1e6 * load]], colour: palette[domain % palette.length] }));
+  plot(element("load-plot"), bars, { x: "domain", y: "µs a step", bars: true, fromZero: true });
+}
+
+/** One slider for each boundary between slabs. */
+function showBoundaries({ decomposition, domains }) {
+  const count = decomposition === "slabs" && domains <= 16 ? domains - 1 : 0;
+  const holder = element("boundaries");
+  if (holder.children.length === count) return;
+  holder.replaceChildren(...Array.from({ length: count }, (_, k) => {
+    const label = document.createElement("label");
+    label.append(`Boundary ${k + 1}`, Object.assign(document.createElement("input"), { type: "range", min: 0, max: 1, step: 0.005, value: (k + 1) / domains }));
+    return label;
+  }));
+}
+
+function showLiveStatus(status, earlier) {
+  const { toNanoseconds, time: unit } = scene.about.units;
+  const timeADay = (86400 * status.timestep) / status.stepSeconds;
+  if (status.stepSeconds > 0) {
+    element("step-time").textContent = `${Math.round(1e6 * status.stepSeconds)} µs`;
+    element("speed").textContent = toNanoseconds > 0 ? `${Math.round(timeADay * toNanoseconds)} ns/day` : `${timeADay.toExponential(1)} ${unit}/day`;
+  }
+  element("pause").textContent = status.paused ? "Resume" : "Pause";
+  element("target").disabled = status.target === null;
+  const settings = { ...status.engine, target: status.target === null ? "" : Number(status.target.toPrecision(4)) };
+  for (const [id, value] of Object.entries(settings)) {
+    if (document.activeElement !== element(id)) element(id).value = value;
+  }
+  showBoundaries(status.engine);
+  if (earlier && status.checkpoint !== earlier.checkpoint) say(`Checkpoint written at step ${status.checkpoint}`);
+}
+
+function show(frame) {
+  const earlier = scene.status;
+  scene.update(frame);
+  const status = scene.status;
+  const [time, unit] = readableTime(status.time);
+  element("step").textContent = status.step.toLocaleString("en-GB");
+  element("time").textContent = `${time.toFixed(2)} ${unit}`;
+  element("temperature").textContent = `${status.temperature.toPrecision(4)} ${scene.about.units.temperature}`;
+  if (scene.about.live) showLiveStatus(status, earlier);
+  else Object.assign(element("frame"), { max: status.frames - 1, value: status.index });
+  showPlots();
+  redraw();
+}
+
+async function followRun() {
+  show(await request("/frame", { after: scene.status ? scene.status.serial : "", ...(element("walls").checked ? { walls: 1 } : {}) }));
+}
+
+async function playTrajectory() {
+  const status = scene.status;
+  if (player.playing && status && status.index === player.index) player.index++;
+  if (status && status.index === player.index) return;
+  const asked = player.index;
+  show(await request("/frame", { index: asked }));
+  if (player.index === asked) player.index = scene.status.index;
+  // At the end, it waits for a trajectory that is still growing.
+  if (scene.status.index < asked) await sleep(400);
+}
+
+function setPlaying(playing) {
+  player.playing = playing;
+  element("pause").textContent = playing ? "Pause" : "Play";
+}
+
+function listenToPicture() {
+  const picture = element("picture");
+  const change = (edit) => {
+    edit(renderer.camera);
+    redraw();
+  };
+  picture.onpointerdown = (event) => picture.setPointerCapture(event.pointerId);
+  picture.onpointermove = (event) => event.buttons && change((camera) => {
+    if (event.shiftKey || scene.about.dimensions === 2) {
+      camera.x += event.movementX / picture.clientWidth;
+      camera.y += event.movementY / picture.clientWidth;
+    } else {
+      camera.azimuth -= 0.007 * event.movementX;
+      camera.elevation = Math.max(-Math.PI / 2, Math.min(Math.PI / 2, camera.elevation + 0.007 * event.movementY));
+    }
+  });
+  picture.onwheel = (event) => {
+    event.preventDefault();
+    change((camera) => (camera.zoom = Math.max(0.2, Math.min(200, camera.zoom * Math.exp(-0.001 * event.deltaY)))));
+  };
+  picture.ondblclick = () => change(() => renderer.resetCamera());
+  window.onresize = redraw;
+}
+
+function listenToControls() {
+  for (const id of ["colouring", "size", "clip-axis", "clip", "boxes"]) element(id).addEventListener("input", redraw);
+  element("colouring").onchange = redraw;
+  for (const key of engineKeys) element(key).onchange = ({ target }) => steer({ action: "engine", [key]: key === "domains" ? Number(target.value) : target.value });
+  element("boundaries").onchange = () => {
+    const boundaries = [...element("boundaries").querySelectorAll("input")].map((slider) => Number(slider.value)).sort((a, b) => a - b);
+    steer({ action: "engine", boundaries });
+  };
+  element("target").onchange = ({ target }) => steer({ action: "temperature", temperature: Number(target.value) });
+  element("checkpoint").onclick = () => steer({ action: "checkpoint" });
+  element("pause").onclick = () => (scene.about.live ? steer({ action: scene.status.paused ? "resume" : "pause" }) : setPlaying(!player.playing));
+  element("single-step").onclick = () => {
+    if (scene.about.live) return steer({ action: "step" });
+    player.index++;
+    return setPlaying(false);
+  };
+  element("frame").oninput = ({ target }) => {
+    player.index = Number(target.value);
+    setPlaying(false);
+  };
+}
+
+async function main() {
+  scene = new Scene(await request("/topology", {}));
+  document.title = `${scene.about.title} · Cetane`;
+  element("title").textContent = scene.about.title;
+  element("temperature-unit").textContent = scene.about.units.temperature;
+  document.body.classList.toggle("is-live", scene.about.live);
+  listenToPicture();
+  listenToControls();
+  for (;;) {
+    const pace = sleep(scene.about.live ? 100 : 60);
+    try {
+      if (!document.hidden) await (scene.about.live ? followRun() : playTrajectory());
+    } catch (error) {
+      if (!(error instanceof RangeError)) throw error;
+      say(error.message);
+      await sleep(1000);
+    }
+    await pace;
+  }
+}
+
+main().catch((error) => {
+  say(scene && error instanceof TypeError ? "Cetane has ended, so this is the last picture." : error.message, true);
+  for (const control of document.querySelectorAll("header button, #controls div.live *")) control.disabled = true;
+});

@@ -1,0 +1,69 @@
+// Plays a finished or growing trajectory in the page.
+#include <mutex>
+#include <thread>
+
+#include "apps/cetane/frames.hpp"
+#include "apps/cetane/running/safekeeping.hpp"
+#include "apps/cetane/view/messages.hpp"
+#include "apps/cetane/view/server.hpp"
+#include "cetane/errors.hpp"
+#include "cetane/text.hpp"
+
+namespace cetane::app {
+namespace {
+
+class Player {
+ public:
+  explicit Player(const FrameArguments& arguments) : arguments_(arguments), frames_(arguments) {
+    frames_->load(0);
+    scenery_.emplace(frames_->system(), frames_->forces());
+    topology = topology_message(frames_->system(), *scenery_, {{"title", arguments.path}, {"live", false}});
+    sites_ = frames_->system().size();
+  }
+
+  std::string frame(const Routes::Query& query) {
+    const auto index = parse_integer(query.contains("index") ? query.find("index")->second : "0");
+    if (!index || *index < 0) throw InputError("a frame's index is a whole number from 0");
+    const std::lock_guard lock(mutex_);
+    // An open file does not show the frames that were added since. It must be closed before it is opened again.
+    if (!frames_ || (frames_->trajectory() != nullptr && *index + 1 >= frames_->count())) {
+      frames_.reset();
+      frames_.emplace(arguments_);
+    }
+    if (frames_->system().size() != sites_) throw InputError("the trajectory has been replaced by another; start the viewer again");
+    const std::int64_t shown_frame = std::min(*index, frames_->count() - 1);
+    const TrajectoryFrame when = frames_->load(shown_frame);
+    const System& system = frames_->system();
+    double twice_kinetic = 0;
+    double freedoms = frames_->trajectory() != nullptr && frames_->trajectory()->has_rigid_bonds() ? -static_cast<double>(system.bonds.size()) : 0;
+    for (SiteIndex site = 0; site < system.size(); ++site) {
+      if (system.type_of(site).frozen) continue;
+      twice_kinetic += system.units.kinetic_to_energy * system.type_of(site).mass * norm2(system.velocities[site]);
+      freedoms += system.box.dimensions;
+    }
+    return frame_message(system, *scenery_, {}, nullptr, {{"index", shown_frame}, {"frames", frames_->count()}, {"step", when.step}, {"time", when.time},
+                                                          {"temperature", twice_kinetic / std::max(freedoms, 1.0) / system.units.boltzmann}});
+  }
+
+  std::string topology;
+
+ private:
+  const FrameArguments& arguments_;
+  std::mutex mutex_;
+  std::optional<Frames> frames_;
+  std::optional<Scenery> scenery_;
+  std::size_t sites_ = 0;
+};
+
+}  // namespace
+
+int view_command(const FrameArguments& arguments, int port) {
+  Player player(arguments);
+  catch_stop_signals();
+  const Server server(port, {[&] { return player.topology; }, [&](const Routes::Query& query) { return player.frame(query); },
+                             [](const std::string&) { throw InputError("a trajectory cannot be steered"); }});
+  while (stop_signal() == 0) std::this_thread::sleep_for(std::chrono::milliseconds(100));
+  return 0;
+}
+
+}  // namespace cetane::app

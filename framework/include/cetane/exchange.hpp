@@ -1,0 +1,41 @@
+// Other programs' formats.
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "cetane/barostat.hpp"
+#include "cetane/data_file.hpp"
+#include "cetane/output_file.hpp"
+#include "cetane/thermostats.hpp"
+
+namespace cetane {
+
+enum class Format { data, xyz, gro, dump };
+
+/// By the name's ending, with any ".gz" set aside. All unknown endings are LAMMPS data files.
+Format format_of(const std::filesystem::path& path);
+
+/// Reads a data file, or the first frame of an extended XYZ or .gro file. In the last two, each name is a type.
+Setup read_system(const std::filesystem::path& path, const ReadOptions& options = {});
+
+/// Appends one frame of extended XYZ, .gro or a LAMMPS dump. Molecules are whole, with their first site in the box.
+void write_frame(OutputFile& file, Format format, const System& system, std::int64_t step = 0, double time = 0);
+
+/// A stage, as far as other programs can be told of it.
+struct ExportedStage {
+  std::int64_t steps = 0;
+  std::optional<double> timestep{};  ///< none for a minimisation
+  std::optional<Thermostat> thermostat{};
+  std::optional<Barostat> barostat{};
+  std::vector<std::string> others{};  ///< the names of controls that cannot be exported
+};
+
+/// Each writes a ready input with the same system and forces into a folder, and returns notes on what differs there.
+/// Each throws an InputError, before it writes anything, that names all that cannot be expressed.
+std::vector<std::string> export_lammps(const std::filesystem::path& folder, const Setup& setup, const std::vector<ExportedStage>& stages, std::uint64_t seed = 1);
+std::vector<std::string> export_gromacs(const std::filesystem::path& folder, const Setup& setup, const std::vector<ExportedStage>& stages, std::uint64_t seed = 1);
+
+}  // namespace cetane

@@ -1,0 +1,67 @@
+// Trajectories in H5MD 1.1, which explain themselves: they hold the topology, the run file and Cetane's version.
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <string>
+
+#include "cetane/observer.hpp"
+
+namespace cetane {
+
+struct TrajectoryOptions {
+  bool velocities = true;
+  bool compressed = false;  ///< without loss
+  std::string run_file{};
+};
+
+/// Writes a frame whenever it observes, on a thread of its own. The file can be read while it grows.
+/// Positions are unwrapped, and have the run's precision.
+class TrajectoryWriter final : public Observer {
+ public:
+  explicit TrajectoryWriter(std::filesystem::path path, TrajectoryOptions options = {});
+  TrajectoryWriter(const TrajectoryWriter&) = delete;
+  TrajectoryWriter& operator=(const TrajectoryWriter&) = delete;
+  ~TrajectoryWriter() override;
+
+  void observe(Simulation& simulation) override;
+  void finish(Simulation& simulation) override;
+  std::vector<double> save() override;
+  /// Puts the file back exactly as it was when it was saved, whatever a crash has done to its structure since.
+  void restore(const std::vector<double>& saved) override;
+
+ private:
+  class Queue;
+  std::unique_ptr<Queue> queue_;
+};
+
+struct TrajectoryFrame {
+  std::int64_t step = 0;
+  double time = 0;
+};
+
+/// The frames that the file had when it was opened.
+class TrajectoryReader {
+ public:
+  explicit TrajectoryReader(const std::filesystem::path& path);
+  TrajectoryReader(const TrajectoryReader&) = delete;
+  TrajectoryReader& operator=(const TrajectoryReader&) = delete;
+  ~TrajectoryReader();
+
+  std::size_t frames() const;
+  bool has_velocities() const;
+  /// Which a temperature must know.
+  bool has_rigid_bonds() const;
+  const std::string& run_file() const;
+  const std::string& version() const;
+
+  /// Loads a frame into `system()`. Velocities are zero if the file has none.
+  TrajectoryFrame read(std::size_t frame);
+  const System& system() const;
+
+ private:
+  struct File;
+  std::unique_ptr<File> file_;
+};
+
+}  // namespace cetane
