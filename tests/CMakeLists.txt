@@ -22,3 +22,17 @@ if(NOT has_discovery)
   include(${doctest_DIR}/doctest.cmake)
 endif()
 doctest_discover_tests(cetane_tests)
+
+add_executable(cetane_validate validation/validate.cpp)
+cetane_target(cetane_validate)
+target_link_libraries(cetane_validate PRIVATE cetane::cetane fmt::fmt)
+add_test(NAME "short versions of the published values" COMMAND cetane_validate --short)
+
+# Debian's Python is the one that sees Debian's packages, whatever comes first on the path.
+find_program(CETANE_PYTHON NAMES python3 HINTS /usr/bin REQUIRED)
+file(GLOB scripts CONFIGURE_DEPENDS scripts/test_*.py)
+foreach(script IN LISTS scripts)
+  cmake_path(GET script STEM name)
+  add_test(NAME ${name} COMMAND ${CETANE_PYTHON} -B -W ignore ${script})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT CETANE_BUILD=${PROJECT_BINARY_DIR} TIMEOUT 900)
+endforeach()

@@ -13,7 +13,8 @@ inline std::filesystem::path data_folder() {
   for (const std::filesystem::path& folder : {programs / CETANE_DATA_FROM_PROGRAM, programs / "data"}) {
     if (std::filesystem::exists(folder / "workloads", ignored)) return folder.lexically_normal();
   }
-  throw InputError("Cetane's data is not in " + (programs / CETANE_DATA_FROM_PROGRAM).lexically_normal().string() + "; install the program again");
+  throw InputError("Cetane's data is not in " + (programs / CETANE_DATA_FROM_PROGRAM).lexically_normal().string() +
+                   "; install the program again");
 }
 
 }  // namespace cetane::app

@@ -13,7 +13,8 @@ namespace {
 
 void require_free(const std::filesystem::path& path) {
   std::error_code ignored;
-  if (std::filesystem::is_regular_file(path, ignored)) throw InputError(path.string() + ": exists already; remove it, or give another name");
+  if (std::filesystem::is_regular_file(path, ignored))
+    throw InputError(path.string() + ": exists already; remove it, or give another name");
 }
 
 }  // namespace
@@ -33,8 +34,10 @@ int export_command(const ExportArguments& arguments) {
   const ResultsFolder folder(arguments.out, arguments.target);
   const RunFile run = load_run_file(arguments.file.path, arguments.file.settings);
   std::vector<ExportedStage> stages(run.stages.size());
-  std::transform(run.stages.begin(), run.stages.end(), stages.begin(), [](const PlannedStage& planned) { return planned.exported; });
-  std::vector<std::string> notes = (arguments.target == "lammps" ? export_lammps : export_gromacs)(folder.path(), run.setup, stages, run.options.seed);
+  std::transform(run.stages.begin(), run.stages.end(), stages.begin(),
+                 [](const PlannedStage& planned) { return planned.exported; });
+  std::vector<std::string> notes = (arguments.target == "lammps" ? export_lammps : export_gromacs)(
+      folder.path(), run.setup, stages, run.options.seed);
   if (!run.analyses.empty()) notes.emplace_back("analyses are not exported");
   for (const std::string& note : notes) fmt::print(stderr, "note: {}\n", note);
   fmt::print("The input is in {}\n", folder.path().string());
@@ -43,7 +46,8 @@ int export_command(const ExportArguments& arguments) {
 
 int convert_command(const FrameArguments& arguments, const std::string& to) {
   require_free(to);
-  if (to.ends_with(".gz") || to.ends_with(".h5md") || to.ends_with(".h5")) throw InputError(to + ": cannot write this kind; end the name with .data, .xyz, .gro or .dump");
+  if (to.ends_with(".gz") || to.ends_with(".h5md") || to.ends_with(".h5"))
+    throw InputError(to + ": cannot write this kind; end the name with .data, .xyz, .gro or .dump");
   Frames frames(arguments);
   const Format format = format_of(to);
   if (format == Format::data) {

@@ -14,7 +14,9 @@ namespace {
 Units units_of(const std::filesystem::path& path, const std::string& given) {
   LineReader reader(path);
   const std::string title = given.empty() ? std::string(reader.next().value_or("")) : "units = " + given;
-  return title.find("units = lj") != std::string::npos ? Units::lj() : title.find("units = metal") != std::string::npos ? Units::metal() : Units::real();
+  return title.find("units = lj") != std::string::npos      ? Units::lj()
+         : title.find("units = metal") != std::string::npos ? Units::metal()
+                                                            : Units::real();
 }
 
 }  // namespace
@@ -30,17 +32,22 @@ Frames::Frames(const FrameArguments& arguments) : path_(arguments.path) {
     Checkpoint checkpoint = read_checkpoint(path_);
     const Progress& progress = checkpoint.progress;
     setup_.system = std::move(checkpoint.system);
-    when_ = {progress.step, progress.stage_first_time + static_cast<double>(progress.step - progress.stage_first_step) * progress.timestep};
+    when_ = {progress.step, progress.stage_first_time +
+                                static_cast<double>(progress.step - progress.stage_first_step) * progress.timestep};
   } else if (ending == ".toml") {
     setup_ = load_run_file(path_, arguments.settings).setup;
   } else {
-    setup_ = read_system(path_, {.units = units_of(path_, arguments.units), .ignore_charges = arguments.ignore_charges, .needs_forces = false});
+    setup_ = read_system(
+        path_,
+        {.units = units_of(path_, arguments.units), .ignore_charges = arguments.ignore_charges, .needs_forces = false});
   }
   for (const std::string& note : setup_.notes) fmt::print(stderr, "note: {}\n", note);
 }
 
 TrajectoryFrame Frames::load(std::int64_t frame) {
-  if (frame < -count() || frame >= count()) throw InputError(fmt::format("{}: has {} frames, counted from 0, and so no frame {}", path_.string(), count(), frame));
+  if (frame < -count() || frame >= count())
+    throw InputError(
+        fmt::format("{}: has {} frames, counted from 0, and so no frame {}", path_.string(), count(), frame));
   return trajectory_ ? trajectory_->read(frame < 0 ? count() + frame : frame) : when_;
 }
 

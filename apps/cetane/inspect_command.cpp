@@ -15,21 +15,27 @@ namespace {
 
 void describe_system(const System& system) {
   const Box& box = system.box;
-  fmt::print("units: {}\nsites: {} in {} molecules and substrate blocks\nbonds: {}\nangles: {}\ntorsions: {}\n", system.units.name, system.size(),
-             find_molecules(system).size(), system.bonds.size(), system.angles.size(), system.torsions.size());
-  for (int axis = 0; axis < box.dimensions; ++axis) fmt::print("{}: {:.8g} to {:.8g}{}\n", "xyz"[axis], box.lo[axis], box.hi[axis], box.wraps(axis) ? "" : ", open");
+  fmt::print("units: {}\nsites: {} in {} molecules and substrate blocks\nbonds: {}\nangles: {}\ntorsions: {}\n",
+             system.units.name, system.size(), find_molecules(system).size(), system.bonds.size(), system.angles.size(),
+             system.torsions.size());
+  for (int axis = 0; axis < box.dimensions; ++axis)
+    fmt::print("{}: {:.8g} to {:.8g}{}\n", "xyz"[axis], box.lo[axis], box.hi[axis], box.wraps(axis) ? "" : ", open");
   std::vector<std::size_t> counts(system.types.size());
   for (const Site& site : system.sites) ++counts[site.type];
   for (std::size_t k = 0; k < counts.size(); ++k) {
     const SiteType& type = system.types[k];
-    fmt::print("type {}{}: {} sites of mass {}{}\n", k + 1, type.name.empty() ? "" : " " + shown(type.name), counts[k], type.mass, type.frozen ? ", frozen" : "");
+    fmt::print("type {}{}: {} sites of mass {}{}\n", k + 1, type.name.empty() ? "" : " " + shown(type.name), counts[k],
+               type.mass, type.frozen ? ", frozen" : "");
   }
 }
 
 void describe_png(const std::filesystem::path& path) {
   std::array<char, 24> start{};
-  if (!std::ifstream(path, std::ios::binary).read(start.data(), start.size())) throw InputError(path.string() + ": is not a whole PNG file");
-  const auto side = [&](std::size_t at) { return static_cast<unsigned char>(start[at + 2]) * 256 + static_cast<unsigned char>(start[at + 3]); };
+  if (!std::ifstream(path, std::ios::binary).read(start.data(), start.size()))
+    throw InputError(path.string() + ": is not a whole PNG file");
+  const auto side = [&](std::size_t at) {
+    return static_cast<unsigned char>(start[at + 2]) * 256 + static_cast<unsigned char>(start[at + 3]);
+  };
   fmt::print("a picture of {} × {} pixels\n", side(16), side(20));
 }
 
@@ -41,18 +47,21 @@ void describe_text(const std::filesystem::path& path, bool whole) {
   while (const auto line = reader.next()) {
     whole || reader.line_number() <= shown_lines ? fmt::print("{}\n", *line) : void(last = *line);
   }
-  if (!whole && reader.line_number() > shown_lines) fmt::print("... {} lines in all; the last:\n{}\n", reader.line_number(), last);
+  if (!whole && reader.line_number() > shown_lines)
+    fmt::print("... {} lines in all; the last:\n{}\n", reader.line_number(), last);
 }
 
 void describe_frames(const FrameArguments& arguments, bool whole) {
   Frames frames(arguments);
   const TrajectoryReader* const trajectory = frames.trajectory();
   if (trajectory != nullptr) {
-    fmt::print("a trajectory in H5MD 1.1, written by Cetane {}\nframes: {}{}\n", trajectory->version(), frames.count(), trajectory->has_velocities() ? ", with velocities" : "");
+    fmt::print("a trajectory in H5MD 1.1, written by Cetane {}\nframes: {}{}\n", trajectory->version(), frames.count(),
+               trajectory->has_velocities() ? ", with velocities" : "");
     if (frames.count() > 0) {
       const TrajectoryFrame first = frames.load(0);
       const TrajectoryFrame last = frames.load(-1);
-      fmt::print("steps: {} to {}\ntime: {:.10g} to {:.10g} {}\n", first.step, last.step, first.time, last.time, frames.system().units.time);
+      fmt::print("steps: {} to {}\ntime: {:.10g} to {:.10g} {}\n", first.step, last.step, first.time, last.time,
+                 frames.system().units.time);
     }
   }
   if (arguments.frame) frames.load(*arguments.frame);
@@ -64,7 +73,8 @@ void describe_frames(const FrameArguments& arguments, bool whole) {
   for (std::size_t i = 0; i < system.size(); ++i) {
     const auto [x, y, z] = system.positions[i];
     const auto [vx, vy, vz] = system.velocities[i];
-    fmt::print("{} {} {} {} {} {} {} {} {}\n", system.sites[i].id, system.sites[i].molecule, system.sites[i].type + 1, x, y, z, vx, vy, vz);
+    fmt::print("{} {} {} {} {} {} {} {} {}\n", system.sites[i].id, system.sites[i].molecule, system.sites[i].type + 1,
+               x, y, z, vx, vy, vz);
   }
 }
 
@@ -73,7 +83,8 @@ void describe_frames(const FrameArguments& arguments, bool whole) {
 int inspect_command(const FrameArguments& arguments, bool whole) {
   const std::filesystem::path path = arguments.path;
   const std::string ending = lower_case(path.extension().string());
-  const std::set<std::string> plain_text{".csv", ".json", ".toml", ".dot", ".mdp", ".top", ".ndx", ".lammps", ".table", ".dump", ".lammpstrj"};
+  const std::set<std::string> plain_text{".csv", ".json",   ".toml",  ".dot",  ".mdp",      ".top",
+                                         ".ndx", ".lammps", ".table", ".dump", ".lammpstrj"};
   if (ending == ".png") {
     describe_png(path);
   } else if (ending == ".html") {
@@ -85,7 +96,8 @@ int inspect_command(const FrameArguments& arguments, bool whole) {
     describe_text(path, whole);
   } else if (ending == ".h5") {
     const Checkpoint checkpoint = read_checkpoint(path);
-    fmt::print("a checkpoint with a sound checksum, written by Cetane {}\nstep: {}\nstage: {}\n", checkpoint.version, checkpoint.progress.step, checkpoint.progress.stage);
+    fmt::print("a checkpoint with a sound checksum, written by Cetane {}\nstep: {}\nstage: {}\n", checkpoint.version,
+               checkpoint.progress.step, checkpoint.progress.stage);
     describe_frames(arguments, whole);
     if (checkpoint.notes.contains("run file")) fmt::print("run file:\n{}", checkpoint.notes.at("run file"));
   } else {

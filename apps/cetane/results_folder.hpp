@@ -12,7 +12,8 @@ class ResultsFolder {
 
   /// With no path given, a fresh folder is the first free one of `STEM`, `STEM-2` and so on in `parent`, and a
   /// continued one is the last that exists.
-  ResultsFolder(const std::string& given, const std::string& stem, Use use = Use::fresh, const std::filesystem::path& parent = "results");
+  ResultsFolder(const std::string& given, const std::string& stem, Use use = Use::fresh,
+                const std::filesystem::path& parent = "results");
   ResultsFolder(const ResultsFolder&) = delete;
   ResultsFolder& operator=(const ResultsFolder&) = delete;
   /// Removes the folder again if it made it and nothing was written.

@@ -4,6 +4,7 @@
 #include <nlohmann/json.hpp>
 
 #include "apps/cetane/commands.hpp"
+#include "apps/cetane/report/reports.hpp"
 #include "apps/cetane/results_folder.hpp"
 #include "apps/cetane/run_file/run_file.hpp"
 #include "apps/cetane/study.hpp"
@@ -11,7 +12,6 @@
 #include "cetane/errors.hpp"
 #include "cetane/output_file.hpp"
 #include "cetane/text.hpp"
-#include "apps/cetane/report/reports.hpp"
 
 namespace cetane::app {
 namespace {
@@ -26,17 +26,20 @@ std::vector<StudyCase> combine(const std::vector<std::string>& sweeps) {
   std::vector<StudyCase> cases(1);
   for (const std::string& sweep : sweeps) {
     const std::size_t equals = sweep.find('=');
-    if (equals == std::string::npos) throw InputError(fmt::format("--vary {}: write KEY=A,B,C, as in --vary domains=1,4,16", shown(sweep)));
+    if (equals == std::string::npos)
+      throw InputError(fmt::format("--vary {}: write KEY=A,B,C, as in --vary domains=1,4,16", shown(sweep)));
     std::vector<std::string> values(1);
     int depth = 0;
     for (const char c : sweep.substr(equals + 1)) {
       depth += c == '[' || c == '{' ? 1 : c == ']' || c == '}' ? -1 : 0;
       c == ',' && depth == 0 ? void(values.emplace_back()) : values.back().push_back(c);
     }
-    if (cases.size() * values.size() > most_cases) throw InputError(fmt::format("the sweep has over {} cases; vary fewer settings", most_cases));
+    if (cases.size() * values.size() > most_cases)
+      throw InputError(fmt::format("the sweep has over {} cases; vary fewer settings", most_cases));
     std::vector<StudyCase> longer;
     for (const StudyCase& shorter : cases) {
-      for (const std::string& value : values) longer.emplace_back(shorter).varied.emplace_back(sweep.substr(0, equals), value);
+      for (const std::string& value : values)
+        longer.emplace_back(shorter).varied.emplace_back(sweep.substr(0, equals), value);
     }
     cases = std::move(longer);
   }
@@ -44,7 +47,8 @@ std::vector<StudyCase> combine(const std::vector<std::string>& sweeps) {
 }
 
 std::string full_key(const std::string& key) {
-  const bool is_whole = key == "precision" || key == "seed" || (key.find('.') != std::string::npos && !key.starts_with("culling."));
+  const bool is_whole =
+      key == "precision" || key == "seed" || (key.find('.') != std::string::npos && !key.starts_with("culling."));
   return is_whole ? key : "engine." + key;
 }
 
@@ -86,7 +90,10 @@ void measure(StudyCase& entry, const StudyArguments& arguments, std::map<std::st
 
   Timed timed = time_steps(run, engine, arguments.steps);
   entry.report = timed.report;
-  entry.picture = Scenery(timed.simulation.system(), run.setup.forces).draw(timed.simulation.system(), {.width = 480, .height = 340, .elevation = 28, .colouring = Colouring::domain}, timed.simulation.owners());
+  entry.picture = Scenery(timed.simulation.system(), run.setup.forces)
+                      .draw(timed.simulation.system(),
+                            {.width = 480, .height = 340, .elevation = 28, .colouring = Colouring::domain},
+                            timed.simulation.owners());
   entry.culling = timed.simulation.count_culling();
   const std::uint32_t wanted = checksums.try_emplace(physics, timed.checksum).first->second;
   entry.identical = timed.checksum == wanted;
@@ -130,8 +137,10 @@ Table tabulate(const std::vector<StudyCase>& cases) {
     table.add("waiting", "%", 100 * report.waiting());
     table.add("degree", "", degrees / static_cast<double>(report.domains.size()));
     table.add("exported", "sites", exported);
-    for (std::size_t level = 0; level < entry.culling.size(); ++level) table.add(fmt::format("pass{}", level + 1), "%", 100 * entry.culling[level].passed_share());
-    for (std::size_t level = 1; level < entry.culling.size(); ++level) table.add(fmt::format("computed{}", level + 1), "%", 100 * entry.culling[level].computed_share());
+    for (std::size_t level = 0; level < entry.culling.size(); ++level)
+      table.add(fmt::format("pass{}", level + 1), "%", 100 * entry.culling[level].passed_share());
+    for (std::size_t level = 1; level < entry.culling.size(); ++level)
+      table.add(fmt::format("computed{}", level + 1), "%", 100 * entry.culling[level].computed_share());
     table.column("identical").words.emplace_back(entry.identical ? "yes" : "NO");
   }
   return table;
@@ -148,9 +157,11 @@ Table tabulate_speed_ups(const std::vector<StudyCase>& cases) {
       table.add(fmt::format("predicted on {}", cores), "", entry.predicted_speed_up.at(cores));
     }
     for (const int cores : {16, 64, most_predicted_cores}) {
-      if (cores > available_cores()) table.add(fmt::format("predicted on {}", cores), "", entry.predicted_speed_up.at(cores));
+      if (cores > available_cores())
+        table.add(fmt::format("predicted on {}", cores), "", entry.predicted_speed_up.at(cores));
     }
-    table.add("predicted, a core a domain", "", entry.predicted_speed_up.at(std::min(entry.report.choice.domains, most_predicted_cores)));
+    table.add("predicted, a core a domain", "",
+              entry.predicted_speed_up.at(std::min(entry.report.choice.domains, most_predicted_cores)));
   }
   return table;
 }
@@ -163,8 +174,10 @@ std::string study_json(const std::vector<StudyCase>& cases, const Table& table) 
       column.words.empty() ? entry[column.heading()] = column.values[row] : entry[column.heading()] = column.words[row];
     }
     entry["identical"] = cases[row].identical;
-    for (const auto& [cores, speed_up] : cases[row].measured_speed_up) entry["measured speed-up"][std::to_string(cores)] = speed_up;
-    for (const auto& [cores, speed_up] : cases[row].predicted_speed_up) entry["predicted speed-up"][std::to_string(cores)] = speed_up;
+    for (const auto& [cores, speed_up] : cases[row].measured_speed_up)
+      entry["measured speed-up"][std::to_string(cores)] = speed_up;
+    for (const auto& [cores, speed_up] : cases[row].predicted_speed_up)
+      entry["predicted speed-up"][std::to_string(cores)] = speed_up;
   }
   return all.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + "\n";
 }
@@ -197,8 +210,12 @@ int study_command(const StudyArguments& arguments) {
   write_file(folder / "speed-up.csv", speed_ups.csv());
   write_file(folder / "study.json", study_json(cases, table));
   write_file(folder / "report.html", study_report(cases, table, speed_ups, arguments.file.path));
-  fmt::print("{}\nSpeed-up over the same domains on one core. Predictions come from measured task times and the dependency graph.\n{}", table.text(), speed_ups.text());
-  fmt::print(stderr, "The tables, graphs and timelines are in {}; open {}\n", folder.path().string(), (folder / "report.html").string());
+  fmt::print(
+      "{}\nSpeed-up over the same domains on one core. Predictions come from measured task times and the dependency "
+      "graph.\n{}",
+      table.text(), speed_ups.text());
+  fmt::print(stderr, "The tables, graphs and timelines are in {}; open {}\n", folder.path().string(),
+             (folder / "report.html").string());
   return std::all_of(cases.begin(), cases.end(), [](const StudyCase& entry) { return entry.identical; }) ? 0 : 1;
 }
 

@@ -9,9 +9,9 @@
 #include <optional>
 
 #include "framework/domains/molecule_forces.hpp"
+#include "framework/domains/rigid_bonds.hpp"
 #include "framework/dynamics/motion.hpp"
 #include "framework/search/pair_search.hpp"
-#include "framework/domains/rigid_bonds.hpp"
 
 namespace cetane::detail {
 
@@ -110,7 +110,9 @@ class alignas(vector_bytes) Domain {
   void collect_forces(const StepPlan& plan);
   /// The chunk's sites with their total forces, which live in the workspace.
   Sites with_forces(const Chunk& chunk, std::int64_t step, Workspace& workspace);
-  const double* inverse_masses(const Chunk& chunk) const { return inverse_masses_.data() + (one_mass_ ? 0 : chunk.first_site); }
+  const double* inverse_masses(const Chunk& chunk) const {
+    return inverse_masses_.data() + (one_mass_ ? 0 : chunk.first_site);
+  }
   /// Corrects `field` along the rigid bonds as they lie in `reference`.
   void hold(const Chunk& chunk, ConstraintJob job, ExactSums<6>* virial, Workspace& workspace);
   void hold_velocities(const Chunk& chunk, Workspace& workspace);

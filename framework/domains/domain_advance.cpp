@@ -72,12 +72,8 @@ void Domain::push(const Chunk& chunk, const StepPlan& plan, Workspace& workspace
   const Motion& motion = around_.motion;
   const Simd simd = around_.method.simd;
   const Sites sites = with_forces(chunk, plan.step, workspace);
-  const Push push{sites.positions,
-                  sites.velocities,
-                  as_const(sites.forces),
-                  inverse_masses(chunk),
-                  sites.size,
-                  motion.timestep / 2 / motion.units.kinetic_to_energy,
+  const Push push{sites.positions,       sites.velocities, as_const(sites.forces),
+                  inverse_masses(chunk), sites.size,       motion.timestep / 2 / motion.units.kinetic_to_energy,
                   motion.timestep};
   const auto is_due = [&](const Motion::Scheduled& entry) {
     return entry.traits.local && motion.is_due(entry, plan.step);
@@ -85,7 +81,8 @@ void Domain::push(const Chunk& chunk, const StepPlan& plan, Workspace& workspace
 
   // With nothing between them, the two half kicks share one pass.
   const bool rigid = around_.model.is_rigid() && !chunk.frozen;
-  const bool merged = plan.finishes && plan.continues && !rigid && std::none_of(motion.controls.begin(), motion.controls.end(), is_due);
+  const bool merged =
+      plan.finishes && plan.continues && !rigid && std::none_of(motion.controls.begin(), motion.controls.end(), is_due);
   if (plan.finishes && !merged) {
     kick(simd, push);
     for (const Motion::Scheduled& entry : motion.controls) {
@@ -99,7 +96,8 @@ void Domain::push(const Chunk& chunk, const StepPlan& plan, Workspace& workspace
 
   // Past a cutoff a step, a site could pass through another, and its displacement could wrap unseen.
   const auto runs_away = [&](double its_speed) { return !(its_speed * motion.timestep <= around_.model.cutoff()); };
-  if (rigid && !runs_away(speed)) hold(chunk, {0, nullptr, before, sites.positions, true, sites.velocities, 1 / motion.timestep}, nullptr, workspace);
+  if (rigid && !runs_away(speed))
+    hold(chunk, {0, nullptr, before, sites.positions, true, sites.velocities, 1 / motion.timestep}, nullptr, workspace);
   if (!runs_away(speed) || fault) return;
   fault = {Fault::Kind::runaway, {}};
   for (std::uint32_t i = 0; i < sites.size; ++i) {
@@ -109,7 +107,8 @@ void Domain::push(const Chunk& chunk, const StepPlan& plan, Workspace& workspace
 
 Axes<const double> Domain::copy_positions(const Chunk& chunk, Workspace& workspace) const {
   const Axes<double> copy = workspace.take_axes<double>(chunk.end_site - chunk.first_site);
-  for (int axis = 0; axis < 3; ++axis) std::copy_n(sites_.positions[axis].data() + chunk.first_site, chunk.end_site - chunk.first_site, copy[axis]);
+  for (int axis = 0; axis < 3; ++axis)
+    std::copy_n(sites_.positions[axis].data() + chunk.first_site, chunk.end_site - chunk.first_site, copy[axis]);
   return as_const(copy);
 }
 
@@ -120,13 +119,16 @@ void Domain::hold(const Chunk& chunk, ConstraintJob job, ExactSums<6>* virial, W
 }
 
 void Domain::hold_velocities(const Chunk& chunk, Workspace& workspace) {
-  hold(chunk, {0, nullptr, as_const(sites_.positions.axes()) + chunk.first_site, sites_.velocities.axes() + chunk.first_site}, nullptr, workspace);
+  hold(chunk,
+       {0, nullptr, as_const(sites_.positions.axes()) + chunk.first_site, sites_.velocities.axes() + chunk.first_site},
+       nullptr, workspace);
 }
 
 void Domain::constrain(Workspace& workspace) {
   for (const Chunk& chunk : arrangement_.chunks) {
     const Workspace::Scope scope(workspace);
-    hold(chunk, {0, nullptr, copy_positions(chunk, workspace), sites_.positions.axes() + chunk.first_site, true}, nullptr, workspace);
+    hold(chunk, {0, nullptr, copy_positions(chunk, workspace), sites_.positions.axes() + chunk.first_site, true},
+         nullptr, workspace);
     hold_velocities(chunk, workspace);
   }
 }
@@ -136,7 +138,8 @@ void Domain::add_constraint_virial(std::int64_t step, ExactSums<6>& virial, Work
     if (chunk.frozen) break;
     const Workspace::Scope scope(workspace);
     const Sites sites = with_forces(chunk, step, workspace);
-    for (std::size_t i = 0; i < sites.size; ++i) sites.set_force(i, sites.force(i) * (inverse_masses(chunk)[i] / around_.model.units.kinetic_to_energy));
+    for (std::size_t i = 0; i < sites.size; ++i)
+      sites.set_force(i, sites.force(i) * (inverse_masses(chunk)[i] / around_.model.units.kinetic_to_energy));
     hold(chunk, {0, nullptr, as_const(sites.positions), sites.forces, false, sites.velocities}, &virial, workspace);
   }
 }

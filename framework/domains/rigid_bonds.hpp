@@ -3,10 +3,10 @@
 
 #include <optional>
 
+#include "cetane/exact_sum.hpp"
 #include "framework/domains/arrangement.hpp"
 #include "framework/domains/fault.hpp"
 #include "framework/kernels/constraint_kernel.hpp"
-#include "cetane/exact_sum.hpp"
 
 namespace cetane::detail {
 
@@ -17,8 +17,8 @@ class RigidBonds {
 
   /// The job's arrays begin at the chunk's first site. With `virial`, the field is accelerations, and the virial of
   /// the bonds' forces is added to it.
-  std::optional<Fault> hold(const Chunk& chunk, ConstraintJob job, const SiteStore& sites, const Model& model, Simd simd,
-                            ExactSums<6>* virial, Workspace& workspace) const;
+  std::optional<Fault> hold(const Chunk& chunk, ConstraintJob job, const SiteStore& sites, const Model& model,
+                            Simd simd, ExactSums<6>* virial, Workspace& workspace) const;
 
  private:
   Column<double> lengths2_;           ///< of the link from each site of a chain to the next

@@ -35,9 +35,11 @@ void for_each_body(const Sites& sites, bool by_molecule, std::optional<Vec3> fro
 
 void scale_system(Simulation& simulation, Vec3 centre, Vec3 growth, bool by_molecule, bool holds_frozen) {
   simulation.displace(scaled_box(simulation.box(), centre, growth), [&](const Sites& sites) {
-    for_each_body(sites, by_molecule, holds_frozen ? std::optional(centre) : std::nullopt, [&](std::size_t first, std::size_t end, Vec3 point, bool) {
-      for (std::size_t i = first; i < end; ++i) sites.set_position(i, sites.position(i) + times(growth, point - centre));
-    });
+    for_each_body(sites, by_molecule, holds_frozen ? std::optional(centre) : std::nullopt,
+                  [&](std::size_t first, std::size_t end, Vec3 point, bool) {
+                    for (std::size_t i = first; i < end; ++i)
+                      sites.set_position(i, sites.position(i) + times(growth, point - centre));
+                  });
   });
 }
 
@@ -52,7 +54,8 @@ Bounds frozen_bounds(const System& system) {
 class CellRescaling final : public Control {
  public:
   explicit CellRescaling(const Barostat& settings) : settings_(settings) {
-    if (!(settings.time > 0 && std::isfinite(settings.time + settings.pressure) && settings.compressibility.value_or(1) > 0)) {
+    if (!(settings.time > 0 && std::isfinite(settings.time + settings.pressure) &&
+          settings.compressibility.value_or(1) > 0)) {
       throw InputError("a barostat needs a pressure, and a positive time and compressibility");
     }
   }
@@ -64,15 +67,23 @@ class CellRescaling final : public Control {
     for (int axis = 0; axis < 3; ++axis) {
       if (scaled_axes(system.box)[axis] == 0) continue;
       if (!system.box.wraps(axis)) {
-        throw InputError(fmt::format("the barostat cannot act along {}, which is open and has no edge to move; make it periodic, leave it out of `axes`, "
-                                     "or press on a substrate with a drive's load", "xyz"[axis]));
+        throw InputError(
+            fmt::format("the barostat cannot act along {}, which is open and has no edge to move; make it periodic, "
+                        "leave it out of `axes`, "
+                        "or press on a substrate with a drive's load",
+                        "xyz"[axis]));
       }
       if (!frozen.empty() && frozen.edges()[axis] + simulation.force_field().cutoff > system.box.edges()[axis]) {
-        throw InputError(fmt::format("the barostat cannot act along {}, since frozen sites span it and cannot be squeezed; leave it out of `axes`", "xyz"[axis]));
+        throw InputError(
+            fmt::format("the barostat cannot act along {}, since frozen sites span it and cannot be squeezed; leave it "
+                        "out of `axes`",
+                        "xyz"[axis]));
       }
     }
     if (simulation.force_field().rigid_bonds && has_closed_molecule(system)) {
-      throw InputError("the barostat cannot stretch a molecule with rigid bonds that closes on itself through the box; make the bonds flexible");
+      throw InputError(
+          "the barostat cannot stretch a molecule with rigid bonds that closes on itself through the box; make the "
+          "bonds flexible");
     }
     return {.interval = interval(timestep), .needs = {.virial = true, .frozen_forces = !frozen.empty()}};
   }
@@ -90,34 +101,48 @@ class CellRescaling final : public Control {
     const bool by_molecule = memory[0] != 0;
     const Vec3 centre{memory[1], memory[2], memory[3]};
     const Vec3 scaled = scaled_axes(simulation.box());
-    const auto [inner_virial, bodies, twice_kinetic] = simulation.sum<3>([&](const Sites& sites, ExactSums<3>& sums) {
-      for_each_body(sites, by_molecule, memory[4] != 0 ? std::optional(centre) : std::nullopt, [&](std::size_t first, std::size_t end, Vec3 point, bool held) {
-        std::array<double, 3> body{0, held ? 0.0 : 1.0, 0};
-        for (std::size_t i = first; i < end; ++i) {
-          body[0] += dot(times(scaled, sites.position(i) - point), sites.force(i));
-          body[2] += sites.traits(i).frozen ? 0 : clock.units.kinetic_to_energy * sites.traits(i).mass * norm2(sites.velocity(i));
-        }
-        sums.add(body);
-      });
-    }, Needs{.virial = true, .frozen_forces = memory[4] != 0});
+    const auto [inner_virial, bodies, twice_kinetic] = simulation.sum<3>(
+        [&](const Sites& sites, ExactSums<3>& sums) {
+          for_each_body(sites, by_molecule, memory[4] != 0 ? std::optional(centre) : std::nullopt,
+                        [&](std::size_t first, std::size_t end, Vec3 point, bool held) {
+                          std::array<double, 3> body{0, held ? 0.0 : 1.0, 0};
+                          for (std::size_t i = first; i < end; ++i) {
+                            body[0] += dot(times(scaled, sites.position(i) - point), sites.force(i));
+                            body[2] += sites.traits(i).frozen ? 0
+                                                              : clock.units.kinetic_to_energy * sites.traits(i).mass *
+                                                                    norm2(sites.velocity(i));
+                          }
+                          sums.add(body);
+                        });
+        },
+        Needs{.virial = true, .frozen_forces = memory[4] != 0});
     const Tensor virial = simulation.virial();
     const double count = scaled.x + scaled.y + scaled.z;
     const double volume = simulation.box().volume();
     const double thermal = twice_kinetic / std::max(simulation.degrees_of_freedom(), 1.0);
-    const double pressure = (bodies * thermal + (dot(scaled, {virial[0], virial[1], virial[2]}) - inner_virial) / count) / volume;
+    const double pressure =
+        (bodies * thermal + (dot(scaled, {virial[0], virial[1], virial[2]}) - inner_virial) / count) / volume;
 
-    const double compressibility = settings_.compressibility.value_or(clock.units.reduced() ? 0.05 : 1e-4) * clock.units.to_pressure;
-    const double mobility = compressibility * static_cast<double>(interval(clock.timestep)) * clock.timestep / settings_.time;
+    const double compressibility =
+        settings_.compressibility.value_or(clock.units.reduced() ? 0.05 : 1e-4) * clock.units.to_pressure;
+    const double mobility =
+        compressibility * static_cast<double>(interval(clock.timestep)) * clock.timestep / settings_.time;
     const double log_growth = mobility * (pressure - settings_.pressure / clock.units.to_pressure) +
                               std::sqrt(2 * thermal * mobility / volume) * Random(clock.seed, clock.step).normal();
     // A start far from the pressure must not tear or crush the system at one stroke.
     constexpr double most_strain = 0.003;
-    scale_system(simulation, centre, std::expm1(std::clamp(log_growth / count, -most_strain, most_strain)) * scaled, by_molecule, memory[4] != 0);
+    scale_system(simulation, centre, std::expm1(std::clamp(log_growth / count, -most_strain, most_strain)) * scaled,
+                 by_molecule, memory[4] != 0);
   }
 
  private:
-  std::int64_t interval(double timestep) const { return static_cast<std::int64_t>(std::clamp(settings_.time / timestep / 40, 1.0, 25.0)); }
-  Vec3 scaled_axes(const Box& box) const { return {settings_.axes[0] ? 1.0 : 0.0, settings_.axes[1] ? 1.0 : 0.0, settings_.axes[2] && box.dimensions == 3 ? 1.0 : 0.0}; }
+  std::int64_t interval(double timestep) const {
+    return static_cast<std::int64_t>(std::clamp(settings_.time / timestep / 40, 1.0, 25.0));
+  }
+  Vec3 scaled_axes(const Box& box) const {
+    return {settings_.axes[0] ? 1.0 : 0.0, settings_.axes[1] ? 1.0 : 0.0,
+            settings_.axes[2] && box.dimensions == 3 ? 1.0 : 0.0};
+  }
 
   Barostat settings_;
 };
@@ -127,15 +152,20 @@ class Strain final : public Control {
   explicit Strain(Vec3 rate) : rate_(rate) {}
 
   Traits traits(Simulation& simulation, double /*timestep*/) const override {
-    if (!is_finite(rate_) || (simulation.box().dimensions == 2 && rate_.z != 0)) throw InputError("a strain rate must be finite, and a plane has none along z");
+    if (!is_finite(rate_) || (simulation.box().dimensions == 2 && rate_.z != 0))
+      throw InputError("a strain rate must be finite, and a plane has none along z");
     return {.interval = interval};
   }
 
   void act(Simulation& simulation, const Clock& clock, std::vector<double>& /*memory*/) const override {
     Vec3 growth;
     for (int axis = 0; axis < 3; ++axis) {
-      const auto stretch_at = [&](std::int64_t step) { return 1 + rate_[axis] * static_cast<double>(step) * clock.timestep; };
-      if (stretch_at(clock.stage_step) <= 0) throw Instability(clock.step, {}, "the strain has squeezed the box to nothing; lower its rate, or take fewer steps");
+      const auto stretch_at = [&](std::int64_t step) {
+        return 1 + rate_[axis] * static_cast<double>(step) * clock.timestep;
+      };
+      if (stretch_at(clock.stage_step) <= 0)
+        throw Instability(clock.step, {},
+                          "the strain has squeezed the box to nothing; lower its rate, or take fewer steps");
       growth[axis] = stretch_at(clock.stage_step) / stretch_at(clock.stage_step - interval) - 1;
     }
     scale_system(simulation, (simulation.box().lo + simulation.box().hi) / 2, growth, false, false);

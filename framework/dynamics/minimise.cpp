@@ -12,7 +12,8 @@ double core_length(const ForceField& forces) {
   double length = forces.cutoff / 1.12;
   for (const auto& [types, rule] : forces.pairs) {
     const auto& lj = rule.potential.lennard_jones();
-    if (!lj || lj->epsilon * lj->sigma > 0) length = std::min(length, lj ? lj->sigma : rule.cutoff.value_or(forces.cutoff) / 2.5);
+    if (!lj || lj->epsilon * lj->sigma > 0)
+      length = std::min(length, lj ? lj->sigma : rule.cutoff.value_or(forces.cutoff) / 2.5);
   }
   return length;
 }
@@ -21,21 +22,26 @@ void descend(Simulation& simulation, const Minimisation& settings) {
   const Units& units = simulation.topology().units;
   const double natural = natural_timestep(simulation.topology(), simulation.force_field());
   const double longest_move = core_length(simulation.force_field()) / 50;
-  const double tolerance = settings.force.value_or(units.boltzmann * units.room_temperature / simulation.force_field().cutoff / 100);
+  const double tolerance =
+      settings.force.value_or(units.boltzmann * units.room_temperature / simulation.force_field().cutoff / 100);
   const auto force_on = [&](const Sites& sites, std::size_t i) {
-    return sites.traits(i).frozen ? Vec3{} : capped(sites.force(i), units.kinetic_to_energy * sites.traits(i).mass * longest_move / (natural * natural));
+    return sites.traits(i).frozen ? Vec3{}
+                                  : capped(sites.force(i), units.kinetic_to_energy * sites.traits(i).mass *
+                                                               longest_move / (natural * natural));
   };
   double timestep = natural / 2;
   double mixing = 0.1;
   int downhill = 0;
   for (std::int64_t iteration = 0; iteration < settings.iterations; ++iteration) {
-    const auto [power, force2, speed2, mobile] = simulation.sum<4>([&](const Sites& sites, ExactSums<4>& sums) {
-      for (std::size_t i = 0; i < sites.size; ++i) {
-        const Vec3 force = force_on(sites, i);
-        const Vec3 move = natural * sites.velocity(i);
-        sums.add({dot(force, move), norm2(force), norm2(move), sites.traits(i).frozen ? 0.0 : 1.0});
-      }
-    }, Needs{});
+    const auto [power, force2, speed2, mobile] = simulation.sum<4>(
+        [&](const Sites& sites, ExactSums<4>& sums) {
+          for (std::size_t i = 0; i < sites.size; ++i) {
+            const Vec3 force = force_on(sites, i);
+            const Vec3 move = natural * sites.velocity(i);
+            sums.add({dot(force, move), norm2(force), norm2(move), sites.traits(i).frozen ? 0.0 : 1.0});
+          }
+        },
+        Needs{});
     if (force2 <= tolerance * tolerance * mobile) return;
     const bool restarts = power <= 0;
     if (restarts) {
@@ -44,15 +50,19 @@ void descend(Simulation& simulation, const Minimisation& settings) {
       std::tie(timestep, mixing) = std::pair(std::min(1.1 * timestep, 2 * natural), 0.99 * mixing);
     }
     const double steering = mixing * std::sqrt(speed2 / force2) / natural;
-    simulation.visit([&](const Sites& sites) {
-      for (std::size_t i = 0; i < sites.size; ++i) {
-        const Vec3 force = force_on(sites, i);
-        const Vec3 carried = restarts ? Vec3{} : (1 - mixing) * sites.velocity(i) + steering * force;
-        sites.set_velocity(i, capped(carried + timestep / (units.kinetic_to_energy * sites.traits(i).mass) * force, longest_move / timestep));
-      }
-    }, Needs{});
+    simulation.visit(
+        [&](const Sites& sites) {
+          for (std::size_t i = 0; i < sites.size; ++i) {
+            const Vec3 force = force_on(sites, i);
+            const Vec3 carried = restarts ? Vec3{} : (1 - mixing) * sites.velocity(i) + steering * force;
+            sites.set_velocity(i, capped(carried + timestep / (units.kinetic_to_energy * sites.traits(i).mass) * force,
+                                         longest_move / timestep));
+          }
+        },
+        Needs{});
     simulation.displace(simulation.box(), [timestep](const Sites& sites) {
-      for (std::size_t i = 0; i < sites.size; ++i) sites.set_position(i, sites.position(i) + timestep * sites.velocity(i));
+      for (std::size_t i = 0; i < sites.size; ++i)
+        sites.set_position(i, sites.position(i) + timestep * sites.velocity(i));
     });
   }
 }
@@ -64,7 +74,8 @@ double natural_timestep(const System& system, const ForceField& forces) {
   for (const SiteType& type : system.types) mass = std::min(mass, type.mass * system.units.kinetic_to_energy);
   double energy = system.units.boltzmann * system.units.room_temperature;
   for (const auto& [types, rule] : forces.pairs) {
-    if (const auto& lj = rule.potential.lennard_jones()) energy = std::max(energy, lj->epsilon * mass / (system.types[types.first].mass * system.units.kinetic_to_energy));
+    if (const auto& lj = rule.potential.lennard_jones())
+      energy = std::max(energy, lj->epsilon * mass / (system.types[types.first].mass * system.units.kinetic_to_energy));
   }
   double timestep = 0.005 * core_length(forces) * std::sqrt(mass / energy);
   for (const BondType& bond : forces.bonds) {
@@ -77,7 +88,8 @@ double natural_timestep(const System& system, const ForceField& forces) {
 }
 
 void Simulation::minimise(const Minimisation& settings) {
-  if (settings.iterations < 0 || settings.force < 0) throw InputError("a minimisation's iterations and force must not be negative");
+  if (settings.iterations < 0 || settings.force.value_or(0) < 0)
+    throw InputError("a minimisation's iterations and force must not be negative");
   if (!state_->enter_stage() || state_->progress.stage_begun) return;
   state_->begin_motion(*this, {0, 1});
   // It works on a copy, whose velocities it is free to use, and whose rigid bonds are springs.
@@ -85,7 +97,8 @@ void Simulation::minimise(const Minimisation& settings) {
   std::fill(start.velocities.begin(), start.velocities.end(), Vec3{});
   ForceField forces = force_field();
   forces.rigid_bonds = false;
-  Simulation copy(std::move(start), std::move(forces), options(), Progress{.step = step(), .stage_first_step = step(), .stage_first_time = time()});
+  Simulation copy(std::move(start), std::move(forces), options(),
+                  Progress{.step = step(), .stage_first_step = step(), .stage_first_time = time()});
   descend(copy, settings);
   const std::vector<Vec3>& positions = copy.system().positions;
   displace(box(), [&](const Sites& sites) {

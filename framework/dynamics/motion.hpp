@@ -20,7 +20,8 @@ struct Motion {
     return (step - first_step) % entry.traits.interval == 0;
   }
   Clock clock(const Scheduled& entry, std::int64_t step) const {
-    return {step, step - first_step, steps, time_at(step), timestep, entry.seed, units, box->dimensions, box, target_temperature};
+    return {step,  step - first_step, steps, time_at(step),     timestep, entry.seed,
+            units, box->dimensions,   box,   target_temperature};
   }
 
   Units units = Units::real();

@@ -48,7 +48,8 @@ Simulation::State::State(System its_system, ForceField forces, const SimulationO
   rigid_bonds.resize(system.types.size());
   for (const auto& [type, ends] : std::span(system.bonds).first(forces.rigid_bonds ? system.bonds.size() : 0)) {
     for (const int end : {0, 1}) {
-      if (!system.type_of(ends[end]).frozen) rigid_bonds[system.sites[ends[end]].type] += system.type_of(ends[1 - end]).frozen ? 1 : 0.5;
+      if (!system.type_of(ends[end]).frozen)
+        rigid_bonds[system.sites[ends[end]].type] += system.type_of(ends[1 - end]).frozen ? 1 : 0.5;
     }
   }
   engine = std::make_unique<detail::Engine>(system, std::move(forces), options.precision == Precision::full,
@@ -176,11 +177,14 @@ Simulation& Simulation::operator=(Simulation&&) noexcept = default;
 Simulation::~Simulation() = default;
 
 void Simulation::check(const Stage& stage) {
-  if (stage.steps < 0 || stage.steps > INT64_MAX / 1024) throw InputError(fmt::format("a stage has {} steps; give 0 or more", stage.steps));
-  if (!(stage.timestep > 0 && std::isfinite(stage.timestep))) throw InputError(fmt::format("a stage's timestep is {}; give a positive time", stage.timestep));
+  if (stage.steps < 0 || stage.steps > INT64_MAX / 1024)
+    throw InputError(fmt::format("a stage has {} steps; give 0 or more", stage.steps));
+  if (!(stage.timestep > 0 && std::isfinite(stage.timestep)))
+    throw InputError(fmt::format("a stage's timestep is {}; give a positive time", stage.timestep));
   for (const ControlPtr& control : stage.controls) {
     if (!control) throw InputError("a stage's control is null");
-    if (control->traits(*this, stage.timestep).interval < 1) throw InputError("a control's interval must be 1 step or more");
+    if (control->traits(*this, stage.timestep).interval < 1)
+      throw InputError("a control's interval must be 1 step or more");
   }
 }
 

@@ -25,7 +25,8 @@ Tensor pressure_from(const Tensor& kinetic, const Tensor& virial, detail::Engine
   const Tensor rigid = engine.constraint_virial();
   const detail::Model& model = engine.model();
   Tensor pressure{};
-  for (std::size_t k = 0; k < pressure.size(); ++k) pressure[k] = (kinetic[k] + virial[k] + rigid[k]) / model.box.volume() * model.units.to_pressure;
+  for (std::size_t k = 0; k < pressure.size(); ++k)
+    pressure[k] = (kinetic[k] + virial[k] + rigid[k]) / model.box.volume() * model.units.to_pressure;
   return pressure;
 }
 
@@ -100,12 +101,16 @@ double Simulation::degrees_of_freedom(const std::vector<int>& types, std::array<
   }
   double count = 0;
   for (int axis = 0; axis < box().dimensions; ++axis) {
-    if (axes[axis]) count += sites - bonds / box().dimensions - (conserves_momentum(axis) ? sites / static_cast<double>(topology().size()) : 0);
+    if (axes[axis])
+      count += sites - bonds / box().dimensions -
+               (conserves_momentum(axis) ? sites / static_cast<double>(topology().size()) : 0);
   }
   return count;
 }
 
-Tensor Simulation::pressure_tensor() { return pressure_from(kinetic_tensor(*state_->engine), virial(), *state_->engine); }
+Tensor Simulation::pressure_tensor() {
+  return pressure_from(kinetic_tensor(*state_->engine), virial(), *state_->engine);
+}
 
 Tensor Simulation::virial() {
   Tensor sum = state_->engine->pair_sums().virial;

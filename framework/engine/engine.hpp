@@ -85,7 +85,7 @@ class Engine {
   std::int64_t step_;
   std::int64_t lockstep_until_ = 0;
   double most_checked_ = 1;  ///< the displacement, over the skin, up to which comparing the movers is worth a try
-  bool arranged_ = false;  ///< whether the domains' sites are in blocks, even if stale ones
+  bool arranged_ = false;    ///< whether the domains' sites are in blocks, even if stale ones
   bool must_rebuild_ = true, must_divide_ = false;
   std::optional<Needs> forces_held_;
 

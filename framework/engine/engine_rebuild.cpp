@@ -166,7 +166,8 @@ void Engine::displace(const Box& box, const Domain::Visitor& visitor) {
 void Engine::constrain() {
   if (!model_->is_rigid()) return;
   if (!arranged_) rebuild();
-  workers_->for_each(domains_.size(), [&](std::size_t number, Workspace& workspace) { domains_[number]->constrain(workspace); });
+  workers_->for_each(domains_.size(),
+                     [&](std::size_t number, Workspace& workspace) { domains_[number]->constrain(workspace); });
   raise_faults(step_ - 1);
   must_rebuild_ = true;
   forces_held_.reset();

@@ -28,7 +28,8 @@ double makespan(std::span<const TaskRecord> tasks, const std::vector<DomainRepor
         ++awaited[k];
       }
     };
-    const auto [kind, step] = task.kind == Kind::advance ? std::pair(Kind::forces, task.step) : std::pair(Kind::advance, task.step - 1);
+    const auto [kind, step] =
+        task.kind == Kind::advance ? std::pair(Kind::forces, task.step) : std::pair(Kind::advance, task.step - 1);
     follows(kind, task.domain, step);
     if (task.kind == Kind::forces) follows(Kind::local_forces, task.domain, task.step);
     if (task.kind == Kind::local_forces || static_cast<std::size_t>(task.domain) >= domains.size()) continue;
@@ -69,13 +70,16 @@ double EngineReport::imbalance() const {
   return sum > 0 ? slowest * static_cast<double>(domains.size()) / sum : 1;
 }
 
-double EngineReport::waiting() const { return seconds > 0 ? std::max(1 - time.total() / (seconds * choice.threads), 0.0) : 0; }
+double EngineReport::waiting() const {
+  return seconds > 0 ? std::max(1 - time.total() / (seconds * choice.threads), 0.0) : 0;
+}
 
 double EngineReport::predicted_seconds(int cores) const {
   double total = 0;
   double last_end = tasks.empty() ? 0 : tasks.front().start;
   for (auto first = tasks.begin(); first != tasks.end();) {
-    const auto end = std::find_if(first, tasks.end(), [&](const TaskRecord& task) { return task.round != first->round; });
+    const auto end =
+        std::find_if(first, tasks.end(), [&](const TaskRecord& task) { return task.round != first->round; });
     total += first->start - last_end + makespan({first, end}, domains, cores);
     for (; first != end; ++first) last_end = std::max(last_end, first->end);
   }
@@ -96,9 +100,11 @@ std::string EngineReport::graph_as_dot() const {
 std::string EngineReport::timeline_as_json() const {
   std::string json = "{\"traceEvents\": [";
   for (const TaskRecord& task : tasks) {
-    json += fmt::format("{}\n{{\"name\": \"{} {}\", \"ph\": \"X\", \"pid\": 1, \"tid\": {}, \"ts\": {:.3f}, \"dur\": {:.3f}, \"args\": {{\"step\": {}}}}}",
-                        &task == tasks.data() ? "" : ",", TaskRecord::kind_names[static_cast<std::size_t>(task.kind)], task.domain, task.thread + 1,
-                        (task.start - tasks.front().start) * 1e6, (task.end - task.start) * 1e6, task.step);
+    json += fmt::format(
+        "{}\n{{\"name\": \"{} {}\", \"ph\": \"X\", \"pid\": 1, \"tid\": {}, \"ts\": {:.3f}, \"dur\": {:.3f}, \"args\": "
+        "{{\"step\": {}}}}}",
+        &task == tasks.data() ? "" : ",", TaskRecord::kind_names[static_cast<std::size_t>(task.kind)], task.domain,
+        task.thread + 1, (task.start - tasks.front().start) * 1e6, (task.end - task.start) * 1e6, task.step);
   }
   return json + "]}\n";
 }

@@ -73,7 +73,9 @@ Tensor Engine::constraint_virial() {
   if (!model_->is_rigid()) return {};
   evaluate({});
   std::vector<ExactSums<6>> by_domain(domains_.size());
-  workers_->for_each(domains_.size(), [&](std::size_t number, Workspace& workspace) { domains_[number]->add_constraint_virial(step_, by_domain[number], workspace); });
+  workers_->for_each(domains_.size(), [&](std::size_t number, Workspace& workspace) {
+    domains_[number]->add_constraint_virial(step_, by_domain[number], workspace);
+  });
   raise_faults(step_);
   for (std::size_t number = 1; number < by_domain.size(); ++number) by_domain[0] += by_domain[number];
   return by_domain[0].value();
@@ -125,7 +127,9 @@ CullingCounts Engine::count_culling() {
 double Engine::count_pairs() {
   evaluate({});
   std::vector<double> pairs(domains_.size());
-  workers_->for_each(domains_.size(), [&](std::size_t number, Workspace& workspace) { pairs[number] = domains_[number]->count_pairs(workspace); });
+  workers_->for_each(domains_.size(), [&](std::size_t number, Workspace& workspace) {
+    pairs[number] = domains_[number]->count_pairs(workspace);
+  });
   return std::accumulate(pairs.begin(), pairs.end(), 0.0);
 }
 

@@ -13,16 +13,20 @@ class Refusals {
   Refusals(std::string_view program, const Setup& setup, const std::vector<ExportedStage>& stages) : program_(program) {
     validate(setup.system);
     validate(setup.forces, setup.system);
-    for (const auto& force : setup.forces.external) add_if(dynamic_cast<const Wall*>(force.get()) == nullptr, "a tip, tethers or another external force");
+    for (const auto& force : setup.forces.external)
+      add_if(dynamic_cast<const Wall*>(force.get()) == nullptr, "a tip, tethers or another external force");
     for (const ExportedStage& stage : stages) {
       for (const std::string& name : stage.others) add_if(true, "a stage's " + name);
-      add_if(stage.thermostat && (!stage.thermostat->types.empty() || stage.thermostat->axes != Thermostat().axes), "a thermostat on some types or axes");
+      add_if(stage.thermostat && (!stage.thermostat->types.empty() || stage.thermostat->axes != Thermostat().axes),
+             "a thermostat on some types or axes");
       add_if(stage.barostat && stage.barostat->axes != Barostat().axes, "a barostat on some axes");
     }
   }
 
   void add_if(bool applies, std::string_view what) {
-    if (applies) problems_.add(fmt::format("{} cannot be exported to {}; take it out of the run file to export the rest", what, program_));
+    if (applies)
+      problems_.add(
+          fmt::format("{} cannot be exported to {}; take it out of the run file to export the rest", what, program_));
   }
   void raise() const { problems_.raise(); }
 

@@ -150,7 +150,8 @@ class LineReader::Source {
 };
 
 LineReader::LineReader(const std::filesystem::path& path) : source_(std::make_unique<Source>(path)) {}
-LineReader::LineReader(std::string name, std::string_view text) : source_(std::make_unique<Source>(std::move(name), text)) {}
+LineReader::LineReader(std::string name, std::string_view text)
+    : source_(std::make_unique<Source>(std::move(name), text)) {}
 LineReader::~LineReader() = default;
 std::optional<std::string_view> LineReader::next() { return source_->next(); }
 std::size_t LineReader::line_number() const { return source_->line; }

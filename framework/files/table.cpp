@@ -11,13 +11,15 @@
 namespace cetane {
 
 const Table::Column& Table::operator[](const std::string& name) const {
-  const auto found = std::find_if(columns.begin(), columns.end(), [&](const Column& column) { return column.name == name; });
+  const auto found =
+      std::find_if(columns.begin(), columns.end(), [&](const Column& column) { return column.name == name; });
   if (found == columns.end()) throw std::out_of_range("the table has no column " + shown(name));
   return *found;
 }
 
 Table::Column& Table::column(const std::string& name, const std::string& unit) {
-  const auto found = std::find_if(columns.begin(), columns.end(), [&](const Column& column) { return column.name == name; });
+  const auto found =
+      std::find_if(columns.begin(), columns.end(), [&](const Column& column) { return column.name == name; });
   return found != columns.end() ? *found : columns.emplace_back(Column{name, unit});
 }
 
@@ -46,20 +48,26 @@ std::string Table::cell(const Column& column, std::size_t row) {
   if (!std::isfinite(value)) return "-";
   const double error = column.errors.empty() ? 0 : column.errors[row];
   if (error > 1e-9 * std::abs(value) && error > 1e-9) {
-    return fmt::format("{0:.{2}f} ± {1:.{2}f}", value, error, std::max(1 - static_cast<int>(std::floor(std::log10(error))), 0));
+    return fmt::format("{0:.{2}f} ± {1:.{2}f}", value, error,
+                       std::max(1 - static_cast<int>(std::floor(std::log10(error))), 0));
   }
-  return std::abs(value) >= 1000 && std::abs(value) < 1e12 ? fmt::format("{:.0f}", value) : fmt::format("{:.{}g}", value + 0.0, column.errors.empty() && std::abs(value) < 100 ? 3 : 4);
+  return std::abs(value) >= 1000 && std::abs(value) < 1e12
+             ? fmt::format("{:.0f}", value)
+             : fmt::format("{:.{}g}", value + 0.0, column.errors.empty() && std::abs(value) < 100 ? 3 : 4);
 }
 
 std::string Table::text() const {
-  const auto width = [](const std::string& text) { return static_cast<std::size_t>(std::count_if(text.begin(), text.end(), [](char c) { return (c & 0xc0) != 0x80; })); };
+  const auto width = [](const std::string& text) {
+    return static_cast<std::size_t>(std::count_if(text.begin(), text.end(), [](char c) { return (c & 0xc0) != 0x80; }));
+  };
   std::vector<std::string> lines(rows() + 1);
   for (const Column& column : columns) {
     std::vector<std::string> cells{column.heading()};
     for (std::size_t row = 0; row < rows(); ++row) cells.push_back(cell(column, row));
     std::size_t widest = 0;
     for (const std::string& text : cells) widest = std::max(widest, width(text));
-    for (std::size_t k = 0; k < cells.size(); ++k) lines[k] += std::string(widest - width(cells[k]) + (&column == columns.data() ? 0 : 2), ' ') + cells[k];
+    for (std::size_t k = 0; k < cells.size(); ++k)
+      lines[k] += std::string(widest - width(cells[k]) + (&column == columns.data() ? 0 : 2), ' ') + cells[k];
   }
   return fmt::format("{}\n", fmt::join(lines, "\n"));
 }

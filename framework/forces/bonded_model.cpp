@@ -22,12 +22,13 @@ TermTable make_term_table(const std::vector<Type>& types, bool full_precision, R
 }  // namespace
 
 BondedModel::BondedModel(const ForceField& forces, bool full_precision) {
-  bonds = make_term_table(forces.rigid_bonds ? std::vector<BondType>() : forces.bonds, full_precision, [this](const BondType& bond) -> std::vector<double> {
-    const std::vector<double>& c = bond.form().coefficients;
-    (bond.is_fene() ? has_fene : has_harmonic_bonds) = true;
-    if (bond.is_fene()) return {0, 0, c[0], 1 / (c[1] * c[1]), 48 * c[2], c[3] * c[3]};
-    return {2 * c[0], c[1]};
-  });
+  bonds = make_term_table(forces.rigid_bonds ? std::vector<BondType>() : forces.bonds, full_precision,
+                          [this](const BondType& bond) -> std::vector<double> {
+                            const std::vector<double>& c = bond.form().coefficients;
+                            (bond.is_fene() ? has_fene : has_harmonic_bonds) = true;
+                            if (bond.is_fene()) return {0, 0, c[0], 1 / (c[1] * c[1]), 48 * c[2], c[3] * c[3]};
+                            return {2 * c[0], c[1]};
+                          });
   angles = make_term_table(forces.angles, full_precision, [this](const AngleType& angle) -> std::vector<double> {
     const std::vector<double>& c = angle.form().coefficients;
     if (angle.is_cosine()) return {0, 0, c[0]};

@@ -20,7 +20,8 @@ void check_settings(const ForceField& forces, const Box& box, Problems& problems
   if (!std::all_of(forces.special.begin(), forces.special.end(), [](double w) { return w >= 0 && w <= 1; })) {
     problems.add(fmt::format("the special weights are {}; each must be from 0 to 1", fmt::join(forces.special, ", ")));
   }
-  if (forces.rigid_bonds && std::any_of(forces.bonds.begin(), forces.bonds.end(), [](const BondType& bond) { return bond.rest_length() <= 0; })) {
+  if (forces.rigid_bonds && std::any_of(forces.bonds.begin(), forces.bonds.end(),
+                                        [](const BondType& bond) { return bond.rest_length() <= 0; })) {
     problems.add("a rigid bond needs a rest length above zero; correct the bond coefficients");
   }
   if (forces.tail && !(box.wraps(0) && box.wraps(1) && box.wraps(2))) {

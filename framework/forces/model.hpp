@@ -18,7 +18,8 @@ struct Model {
         bonded(forces, full_precision) {
     set_box(system.box);
     for (const BondType& bond : forces.bonds) {
-      if (forces.rigid_bonds && !system.bonds.empty()) rigid_lengths2.push_back(bond.rest_length() * bond.rest_length());
+      if (forces.rigid_bonds && !system.bonds.empty())
+        rigid_lengths2.push_back(bond.rest_length() * bond.rest_length());
     }
   }
 

@@ -188,7 +188,8 @@ void add_virial(ExactSums<6>& virial, const Links<Real>& links, const Links<Real
 
 template <class Real>
 Axes<Real> take_bordered_axes(Workspace& workspace, std::size_t count) {
-  return {take_bordered<Real>(workspace, count), take_bordered<Real>(workspace, count), take_bordered<Real>(workspace, count)};
+  return {take_bordered<Real>(workspace, count), take_bordered<Real>(workspace, count),
+          take_bordered<Real>(workspace, count)};
 }
 
 template <class Real>

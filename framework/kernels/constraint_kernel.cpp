@@ -19,7 +19,9 @@ class ChainSolver {
   ChainSolver(const ConstraintJob& job, const double* lengths2, Workspace& workspace)
       : job_(job), lengths2_(lengths2), end_((job.count + lanes<double> - 1) / lanes<double> * lanes<double>) {
     for (double*& axis : links_) axis = take_bordered<double>(workspace, job.count);
-    for (Rows& rows : rows_) rows = {take_bordered<double>(workspace, job.count), take_bordered<double>(workspace, job.count), take_bordered<double>(workspace, job.count)};
+    for (Rows& rows : rows_)
+      rows = {take_bordered<double>(workspace, job.count), take_bordered<double>(workspace, job.count),
+              take_bordered<double>(workspace, job.count)};
     for (std::size_t at = 0; at < end_; at += lanes<double>) store(difference(job.reference, at), links_, at);
   }
 
@@ -39,7 +41,8 @@ class ChainSolver {
   };
 
   HWY_INLINE Mask<double> is_rigid(std::size_t at) const {
-    return hn::And(hn::FirstN(Tag<double>(), std::min(job_.count - at, lanes<double>)), hn::Gt(load(lengths2_ + at), all(0.0)));
+    return hn::And(hn::FirstN(Tag<double>(), std::min(job_.count - at, lanes<double>)),
+                   hn::Gt(load(lengths2_ + at), all(0.0)));
   }
 
   HWY_INLINE Triple<double> difference(const Axes<const double>& field, std::size_t at) const {
@@ -77,7 +80,8 @@ class ChainSolver {
       const V first = load(job_.inverse_masses + at);
       const V second = load(job_.inverse_masses + at + 1);
       const V inverse = all(1.0) / ((first + second) * dot(gradient, link));
-      store(hn::IfThenElseZero(rigid, hn::Neg(first * dot(gradient, load(links_before, at)) * inverse)), rows.lower + at);
+      store(hn::IfThenElseZero(rigid, hn::Neg(first * dot(gradient, load(links_before, at)) * inverse)),
+            rows.lower + at);
       store(hn::IfThenElseZero(rigid, hn::Neg(second * dot(gradient, load(links, at + 1)) * inverse)), rows.upper + at);
       store(hn::IfThenElseZero(off, error * inverse), rows.right + at);
     }
@@ -93,10 +97,14 @@ class ChainSolver {
       for (std::size_t at = 0; at < end_; at += lanes<double>) {
         const V lower = hn::Neg(load(in.lower + at));
         const V upper = hn::Neg(load(in.upper + at));
-        const V inverse = all(1.0) / fused(lower, load(in.upper + at - stride), fused(upper, load(in.lower + at + stride), all(1.0)));
+        const V inverse =
+            all(1.0) / fused(lower, load(in.upper + at - stride), fused(upper, load(in.lower + at + stride), all(1.0)));
         store(lower * load(in.lower + at - stride) * inverse, out.lower + at);
         store(upper * load(in.upper + at + stride) * inverse, out.upper + at);
-        store(fused(lower, load(in.right + at - stride), fused(upper, load(in.right + at + stride), load(in.right + at))) * inverse, out.right + at);
+        store(fused(lower, load(in.right + at - stride),
+                    fused(upper, load(in.right + at + stride), load(in.right + at))) *
+                  inverse,
+              out.right + at);
       }
     }
     return rows_[from].right;
@@ -108,7 +116,8 @@ class ChainSolver {
       double* const field = job_.field[axis];
       double* const velocity = job_.is_positions ? job_.velocities[axis] : nullptr;
       for (std::size_t at = 0; at < end_; at += lanes<double>) {
-        const V change = load(job_.inverse_masses + at) * (load(sizes + at) * load(link + at) - load(sizes + at - 1) * load(link + at - 1));
+        const V change = load(job_.inverse_masses + at) *
+                         (load(sizes + at) * load(link + at) - load(sizes + at - 1) * load(link + at - 1));
         store(load(field + at) + change, field + at);
         if (velocity != nullptr) store(load(velocity + at) + change * all(job_.per_time), velocity + at);
       }
@@ -134,7 +143,8 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace cetane::detail {
 
-bool constrain_chains(Simd simd, const ConstraintJob& job, const double* lengths2, double* pushes, Workspace& workspace) {
+bool constrain_chains(Simd simd, const ConstraintJob& job, const double* lengths2, double* pushes,
+                      Workspace& workspace) {
   const Workspace::Scope scope(workspace);
   return CETANE_KERNEL(simd, constrain_chains)(job, lengths2, pushes, workspace);
 }

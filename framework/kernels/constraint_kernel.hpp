@@ -22,6 +22,7 @@ struct ConstraintJob {
 
 /// `lengths2` is zero where no rigid link leads to the next site. Adds each link's push to `pushes`, if given.
 /// A molecule that is within the tolerance is left exactly as it is, so its result does not depend on its company.
-[[nodiscard]] bool constrain_chains(Simd simd, const ConstraintJob& job, const double* lengths2, double* pushes, Workspace& workspace);
+[[nodiscard]] bool constrain_chains(Simd simd, const ConstraintJob& job, const double* lengths2, double* pushes,
+                                    Workspace& workspace);
 
 }  // namespace cetane::detail

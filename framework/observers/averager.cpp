@@ -10,7 +10,8 @@ constexpr std::size_t most_blocks = 16;
 constexpr std::size_t least_blocks_for_errors = 4;
 
 void add_to(std::vector<double>& sums, const std::vector<double>& terms) {
-  if (sums.size() != terms.size()) throw InputError("an analysis gave another count of numbers than for its first frame");
+  if (sums.size() != terms.size())
+    throw InputError("an analysis gave another count of numbers than for its first frame");
   for (std::size_t k = 0; k < sums.size(); ++k) sums[k] += terms[k];
 }
 
@@ -20,7 +21,8 @@ Averager::Averager(std::shared_ptr<const Analysis> analysis, std::int64_t first_
     : analysis_(std::move(analysis)), first_step_(first_step), csv_(std::move(csv)) {}
 
 void Averager::add(const Frame& frame) {
-  if (analysis_->needs() && frame.simulation == nullptr) throw InputError("this analysis needs the forces, and so the run file");
+  if (analysis_->needs() && frame.simulation == nullptr)
+    throw InputError("this analysis needs the forces, and so the run file");
   const std::vector<double> sample = analysis_->sample(frame, memory_);
   if (frames_ == most_blocks * frames_a_block_) {
     for (std::size_t k = 0; k < most_blocks / 2; ++k) {
@@ -48,7 +50,8 @@ Table Averager::results() const {
   Table table = analysis_->results(means_without(blocks_.size()));
   const std::size_t whole_blocks = frames_ / frames_a_block_;
   std::vector<Table> partial;
-  for (std::size_t block = 0; block < whole_blocks && whole_blocks >= least_blocks_for_errors; ++block) partial.push_back(analysis_->results(means_without(block)));
+  for (std::size_t block = 0; block < whole_blocks && whole_blocks >= least_blocks_for_errors; ++block)
+    partial.push_back(analysis_->results(means_without(block)));
   const auto count = static_cast<double>(whole_blocks);
   // Those left out are a smaller share of the frames than of the whole blocks, by the frames of the last, open one.
   const double all_blocks = static_cast<double>(frames_) / static_cast<double>(frames_a_block_);
@@ -58,7 +61,8 @@ Table Averager::results() const {
       for (const Table& other : partial) mean += other.columns[column].values[row] / count;
       double spread = 0;
       for (const Table& other : partial) spread += std::pow(other.columns[column].values[row] - mean, 2);
-      table.columns[column].errors[row] = partial.empty() ? std::nan("") : (all_blocks - 1) * std::sqrt(spread / ((count - 1) * all_blocks));
+      table.columns[column].errors[row] =
+          partial.empty() ? std::nan("") : (all_blocks - 1) * std::sqrt(spread / ((count - 1) * all_blocks));
     }
   }
   // Rows that the frames never reached, such as lags longer than the run, are dropped.
@@ -66,7 +70,8 @@ Table Averager::results() const {
   std::size_t rows = table.rows();
   while (rows > 1 && key.words.empty() && std::isnan(key.values[rows - 1])) --rows;
   for (Table::Column& column : table.columns) {
-    for (std::vector<double>* numbers : {&column.values, &column.errors}) numbers->resize(std::min(numbers->size(), rows));
+    for (std::vector<double>* numbers : {&column.values, &column.errors})
+      numbers->resize(std::min(numbers->size(), rows));
   }
   return table;
 }
@@ -80,7 +85,8 @@ void Averager::finish(Simulation& /*simulation*/) {
 }
 
 std::vector<double> Averager::save() {
-  std::vector<double> saved{static_cast<double>(frames_), static_cast<double>(frames_a_block_), static_cast<double>(memory_.size())};
+  std::vector<double> saved{static_cast<double>(frames_), static_cast<double>(frames_a_block_),
+                            static_cast<double>(memory_.size())};
   saved.insert(saved.end(), memory_.begin(), memory_.end());
   for (const std::vector<double>& block : blocks_) saved.insert(saved.end(), block.begin(), block.end());
   return saved;

@@ -13,21 +13,28 @@ constexpr float nothing = -1e30F;
 constexpr Colour background{255, 255, 255};
 
 Colour lit(Colour colour, float brightness, float shine) {
-  for (std::uint8_t& part : colour) part = static_cast<std::uint8_t>(std::min(static_cast<float>(part) * brightness + 255 * shine, 255.0F));
+  for (std::uint8_t& part : colour)
+    part = static_cast<std::uint8_t>(std::min(static_cast<float>(part) * brightness + 255 * shine, 255.0F));
   return colour;
 }
 
 }  // namespace
 
 Canvas::Canvas(const View& view, const Bounds& bounds, bool is_plane)
-    : samples_(view.width * view.height <= 4'000'000 ? 2 : 1), width_(view.width * samples_), height_(view.height * samples_), centre_(bounds.centre()),
-      depth_(static_cast<std::size_t>(width_) * height_, nothing), colours_(depth_.size(), background) {
+    : samples_(view.width * view.height <= 4'000'000 ? 2 : 1),
+      width_(view.width * samples_),
+      height_(view.height * samples_),
+      centre_(bounds.centre()),
+      depth_(static_cast<std::size_t>(width_) * height_, nothing),
+      colours_(depth_.size(), background) {
   const double turn = is_plane ? 0 : view.azimuth * std::numbers::pi / 180;
   const double tilt = (is_plane ? 90 : view.elevation) * std::numbers::pi / 180;
   right_ = {std::cos(turn), std::sin(turn), 0};
   towards_ = {std::sin(turn) * std::cos(tilt), -std::cos(turn) * std::cos(tilt), std::sin(tilt)};
   up_ = cross(towards_, right_);
-  const auto span_along = [&](Vec3 way) { return dot({std::abs(way.x), std::abs(way.y), std::abs(way.z)}, bounds.edges()); };
+  const auto span_along = [&](Vec3 way) {
+    return dot({std::abs(way.x), std::abs(way.y), std::abs(way.z)}, bounds.edges());
+  };
   scale_ = 0.97 * view.zoom * std::min(width_ / span_along(right_), height_ / span_along(up_));
 }
 
@@ -54,7 +61,8 @@ void Canvas::sphere(Vec3 centre, double radius, Colour colour) {
       float shine = std::max(-0.2F * across - 0.29F * down + 0.935F * out, 0.0F);
       for (int squarings = 0; squarings < 5; ++squarings) shine *= shine;
       depth_[pixel] = depth;
-      colours_[pixel] = lit(colour, 0.42F + 0.62F * std::max(-0.37F * across - 0.55F * down + 0.75F * out, 0.0F), 0.22F * shine);
+      colours_[pixel] =
+          lit(colour, 0.52F + 0.55F * std::max(-0.37F * across - 0.55F * down + 0.75F * out, 0.0F), 0.22F * shine);
     }
   }
 }
@@ -78,7 +86,8 @@ void Canvas::shade_hollows(double reach) {
   for (int k = 0; k < probes; ++k) {
     // A golden-angle spiral.
     const double distance = pixels * std::sqrt((k + 0.5) / probes);
-    offsets[k] = {static_cast<int>(distance * std::cos(2.39996 * k)), static_cast<int>(distance * std::sin(2.39996 * k))};
+    offsets[k] = {static_cast<int>(distance * std::cos(2.39996 * k)),
+                  static_cast<int>(distance * std::sin(2.39996 * k))};
   }
   const auto per_depth = static_cast<float>(1 / (1.5 * pixels));
   for (int y = 0; y < height_; ++y) {
@@ -87,10 +96,11 @@ void Canvas::shade_hollows(double reach) {
       if (depth_[pixel] == nothing) continue;
       float hidden = 0;
       for (const auto& [dx, dy] : offsets) {
-        const float other = depth_[static_cast<std::size_t>(std::clamp(y + dy, 0, height_ - 1)) * width_ + std::clamp(x + dx, 0, width_ - 1)];
+        const float other = depth_[static_cast<std::size_t>(std::clamp(y + dy, 0, height_ - 1)) * width_ +
+                                   std::clamp(x + dx, 0, width_ - 1)];
         hidden += std::clamp((other - depth_[pixel]) * per_depth, 0.0F, 1.0F);
       }
-      colours_[pixel] = lit(colours_[pixel], 1.05F - 0.8F * hidden / probes, 0);
+      colours_[pixel] = lit(colours_[pixel], 1.05F - 0.6F * hidden / probes, 0);
     }
   }
 }
@@ -108,7 +118,8 @@ std::string Canvas::png() const {
     for (int x = 0; x < width_; x += samples_) {
       std::array<int, 3> sum{};
       for (int sample = 0; sample < samples_ * samples_; ++sample) {
-        const Colour colour = colours_[static_cast<std::size_t>(y + sample / samples_) * width_ + x + sample % samples_];
+        const Colour colour =
+            colours_[static_cast<std::size_t>(y + sample / samples_) * width_ + x + sample % samples_];
         sum = {sum[0] + colour[0], sum[1] + colour[1], sum[2] + colour[2]};
       }
       const auto mean = [&](int part) { return static_cast<std::uint8_t>(sum[part] / (samples_ * samples_)); };
@@ -117,7 +128,8 @@ std::string Canvas::png() const {
   }
   png_alloc_size_t size = PNG_IMAGE_PNG_SIZE_MAX(image);
   std::string bytes(size, '\0');
-  if (png_image_write_to_memory(&image, bytes.data(), &size, 0, pixels.data(), 0, nullptr) == 0) throw OutputError(std::string("a picture cannot be encoded: ") + image.message);
+  if (png_image_write_to_memory(&image, bytes.data(), &size, 0, pixels.data(), 0, nullptr) == 0)
+    throw OutputError(std::string("a picture cannot be encoded: ") + image.message);
   bytes.resize(size);
   return bytes;
 }

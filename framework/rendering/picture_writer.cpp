@@ -24,7 +24,9 @@ class PictureWriter::Pipeline {
   using JobPtr = std::shared_ptr<Job>;
 
   Pipeline(Simulation& simulation, const View& view)
-      : scenery_(simulation.system(), simulation.force_field()), view_(view), arena_(std::max(available_cores() - simulation.report().choice.threads, 1)) {
+      : scenery_(simulation.system(), simulation.force_field()),
+        view_(view),
+        arena_(std::max(available_cores() - simulation.report().choice.threads, 1)) {
     waiting_.set_capacity(2);
     running_ = std::async(std::launch::async, [this] { arena_.execute([this] { run(); }); });
   }
@@ -69,11 +71,13 @@ class PictureWriter::Pipeline {
       if (!job) control.stop();
       return job;
     };
-    tbb::parallel_pipeline(arena_.max_concurrency() + 1,
-                           tbb::make_filter<void, JobPtr>(tbb::filter_mode::serial_in_order, take) &
-                               stage(tbb::filter_mode::parallel, [this](Job& job) { job.png = scenery_.draw(job.system, view_, job.owners); }) &
-                               stage(tbb::filter_mode::serial_in_order, [](const Job& job) { write_file(job.path, job.png); }) &
-                               tbb::make_filter<JobPtr, void>(tbb::filter_mode::parallel, [](const JobPtr&) {}));
+    tbb::parallel_pipeline(
+        arena_.max_concurrency() + 1,
+        tbb::make_filter<void, JobPtr>(tbb::filter_mode::serial_in_order, take) &
+            stage(tbb::filter_mode::parallel,
+                  [this](Job& job) { job.png = scenery_.draw(job.system, view_, job.owners); }) &
+            stage(tbb::filter_mode::serial_in_order, [](const Job& job) { write_file(job.path, job.png); }) &
+            tbb::make_filter<JobPtr, void>(tbb::filter_mode::parallel, [](const JobPtr&) {}));
   }
 
   Scenery scenery_;
@@ -86,7 +90,8 @@ class PictureWriter::Pipeline {
   std::future<void> running_;  ///< last, so that it is waited for before the rest goes
 };
 
-PictureWriter::PictureWriter(std::filesystem::path folder, const View& view) : folder_(std::move(folder)), view_(view) {}
+PictureWriter::PictureWriter(std::filesystem::path folder, const View& view)
+    : folder_(std::move(folder)), view_(view) {}
 PictureWriter::~PictureWriter() = default;
 
 void PictureWriter::observe(Simulation& simulation) {
@@ -95,8 +100,9 @@ void PictureWriter::observe(Simulation& simulation) {
     std::filesystem::create_directories(folder_, error);
     pipeline_ = std::make_unique<Pipeline>(simulation, view_);
   }
-  pipeline_->add(std::make_shared<Pipeline::Job>(Pipeline::Job{simulation.system(), view_.colouring == Colouring::domain ? simulation.owners() : std::vector<int>(),
-                                                               folder_ / fmt::format("frame-{:09}.png", simulation.step())}));
+  pipeline_->add(std::make_shared<Pipeline::Job>(Pipeline::Job{
+      simulation.system(), view_.colouring == Colouring::domain ? simulation.owners() : std::vector<int>(),
+      folder_ / fmt::format("frame-{:09}.png", simulation.step())}));
 }
 
 void PictureWriter::finish(Simulation& /*simulation*/) { save(); }

@@ -5,8 +5,8 @@
 #include <memory>
 #include <vector>
 
-#include "framework/support/workspace.hpp"
 #include "cetane/engine_settings.hpp"
+#include "framework/support/workspace.hpp"
 
 namespace cetane::detail {
 

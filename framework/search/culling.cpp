@@ -110,7 +110,8 @@ double count_pairs(const Neighbourhood& near, Workspace& workspace) {
   double pairs = 0;
   for (const ListSource next = passing_lists(near, order, runs, batch, workspace); next() != nullptr;) {
     for (const Run& row : batch.rows) {
-      for (std::uint32_t at = row.begin; at < row.end; ++at) pairs += order.keys[batch.partners[at]] < SiteOrder::mirrored ? 1 : 0.5;
+      for (std::uint32_t at = row.begin; at < row.end; ++at)
+        pairs += order.keys[batch.partners[at]] < SiteOrder::mirrored ? 1 : 0.5;
     }
   }
   return pairs;

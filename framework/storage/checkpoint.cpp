@@ -28,7 +28,8 @@ std::string trailer_for(const std::filesystem::path& path, std::uint64_t size) {
 
 /// The names may be any text, so they are data and not HDF5's names.
 template <class Value, class Write>
-void write_named(hid_t parent, const std::string& group_name, const std::map<std::string, Value>& entries, Write write) {
+void write_named(hid_t parent, const std::string& group_name, const std::map<std::string, Value>& entries,
+                 Write write) {
   const h5::Handle group = h5::create_group(parent, group_name);
   int number = 0;
   for (const auto& [name, value] : entries) {
@@ -47,35 +48,45 @@ std::map<std::string, Value> read_named(hid_t parent, const std::string& group_n
   return entries;
 }
 
-void write_contents(hid_t file, const System& system, const Progress& progress, const std::map<std::string, std::string>& notes) {
+void write_contents(hid_t file, const System& system, const Progress& progress,
+                    const std::map<std::string, std::string>& notes) {
   h5::write_format(h5::create_group(file, "cetane"), "checkpoint");
   h5::write_topology(file, system);
   h5::write_rows<double>(file, "positions", system.positions);
   h5::write_rows<double>(file, "velocities", system.velocities);
   const h5::Handle group = h5::create_group(file, "progress");
   h5::write_rows<std::int64_t>(group, "step_stage_first_step_begun_observed",
-                               std::vector<std::int64_t>{progress.step, progress.stage, progress.stage_first_step, progress.stage_begun, progress.observed});
+                               std::vector<std::int64_t>{progress.step, progress.stage, progress.stage_first_step,
+                                                         progress.stage_begun, progress.observed});
   h5::write_rows<double>(group, "first_time_and_timestep", std::vector{progress.stage_first_time, progress.timestep});
-  if (progress.target_temperature) h5::write_rows<double>(group, "target_temperature", std::vector{*progress.target_temperature});
+  if (progress.target_temperature)
+    h5::write_rows<double>(group, "target_temperature", std::vector{*progress.target_temperature});
   const h5::Handle controls = h5::create_group(group, "controls");
-  for (std::size_t k = 0; k < progress.control_memories.size(); ++k) h5::write_rows<double>(controls, std::to_string(k), progress.control_memories[k]);
+  for (std::size_t k = 0; k < progress.control_memories.size(); ++k)
+    h5::write_rows<double>(controls, std::to_string(k), progress.control_memories[k]);
   write_named(group, "observers", progress.observer_memories, h5::write_rows<double, double>);
   write_named(file, "notes", notes, h5::write_text);
 }
 
 Checkpoint read_contents(hid_t file) {
   h5::require_format(file, "cetane", "checkpoint");
-  Checkpoint checkpoint{h5::read_topology(file), {}, read_named<std::string>(file, "notes", h5::read_text), h5::read_text(file, "cetane/version")};
+  Checkpoint checkpoint{h5::read_topology(file),
+                        {},
+                        read_named<std::string>(file, "notes", h5::read_text),
+                        h5::read_text(file, "cetane/version")};
   checkpoint.system.positions = h5::read_rows<double, Vec3>(file, "positions");
   checkpoint.system.velocities = h5::read_rows<double, Vec3>(file, "velocities");
   const h5::Handle group = h5::open(file, "progress");
   const auto counts = h5::read_rows<std::int64_t>(group, "step_stage_first_step_begun_observed");
   const auto times = h5::read_rows<double>(group, "first_time_and_timestep");
   if (counts.size() != 5 || times.size() != 2) throw h5::Failure("its progress has the wrong shape");
-  Progress& progress = checkpoint.progress = {counts[0], counts[1], counts[2], times[0], times[1], counts[3] != 0, counts[4] != 0};
-  if (h5::exists(group, "target_temperature")) progress.target_temperature = h5::read_rows<double>(group, "target_temperature").at(0);
+  Progress& progress =
+      checkpoint.progress = {counts[0], counts[1], counts[2], times[0], times[1], counts[3] != 0, counts[4] != 0};
+  if (h5::exists(group, "target_temperature"))
+    progress.target_temperature = h5::read_rows<double>(group, "target_temperature").at(0);
   const h5::Handle controls = h5::open(group, "controls");
-  for (int k = 0; h5::exists(controls, std::to_string(k)); ++k) progress.control_memories.push_back(h5::read_rows<double>(controls, std::to_string(k)));
+  for (int k = 0; h5::exists(controls, std::to_string(k)); ++k)
+    progress.control_memories.push_back(h5::read_rows<double>(controls, std::to_string(k)));
   progress.observer_memories = read_named<std::vector<double>>(group, "observers", h5::read_rows<double>);
   return checkpoint;
 }
@@ -86,7 +97,8 @@ std::filesystem::path previous_checkpoint(const std::filesystem::path& path) {
   return std::filesystem::path(path).replace_extension(".previous" + path.extension().string());
 }
 
-void write_checkpoint(const std::filesystem::path& path, const System& system, const Progress& progress, const std::map<std::string, std::string>& notes) {
+void write_checkpoint(const std::filesystem::path& path, const System& system, const Progress& progress,
+                      const std::map<std::string, std::string>& notes) {
   const std::filesystem::path draft = path.string() + ".part";
   const std::filesystem::path link = path.string() + ".previous.part";
   std::error_code error;
@@ -110,7 +122,8 @@ void write_checkpoint(const std::filesystem::path& path, const System& system, c
   std::filesystem::rename(error ? path : link, previous_checkpoint(path), error);
   std::filesystem::remove(link, error);
   std::filesystem::rename(draft, path, error);
-  if (error) throw OutputError(fmt::format("{}: cannot be written ({}); check the folder", path.string(), error.message()));
+  if (error)
+    throw OutputError(fmt::format("{}: cannot be written ({}); check the folder", path.string(), error.message()));
   make_durable(path.parent_path());
 }
 
@@ -120,8 +133,11 @@ Checkpoint read_checkpoint(const std::filesystem::path& path) {
   if (error) throw InputError(fmt::format("{}: cannot be opened ({})", path.string(), error.message()));
   std::string trailer = trailer_for(path, 0);
   const std::uint64_t covered = size - std::min<std::uint64_t>(size, trailer.size());
-  std::ifstream(path, std::ios::binary).seekg(static_cast<std::streamoff>(covered)).read(trailer.data(), static_cast<std::streamsize>(trailer.size()));
-  if (covered == 0 || trailer != trailer_for(path, covered)) throw InputError(path.string() + ": is damaged, or no checkpoint: its checksum does not match");
+  std::ifstream(path, std::ios::binary)
+      .seekg(static_cast<std::streamoff>(covered))
+      .read(trailer.data(), static_cast<std::streamsize>(trailer.size()));
+  if (covered == 0 || trailer != trailer_for(path, covered))
+    throw InputError(path.string() + ": is damaged, or no checkpoint: its checksum does not match");
   Checkpoint checkpoint;
   h5::reading(path, [&] { checkpoint = read_contents(h5::open_file(path, false)); });
   validate(checkpoint.system);

@@ -6,8 +6,8 @@
 
 #include "cetane/errors.hpp"
 #include "cetane/output_file.hpp"
-#include "cetane/version.hpp"
 #include "cetane/simulation.hpp"
+#include "cetane/version.hpp"
 
 namespace cetane::detail {
 namespace {
@@ -31,7 +31,8 @@ void write_header(hid_t file, const Simulation& simulation, const TrajectoryOpti
 void write_particles(hid_t file, const System& system, hid_t real, const TrajectoryOptions& options) {
   const h5::Handle group = h5::create_group(h5::create_group(file, "particles"), "trajectory");
   const std::string time(system.units.time);
-  const auto series = [&](hid_t parent, const std::string& name, hid_t type, const h5::Shape& shape, const std::string& unit) {
+  const auto series = [&](hid_t parent, const std::string& name, hid_t type, const h5::Shape& shape,
+                          const std::string& unit) {
     const h5::Handle dataset = h5::create_series(parent, name, type, shape, options.compressed);
     if (!unit.empty() && !system.units.reduced()) h5::set_attribute(dataset, "unit", {unit}, false);
   };
@@ -39,9 +40,11 @@ void write_particles(hid_t file, const System& system, hid_t real, const Traject
   series(position, "step", H5T_NATIVE_INT64, {}, "");
   series(position, "time", H5T_NATIVE_DOUBLE, {}, time);
   series(position, "value", real, {system.size(), 3}, "Angstrom");
-  const auto element = [&](hid_t parent, const std::string& name, hid_t type, const h5::Shape& shape, const std::string& unit) {
+  const auto element = [&](hid_t parent, const std::string& name, hid_t type, const h5::Shape& shape,
+                           const std::string& unit) {
     const h5::Handle added = h5::create_group(parent, name);
-    for (const char* shared : {"step", "time"}) h5::check(H5Lcreate_hard(position, shared, added, shared, H5P_DEFAULT, H5P_DEFAULT));
+    for (const char* shared : {"step", "time"})
+      h5::check(H5Lcreate_hard(position, shared, added, shared, H5P_DEFAULT, H5P_DEFAULT));
     series(added, "value", type, shape, unit);
   };
   if (options.velocities) element(group, "velocity", real, {system.size(), 3}, "Angstrom " + time + "-1");
@@ -54,26 +57,31 @@ void write_particles(hid_t file, const System& system, hid_t real, const Traject
   std::vector<std::int32_t> column(system.size());
   std::transform(system.sites.begin(), system.sites.end(), column.begin(), [](const Site& site) { return site.id; });
   h5::write_rows<std::int32_t>(group, "id", column);
-  std::transform(system.sites.begin(), system.sites.end(), column.begin(), [](const Site& site) { return site.type + 1; });
+  std::transform(system.sites.begin(), system.sites.end(), column.begin(),
+                 [](const Site& site) { return site.type + 1; });
   h5::write_rows<std::int32_t>(group, "species", column);
 }
 
 }  // namespace
 
-H5mdFile::H5mdFile(std::filesystem::path path, const Simulation& simulation, const TrajectoryOptions& options) : path_(std::move(path)) {
+H5mdFile::H5mdFile(std::filesystem::path path, const Simulation& simulation, const TrajectoryOptions& options)
+    : path_(std::move(path)) {
   h5::writing(path_, [&] {
     // A reader keeps the old file, and never sees this one emptied.
     std::error_code ignored;
     std::filesystem::remove(path_, ignored);
     file_ = h5::create_file(path_);
     write_header(file_, simulation, options);
-    write_particles(file_, simulation.topology(), simulation.options().precision == Precision::full ? H5T_NATIVE_DOUBLE : H5T_NATIVE_FLOAT, options);
+    write_particles(file_, simulation.topology(),
+                    simulation.options().precision == Precision::full ? H5T_NATIVE_DOUBLE : H5T_NATIVE_FLOAT, options);
     open_series();
     h5::check(H5Fflush(file_, H5F_SCOPE_GLOBAL));
-    for (const std::string name : {"parameters/topology/site_id_molecule_type", "parameters/topology/bonds", "parameters/topology/angles",
-                                   "parameters/topology/torsions", "particles/trajectory/id", "particles/trajectory/species"}) {
+    for (const std::string name :
+         {"parameters/topology/site_id_molecule_type", "parameters/topology/bonds", "parameters/topology/angles",
+          "parameters/topology/torsions", "particles/trajectory/id", "particles/trajectory/species"}) {
       const h5::Handle dataset = h5::open(file_, name);
-      if (const hsize_t size = H5Dget_storage_size(dataset); size > 0) bulk_.push_back({H5Dget_offset(dataset), H5Dget_offset(dataset) + size});
+      if (const hsize_t size = H5Dget_storage_size(dataset); size > 0)
+        bulk_.push_back({H5Dget_offset(dataset), H5Dget_offset(dataset) + size});
     }
   });
 }
@@ -82,15 +90,19 @@ H5mdFile::H5mdFile(std::filesystem::path path, const Simulation& simulation, con
 /// four to a number.
 H5mdFile::H5mdFile(std::filesystem::path path, const std::vector<double>& skeleton) : path_(std::move(path)) {
   for (std::size_t k = 0; k < static_cast<std::size_t>(skeleton.at(0)); ++k) {
-    bulk_.push_back({static_cast<std::uint64_t>(skeleton.at(1 + 2 * k)), static_cast<std::uint64_t>(skeleton.at(2 + 2 * k))});
+    bulk_.push_back(
+        {static_cast<std::uint64_t>(skeleton.at(1 + 2 * k)), static_cast<std::uint64_t>(skeleton.at(2 + 2 * k))});
   }
   std::vector<std::uint32_t> words(skeleton.size() - 1 - 2 * bulk_.size());
-  std::transform(skeleton.end() - static_cast<std::ptrdiff_t>(words.size()), skeleton.end(), words.begin(), [](double word) { return static_cast<std::uint32_t>(word); });
+  std::transform(skeleton.end() - static_cast<std::ptrdiff_t>(words.size()), skeleton.end(), words.begin(),
+                 [](double word) { return static_cast<std::uint32_t>(word); });
   const std::uint64_t size = bulk_.back().end;
   const std::uint64_t needed = bulk_.size() > 1 ? bulk_[bulk_.size() - 2].end : 0;
   std::error_code error;
   if (std::filesystem::file_size(path_, error) < needed || error) {
-    throw InputError(path_.string() + ": is missing, or shorter than it was at the checkpoint; put it back, or go on without it by --set output.trajectory=0");
+    throw InputError(path_.string() +
+                     ": is missing, or shorter than it was at the checkpoint; put it back, or go on without it by "
+                     "--set output.trajectory=0");
   }
   std::filesystem::resize_file(path_, size, error);
   std::fstream file(path_, std::ios::binary | std::ios::in | std::ios::out);
@@ -101,7 +113,8 @@ H5mdFile::H5mdFile(std::filesystem::path path, const std::vector<double>& skelet
     next += extent.begin - at;
     at = extent.end;
   }
-  if (error || !file.flush()) throw OutputError(path_.string() + ": cannot be written; check the disk's free space and the file's permissions");
+  if (error || !file.flush())
+    throw OutputError(path_.string() + ": cannot be written; check the disk's free space and the file's permissions");
   bulk_.pop_back();
   h5::writing(path_, [&] {
     file_ = h5::open_file(path_, true);
@@ -165,10 +178,13 @@ std::vector<double> H5mdFile::skeleton() const {
   for (const Extent extent : extents) {
     skeleton.insert(skeleton.end(), {static_cast<double>(extent.begin), static_cast<double>(extent.end)});
     bytes.resize(bytes.size() + extent.begin - at);
-    file.seekg(static_cast<std::streamoff>(at)).read(bytes.data() + bytes.size() - (extent.begin - at), static_cast<std::streamsize>(extent.begin - at));
+    file.seekg(static_cast<std::streamoff>(at))
+        .read(bytes.data() + bytes.size() - (extent.begin - at), static_cast<std::streamsize>(extent.begin - at));
     at = extent.end;
   }
-  if (!file) throw OutputError(path_.string() + ": cannot be read back for the checkpoint; was it moved or changed during the run?");
+  if (!file)
+    throw OutputError(path_.string() +
+                      ": cannot be read back for the checkpoint; was it moved or changed during the run?");
   std::vector<std::uint32_t> words((bytes.size() + 3) / 4);
   std::memcpy(words.data(), bytes.data(), bytes.size());
   skeleton.insert(skeleton.end(), words.begin(), words.end());

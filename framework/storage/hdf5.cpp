@@ -23,7 +23,8 @@ std::unique_lock<std::recursive_mutex> enter_library() {
 }
 
 Handle space_of(const Shape& shape, const hsize_t* most = nullptr) {
-  return Handle(shape.empty() ? H5Screate(H5S_SCALAR) : H5Screate_simple(static_cast<int>(shape.size()), shape.data(), most));
+  return Handle(shape.empty() ? H5Screate(H5S_SCALAR)
+                              : H5Screate_simple(static_cast<int>(shape.size()), shape.data(), most));
 }
 
 Handle string_type(std::size_t size) {
@@ -64,7 +65,9 @@ void writing(const std::filesystem::path& path, const std::function<void()>& wor
     errno = 0;
     work();
   } catch (const Failure& failure) {
-    throw OutputError(fmt::format("{}: cannot be written ({}); check the disk's free space and the folder's permissions", path.string(), failure.what()));
+    throw OutputError(
+        fmt::format("{}: cannot be written ({}); check the disk's free space and the folder's permissions",
+                    path.string(), failure.what()));
   }
 }
 
@@ -82,10 +85,13 @@ void check(herr_t status) {
   if (status >= 0) return;
   const int error = errno;
   std::string cause = "HDF5 failed";
-  H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, [](unsigned depth, const H5E_error2_t* entry, void* text) -> herr_t {
-    if (depth == 0 && entry->desc != nullptr) *static_cast<std::string*>(text) = entry->desc;
-    return 0;
-  }, &cause);
+  H5Ewalk2(
+      H5E_DEFAULT, H5E_WALK_UPWARD,
+      [](unsigned depth, const H5E_error2_t* entry, void* text) -> herr_t {
+        if (depth == 0 && entry->desc != nullptr) *static_cast<std::string*>(text) = entry->desc;
+        return 0;
+      },
+      &cause);
   throw Failure(cause.find("errno") != std::string::npos && error != 0 ? std::strerror(error) : cause);
 }
 
@@ -95,13 +101,17 @@ Handle::~Handle() {
   H5Idec_ref(id_);
 }
 
-Handle create_file(const std::filesystem::path& path) { return Handle(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, unlocked_access())); }
+Handle create_file(const std::filesystem::path& path) {
+  return Handle(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, unlocked_access()));
+}
 
 Handle open_file(const std::filesystem::path& path, bool writable) {
   return Handle(H5Fopen(path.c_str(), writable ? H5F_ACC_RDWR : H5F_ACC_RDONLY, unlocked_access()));
 }
 
-Handle create_group(hid_t parent, const std::string& name) { return Handle(H5Gcreate2(parent, name.c_str(), H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT)); }
+Handle create_group(hid_t parent, const std::string& name) {
+  return Handle(H5Gcreate2(parent, name.c_str(), H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT));
+}
 Handle open(hid_t parent, const std::string& name) { return Handle(H5Oopen(parent, name.c_str(), H5P_DEFAULT)); }
 bool exists(hid_t parent, const std::string& name) { return H5Lexists(parent, name.c_str(), H5P_DEFAULT) > 0; }
 
@@ -121,13 +131,18 @@ std::size_t stored_count(hid_t dataset) {
 }
 
 void write_array(hid_t parent, const std::string& name, hid_t type, const Shape& shape, const void* values) {
-  const Handle dataset(H5Dcreate2(parent, name.c_str(), type, space_of(shape), H5P_DEFAULT, dataset_creation(), H5P_DEFAULT));
+  const Handle dataset(
+      H5Dcreate2(parent, name.c_str(), type, space_of(shape), H5P_DEFAULT, dataset_creation(), H5P_DEFAULT));
   if (count_of(shape) > 0) check(H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values));
 }
 
-void read_all(hid_t dataset, hid_t type, void* values) { check(H5Dread(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values)); }
+void read_all(hid_t dataset, hid_t type, void* values) {
+  check(H5Dread(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values));
+}
 
-void write_text(hid_t parent, const std::string& name, const std::string& text) { write_array(parent, name, string_type(text.size() + 1), {}, text.c_str()); }
+void write_text(hid_t parent, const std::string& name, const std::string& text) {
+  write_array(parent, name, string_type(text.size() + 1), {}, text.c_str());
+}
 
 std::string read_text(hid_t parent, const std::string& name) {
   constexpr std::size_t most_bytes = 1U << 26U;
@@ -146,12 +161,16 @@ void set_attribute(hid_t object, const std::string& name, const std::vector<std:
   for (const std::string& text : texts) packed.append(text).append(size - text.size(), '\0');
   const char* const single = packed.c_str();
   const Handle type = string_type(fixed_length ? size : H5T_VARIABLE);
-  const Handle attribute(H5Acreate2(object, name.c_str(), type, space_of(texts.size() == 1 ? Shape{} : Shape{texts.size()}), H5P_DEFAULT, H5P_DEFAULT));
+  const Handle attribute(H5Acreate2(object, name.c_str(), type,
+                                    space_of(texts.size() == 1 ? Shape{} : Shape{texts.size()}), H5P_DEFAULT,
+                                    H5P_DEFAULT));
   check(H5Awrite(attribute, type, fixed_length ? static_cast<const void*>(single) : &single));
 }
 
 void set_attribute(hid_t object, const std::string& name, const std::vector<std::int32_t>& numbers) {
-  const Handle attribute(H5Acreate2(object, name.c_str(), H5T_NATIVE_INT32, space_of(numbers.size() == 1 ? Shape{} : Shape{numbers.size()}), H5P_DEFAULT, H5P_DEFAULT));
+  const Handle attribute(H5Acreate2(object, name.c_str(), H5T_NATIVE_INT32,
+                                    space_of(numbers.size() == 1 ? Shape{} : Shape{numbers.size()}), H5P_DEFAULT,
+                                    H5P_DEFAULT));
   check(H5Awrite(attribute, H5T_NATIVE_INT32, numbers.data()));
 }
 
@@ -172,7 +191,8 @@ Handle create_series(hid_t parent, const std::string& name, hid_t type, const Sh
     check(H5Pset_shuffle(creation));
     check(H5Pset_deflate(creation, 1));
   }
-  return Handle(H5Dcreate2(parent, name.c_str(), type, space_of(empty, most.data()), H5P_DEFAULT, creation, H5P_DEFAULT));
+  return Handle(
+      H5Dcreate2(parent, name.c_str(), type, space_of(empty, most.data()), H5P_DEFAULT, creation, H5P_DEFAULT));
 }
 
 void append_frame(hid_t series, hid_t type, const void* values) {
@@ -193,7 +213,9 @@ void write_topology(hid_t parent, const System& system) {
   const Box& box = system.box;
   write_text(group, "units", std::string(system.units.name));
   write_rows<double>(group, "box", std::vector{box.lo, box.hi});
-  write_rows<std::int32_t>(group, "periodic_and_dimensions", std::vector<std::int32_t>{box.periodic[0], box.periodic[1], box.periodic[2], box.dimensions});
+  write_rows<std::int32_t>(
+      group, "periodic_and_dimensions",
+      std::vector<std::int32_t>{box.periodic[0], box.periodic[1], box.periodic[2], box.dimensions});
   std::vector<std::array<double, 2>> types;
   std::string names;
   for (const SiteType& type : system.types) {
@@ -238,9 +260,11 @@ void write_format(hid_t group, const std::string& kind) {
 }
 
 void require_format(hid_t file, const std::string& group, const std::string& kind) {
-  if (!exists(file, group) || read_text(open(file, group), "kind") != kind) throw Failure("it is not a " + kind + " that Cetane wrote");
+  if (!exists(file, group) || read_text(open(file, group), "kind") != kind)
+    throw Failure("it is not a " + kind + " that Cetane wrote");
   if (const auto format = read_rows<std::int32_t>(open(file, group), "format"); format != std::vector{format_version}) {
-    throw Failure(fmt::format("it has format {}, and this version reads format {}; use a newer Cetane", fmt::join(format, "."), format_version));
+    throw Failure(fmt::format("it has format {}, and this version reads format {}; use a newer Cetane",
+                              fmt::join(format, "."), format_version));
   }
 }
 

@@ -44,7 +44,9 @@ class Handle {
 
 using Shape = std::vector<hsize_t>;
 
-inline std::size_t count_of(const Shape& shape) { return std::accumulate(shape.begin(), shape.end(), std::size_t{1}, std::multiplies<>()); }
+inline std::size_t count_of(const Shape& shape) {
+  return std::accumulate(shape.begin(), shape.end(), std::size_t{1}, std::multiplies<>());
+}
 
 template <class T>
 hid_t native() {
@@ -71,7 +73,9 @@ std::size_t stored_count(hid_t dataset);
 /// Each row is a structure of so many `Field`s.
 template <class Field, class Row>
 void write_rows(hid_t parent, const std::string& name, const std::vector<Row>& rows) {
-  write_array(parent, name, native<Field>(), std::is_same_v<Row, Field> ? Shape{rows.size()} : Shape{rows.size(), sizeof(Row) / sizeof(Field)}, rows.data());
+  write_array(parent, name, native<Field>(),
+              std::is_same_v<Row, Field> ? Shape{rows.size()} : Shape{rows.size(), sizeof(Row) / sizeof(Field)},
+              rows.data());
 }
 template <class Field, class Row = Field>
 std::vector<Row> read_rows(hid_t parent, const std::string& name) {
@@ -85,7 +89,8 @@ std::vector<Row> read_rows(hid_t parent, const std::string& name) {
 }
 
 /// One string is a scalar. H5MD wants fixed lengths for most, and variable ones for units.
-void set_attribute(hid_t object, const std::string& name, const std::vector<std::string>& texts, bool fixed_length = true);
+void set_attribute(hid_t object, const std::string& name, const std::vector<std::string>& texts,
+                   bool fixed_length = true);
 void set_attribute(hid_t object, const std::string& name, const std::vector<std::int32_t>& numbers);
 
 /// A dataset that grows by one frame of `shape` at a time.

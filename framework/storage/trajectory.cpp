@@ -14,7 +14,8 @@ namespace cetane {
 /// One frame is written while the steps to the next are taken. If the disk is slower than that, the run waits.
 class TrajectoryWriter::Queue {
  public:
-  Queue(std::filesystem::path its_path, TrajectoryOptions its_options) : path(std::move(its_path)), options(std::move(its_options)) {}
+  Queue(std::filesystem::path its_path, TrajectoryOptions its_options)
+      : path(std::move(its_path)), options(std::move(its_options)) {}
 
   /// Throws what the last write threw.
   void drain() {
@@ -32,7 +33,8 @@ class TrajectoryWriter::Queue {
       for (std::size_t i = 0; i < sites.size; ++i) {
         for (int axis = 0; axis < 3; ++axis) {
           positions[std::size_t{3} * sites.index(i) + axis] = static_cast<Real>(sites.positions[axis][i]);
-          if (velocities != nullptr) velocities[std::size_t{3} * sites.index(i) + axis] = static_cast<Real>(sites.velocities[axis][i] + 0.0);
+          if (velocities != nullptr)
+            velocities[std::size_t{3} * sites.index(i) + axis] = static_cast<Real>(sites.velocities[axis][i] + 0.0);
         }
       }
     });
@@ -45,7 +47,8 @@ class TrajectoryWriter::Queue {
   std::future<void> writing;  ///< last, so that it is waited for before the rest goes
 };
 
-TrajectoryWriter::TrajectoryWriter(std::filesystem::path path, TrajectoryOptions options) : queue_(std::make_unique<Queue>(std::move(path), std::move(options))) {}
+TrajectoryWriter::TrajectoryWriter(std::filesystem::path path, TrajectoryOptions options)
+    : queue_(std::make_unique<Queue>(std::move(path), std::move(options))) {}
 TrajectoryWriter::~TrajectoryWriter() = default;
 
 void TrajectoryWriter::observe(Simulation& simulation) {
@@ -93,14 +96,16 @@ TrajectoryReader::TrajectoryReader(const std::filesystem::path& path) : file_(st
     const auto open_series = [&](const std::string& name, const h5::Shape& frame_shape) {
       h5::Handle series = h5::open(file.file, name);
       const h5::Shape shape = h5::shape_of(series);
-      if (shape.empty() || h5::Shape(shape.begin() + 1, shape.end()) != frame_shape) throw h5::Failure(name + " has the wrong shape");
+      if (shape.empty() || h5::Shape(shape.begin() + 1, shape.end()) != frame_shape)
+        throw h5::Failure(name + " has the wrong shape");
       file.frames = std::min<std::size_t>(file.frames, shape[0]);
       return series;
     };
     file.steps = open_series("particles/trajectory/position/step", {});
     file.times = open_series("particles/trajectory/position/time", {});
     file.positions = open_series("particles/trajectory/position/value", {file.system.size(), 3});
-    if (h5::exists(file.file, "particles/trajectory/velocity")) file.velocities = open_series("particles/trajectory/velocity/value", {file.system.size(), 3});
+    if (h5::exists(file.file, "particles/trajectory/velocity"))
+      file.velocities = open_series("particles/trajectory/velocity/value", {file.system.size(), 3});
     file.edges = open_series("particles/trajectory/box/edges/value", {3, 3});
     file.origins = open_series("parameters/box_origin", {3});
   });
@@ -120,7 +125,9 @@ const System& TrajectoryReader::system() const { return file_->system; }
 TrajectoryFrame TrajectoryReader::read(std::size_t frame) {
   namespace h5 = detail::h5;
   File& file = *file_;
-  if (frame >= file.frames) throw InputError(fmt::format("{}: has {} frames, counted from 0, and so no frame {}", file.path.string(), file.frames, frame));
+  if (frame >= file.frames)
+    throw InputError(
+        fmt::format("{}: has {} frames, counted from 0, and so no frame {}", file.path.string(), file.frames, frame));
   TrajectoryFrame when;
   h5::reading(file.path, [&] {
     Box& box = file.system.box;
@@ -132,7 +139,8 @@ TrajectoryFrame TrajectoryReader::read(std::size_t frame) {
     h5::read_frame(file.edges, frame, H5T_NATIVE_DOUBLE, edges.data());
     h5::read_frame(file.origins, frame, H5T_NATIVE_DOUBLE, &box.lo);
     box.hi = box.lo + edges[0] + edges[1] + edges[2];
-    const bool is_sound = is_finite(box.hi) && std::min({edges[0].x, edges[1].y, edges[2].z}) > 0 && std::ranges::all_of(file.system.positions, is_finite);
+    const bool is_sound = is_finite(box.hi) && std::min({edges[0].x, edges[1].y, edges[2].z}) > 0 &&
+                          std::ranges::all_of(file.system.positions, is_finite);
     if (!is_sound) throw h5::Failure(fmt::format("frame {} is damaged", frame));
   });
   return when;

@@ -170,11 +170,13 @@ void validate(const System& system) {
 std::uint32_t checksum_of(const System& system) {
   uLong sum = 0;
   const auto add = [&sum](const auto& values) {
-    if (!values.empty()) sum = crc32_z(sum, reinterpret_cast<const Bytef*>(values.data()), values.size() * sizeof(values[0]));
+    if (!values.empty())
+      sum = crc32_z(sum, reinterpret_cast<const Bytef*>(values.data()), values.size() * sizeof(values[0]));
   };
   add(std::array{system.box.lo, system.box.hi});
   for (const SiteType& type : system.types) add(std::array{type.mass, type.frozen ? 1.0 : 0.0});
-  std::apply([&](const auto&... parts) { (add(parts), ...); }, std::tie(system.sites, system.positions, system.velocities, system.bonds, system.angles, system.torsions));
+  std::apply([&](const auto&... parts) { (add(parts), ...); },
+             std::tie(system.sites, system.positions, system.velocities, system.bonds, system.angles, system.torsions));
   return static_cast<std::uint32_t>(sum);
 }
 

@@ -62,7 +62,8 @@ class ChainSizes final : public Analysis {
 
 class Adsorption final : public Analysis {
  public:
-  Adsorption(const System& system, double distance, const std::vector<int>& types) : chains_(detail::find_chains(system)), surfaces_(system, types), distance_(distance) {
+  Adsorption(const System& system, double distance, const std::vector<int>& types)
+      : chains_(detail::find_chains(system)), surfaces_(system, types), distance_(distance) {
     if (!(distance > 0)) throw InputError("adsorption needs a positive distance");
   }
 
@@ -79,7 +80,8 @@ class Adsorption final : public Analysis {
       if (std::none_of(chain.begin(), chain.end(), is_adsorbed)) continue;
       ++sums[6];
       for (auto first = chain.begin(), end = first; first != chain.end(); first = end) {
-        end = std::find_if(first, chain.end(), [&](SiteIndex site) { return is_adsorbed(site) != is_adsorbed(*first); });
+        end =
+            std::find_if(first, chain.end(), [&](SiteIndex site) { return is_adsorbed(site) != is_adsorbed(*first); });
         const std::size_t kind = is_adsorbed(*first) ? 0 : first == chain.begin() || end == chain.end() ? 2 : 1;
         ++sums[kind];
         sums[3 + kind] += static_cast<double>(end - first);
@@ -109,10 +111,13 @@ class Adsorption final : public Analysis {
 class MeanSquareDisplacement final : public Analysis {
  public:
   MeanSquareDisplacement(const System& system, std::int64_t longest_lag, const std::vector<int>& types)
-      : units_(system.units), molecules_(find_molecules(system)), lags_(std::bit_width(static_cast<std::uint64_t>(std::max<std::int64_t>(longest_lag, 1)))) {
+      : units_(system.units),
+        molecules_(find_molecules(system)),
+        lags_(std::bit_width(static_cast<std::uint64_t>(std::max<std::int64_t>(longest_lag, 1)))) {
     const std::vector<bool> chosen = detail::select_sites(system, types);
     for (std::size_t k = 0; k < molecules_.size(); ++k) {
-      if (std::all_of(molecules_[k].begin(), molecules_[k].end(), [&](SiteIndex site) { return chosen[site]; })) followed_.push_back(k);
+      if (std::all_of(molecules_[k].begin(), molecules_[k].end(), [&](SiteIndex site) { return chosen[site]; }))
+        followed_.push_back(k);
     }
     if (followed_.empty()) throw InputError("no molecule is made of those types alone; name all its types");
   }
@@ -136,7 +141,8 @@ class MeanSquareDisplacement final : public Analysis {
       row[origins] = 1;
       row[time] = now[0] - origin[0];
       for (std::size_t k = 1; k < now.size(); ++k) {
-        row[static_cast<int>((k - 1) % 3) == detail::normal_axis(frame.system) ? normal : parallel] += std::pow(now[k] - origin[k], 2) / static_cast<double>(followed_.size());
+        row[static_cast<int>((k - 1) % 3) == detail::normal_axis(frame.system) ? normal : parallel] +=
+            std::pow(now[k] - origin[k], 2) / static_cast<double>(followed_.size());
       }
       std::copy(now.begin(), now.end(), origin);
     }

@@ -7,7 +7,10 @@ namespace {
 class Profile final : public Analysis {
  public:
   Profile(const System& system, double bin, const std::vector<int>& types, bool rigid_bonds)
-      : units_(system.units), axis_(detail::normal_axis(system)), chosen_(detail::select_sites(system, types)), freedoms_(system.size(), system.box.dimensions) {
+      : units_(system.units),
+        axis_(detail::normal_axis(system)),
+        chosen_(detail::select_sites(system, types)),
+        freedoms_(system.size(), system.box.dimensions) {
     const bool wraps = system.box.wraps(axis_);
     // Along an open axis the bins' edges are multiples of their width.
     origin_ = wraps ? system.box.lo[axis_] : bin * std::floor(system.box.lo[axis_] / bin);
@@ -35,9 +38,12 @@ class Profile final : public Analysis {
     const double width = box.wraps(axis_) ? box.edges()[axis_] / static_cast<double>(bins_) : width_;
     const auto row_at = [&](Vec3 point) {
       const double place = (box.wrap(point)[axis_] - (box.wraps(axis_) ? box.lo[axis_] : origin_)) / width;
-      return &sums[parts * (place >= 0 && place < static_cast<double>(bins_) ? static_cast<std::size_t>(place) : bins_)];
+      return &sums[parts *
+                   (place >= 0 && place < static_cast<double>(bins_) ? static_cast<std::size_t>(place) : bins_)];
     };
-    const auto link = [&](SiteIndex from, SiteIndex to) { return box.nearest_image(system.positions[to] - system.positions[from]); };
+    const auto link = [&](SiteIndex from, SiteIndex to) {
+      return box.nearest_image(system.positions[to] - system.positions[from]);
+    };
     const double bin_volume = box.volume() / box.edges()[axis_] * width;
     for (SiteIndex site = 0; site < system.size(); ++site) {
       if (!chosen_[site]) continue;
@@ -74,20 +80,34 @@ class Profile final : public Analysis {
     Table table;
     for (std::size_t bin = 0; bin < bins_; ++bin) {
       const double* const row = &means[bin * parts];
-      const Vec3 flow{detail::ratio(row[momentum], row[mass]), detail::ratio(row[momentum + 1], row[mass]), detail::ratio(row[momentum + 2], row[mass])};
-      table.add(axis_ == 2 ? "z" : "y", std::string(units_.length), origin_ + (static_cast<double>(bin) + 0.5) * means.back());
+      const Vec3 flow{detail::ratio(row[momentum], row[mass]), detail::ratio(row[momentum + 1], row[mass]),
+                      detail::ratio(row[momentum + 2], row[mass])};
+      table.add(axis_ == 2 ? "z" : "y", std::string(units_.length),
+                origin_ + (static_cast<double>(bin) + 0.5) * means.back());
       table.add_average("density", std::string(units_.density), row[density] * units_.to_density);
       table.add_average("order", "", detail::ratio(row[order], row[chords]));
       table.add_average("gauche", "", detail::ratio(row[gauche], row[torsions]));
       table.add_average("temperature", std::string(units_.temperature),
-                        detail::ratio(row[twice_kinetic] - row[mass] * norm2(flow), row[freedoms]) * units_.kinetic_to_energy / units_.boltzmann);
+                        detail::ratio(row[twice_kinetic] - row[mass] * norm2(flow), row[freedoms]) *
+                            units_.kinetic_to_energy / units_.boltzmann);
       for (int axis = 0; axis <= axis_; ++axis) table.add_average(std::string("v") + "xyz"[axis], speed, flow[axis]);
     }
     return table;
   }
 
  private:
-  enum Part : std::size_t { density, mass, freedoms, twice_kinetic, momentum, order = momentum + 3, chords, gauche, torsions, parts };
+  enum Part : std::size_t {
+    density,
+    mass,
+    freedoms,
+    twice_kinetic,
+    momentum,
+    order = momentum + 3,
+    chords,
+    gauche,
+    torsions,
+    parts
+  };
 
   Units units_;
   int axis_;

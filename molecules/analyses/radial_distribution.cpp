@@ -13,7 +13,8 @@ class CellGrid {
  public:
   CellGrid(const System& system, const std::vector<bool>& chosen, double range) : box_(system.box) {
     const double most = std::cbrt(static_cast<double>(system.size())) + 3;
-    for (int axis = 0; axis < box_.dimensions; ++axis) counts_[axis] = static_cast<int>(std::clamp(box_.edges()[axis] / range, 1.0, most));
+    for (int axis = 0; axis < box_.dimensions; ++axis)
+      counts_[axis] = static_cast<int>(std::clamp(box_.edges()[axis] / range, 1.0, most));
     cells_.resize(static_cast<std::size_t>(counts_[0]) * counts_[1] * counts_[2]);
     for (SiteIndex site = 0; site < system.size(); ++site) {
       const Vec3 at = box_.wrap(system.positions[site]);
@@ -33,14 +34,19 @@ class CellGrid {
     }
     for (int x = first[0]; x < end[0]; ++x) {
       for (int y = first[1]; y < end[1]; ++y) {
-        for (int z = first[2]; z < end[2]; ++z) std::ranges::for_each(cells_[(x % counts_[0] * counts_[1] + y % counts_[1]) * counts_[2] + z % counts_[2]], visit);
+        for (int z = first[2]; z < end[2]; ++z)
+          std::ranges::for_each(cells_[(x % counts_[0] * counts_[1] + y % counts_[1]) * counts_[2] + z % counts_[2]],
+                                visit);
       }
     }
   }
 
  private:
   int along(int axis, Vec3 at) const {
-    return counts_[axis] == 1 ? 0 : static_cast<int>(std::clamp((at[axis] - box_.lo[axis]) / box_.edges()[axis] * counts_[axis], 0.0, counts_[axis] - 1.0));
+    return counts_[axis] == 1
+               ? 0
+               : static_cast<int>(std::clamp((at[axis] - box_.lo[axis]) / box_.edges()[axis] * counts_[axis], 0.0,
+                                             counts_[axis] - 1.0));
   }
 
   Box box_;
@@ -50,17 +56,27 @@ class CellGrid {
 
 class RadialDistribution final : public Analysis {
  public:
-  RadialDistribution(const System& system, double bin, double range, const std::vector<int>& types, const std::vector<int>& other_types)
-      : units_(system.units), dimensions_(system.box.dimensions), bins_(detail::count_bins(range, bin)), width_(range / static_cast<double>(bins_)),
-        centres_(detail::select_sites(system, types)), others_(detail::select_sites(system, other_types.empty() ? types : other_types)), molecule_of_(system.size()) {
+  RadialDistribution(const System& system, double bin, double range, const std::vector<int>& types,
+                     const std::vector<int>& other_types)
+      : units_(system.units),
+        dimensions_(system.box.dimensions),
+        bins_(detail::count_bins(range, bin)),
+        width_(range / static_cast<double>(bins_)),
+        centres_(detail::select_sites(system, types)),
+        others_(detail::select_sites(system, other_types.empty() ? types : other_types)),
+        molecule_of_(system.size()) {
     for (int axis = 0; axis < 3; ++axis) {
-      if (system.box.wraps(axis) && 2 * range > system.box.edges()[axis]) throw InputError(fmt::format("g(r) can reach half the box, {:.4g}; shorten its range", system.box.edges()[axis] / 2));
+      if (system.box.wraps(axis) && 2 * range > system.box.edges()[axis])
+        throw InputError(
+            fmt::format("g(r) can reach half the box, {:.4g}; shorten its range", system.box.edges()[axis] / 2));
     }
     // A substrate block is no molecule here.
     std::iota(molecule_of_.begin(), molecule_of_.end(), 0);
     const Molecules molecules = find_molecules(system);
     for (std::size_t k = 0; k < molecules.size(); ++k) {
-      if (std::all_of(molecules[k].begin(), molecules[k].end(), [&](SiteIndex site) { return system.type_of(site).frozen; })) continue;
+      if (std::all_of(molecules[k].begin(), molecules[k].end(),
+                      [&](SiteIndex site) { return system.type_of(site).frozen; }))
+        continue;
       for (const SiteIndex site : molecules[k]) molecule_of_[site] = molecules[k].front();
     }
   }
@@ -78,14 +94,18 @@ class RadialDistribution final : public Analysis {
       sums[bins_ + 1] += (others - (others_[site] ? 1 : 0)) / system.box.volume();
       grid.for_each_near(system.positions[site], [&](SiteIndex other) {
         const double r2 = norm2(system.box.nearest_image(system.positions[other] - system.positions[site]));
-        if (r2 < range * range && molecule_of_[other] != molecule_of_[site]) ++sums[std::min(static_cast<std::size_t>(std::sqrt(r2) / width_), bins_ - 1)];
+        if (r2 < range * range && molecule_of_[other] != molecule_of_[site])
+          ++sums[std::min(static_cast<std::size_t>(std::sqrt(r2) / width_), bins_ - 1)];
       });
     }
     return sums;
   }
 
   Table results(const std::vector<double>& means) const override {
-    const auto ball = [&](std::size_t bin) { return std::numbers::pi * (dimensions_ == 3 ? 4.0 / 3 : 1) * std::pow(width_ * static_cast<double>(bin), dimensions_); };
+    const auto ball = [&](std::size_t bin) {
+      return std::numbers::pi * (dimensions_ == 3 ? 4.0 / 3 : 1) *
+             std::pow(width_ * static_cast<double>(bin), dimensions_);
+    };
     Table table;
     double within = 0;
     for (std::size_t bin = 0; bin < bins_; ++bin) {
@@ -107,7 +127,8 @@ class RadialDistribution final : public Analysis {
 
 }  // namespace
 
-AnalysisPtr radial_distribution(const System& system, double bin, double range, const std::vector<int>& types, const std::vector<int>& other_types) {
+AnalysisPtr radial_distribution(const System& system, double bin, double range, const std::vector<int>& types,
+                                const std::vector<int>& other_types) {
   return std::make_shared<RadialDistribution>(system, bin, range, types, other_types);
 }
 

@@ -8,7 +8,8 @@ namespace {
 
 class PressureTensor final : public Analysis {
  public:
-  PressureTensor(const System& system, int surfaces) : units_(system.units), axis_(detail::normal_axis(system)), surfaces_(surfaces) {
+  PressureTensor(const System& system, int surfaces)
+      : units_(system.units), axis_(detail::normal_axis(system)), surfaces_(surfaces) {
     if (surfaces < 1) throw InputError("a surface tension needs at least one surface");
   }
 
@@ -17,7 +18,8 @@ class PressureTensor final : public Analysis {
   std::vector<double> sample(const Frame& frame, std::vector<double>& /*memory*/) const override {
     const Tensor tensor = frame.simulation->pressure_tensor();
     std::vector<double> sums(tensor.begin(), tensor.end());
-    sums.push_back(frame.system.box.edges()[axis_] * (tensor[axis_] - (trace(tensor) - tensor[axis_]) / axis_) / surfaces_);
+    sums.push_back(frame.system.box.edges()[axis_] * (tensor[axis_] - (trace(tensor) - tensor[axis_]) / axis_) /
+                   surfaces_);
     return sums;
   }
 
@@ -28,7 +30,10 @@ class PressureTensor final : public Analysis {
     table.add_average("pressure", unit, (means[0] + means[1] + means[2]) / (axis_ + 1));
     for (std::size_t k = 0; k < names.size(); ++k) table.add_average(names[k], unit, means[k]);
     // One atm Å is 0.0101325 mN/m, and one bar Å 0.01.
-    table.add_average("surface_tension", units_.reduced() ? "ε/σ²" : "mN/m", means[6] * (units_.reduced() ? 1 : units_.pressure == "atm" ? 0.0101325 : 0.01));
+    table.add_average("surface_tension", units_.reduced() ? "ε/σ²" : "mN/m",
+                      means[6] * (units_.reduced()           ? 1
+                                  : units_.pressure == "atm" ? 0.0101325
+                                                             : 0.01));
     return table;
   }
 
@@ -39,7 +44,8 @@ class PressureTensor final : public Analysis {
 
 class SubstrateForces final : public Analysis {
  public:
-  SubstrateForces(const System& system, std::size_t external_forces) : units_(system.units), axis_(detail::normal_axis(system)) {
+  SubstrateForces(const System& system, std::size_t external_forces)
+      : units_(system.units), axis_(detail::normal_axis(system)) {
     for (int type = 0; type < static_cast<int>(system.types.size()); ++type) {
       if (!system.types[type].frozen) continue;
       types_.push_back(type);
@@ -54,15 +60,18 @@ class SubstrateForces final : public Analysis {
   std::vector<double> sample(const Frame& frame, std::vector<double>& /*memory*/) const override {
     std::vector<double> sums;
     for (const int type : types_) {
-      const auto total = frame.simulation->sum<3>([type](const Sites& sites, ExactSums<3>& force) {
-        for (std::size_t i = 0; i < sites.size; ++i) {
-          if (sites.traits(i).type == type) force.add({sites.forces[0][i], sites.forces[1][i], sites.forces[2][i]});
-        }
-      }, needs());
+      const auto total = frame.simulation->sum<3>(
+          [type](const Sites& sites, ExactSums<3>& force) {
+            for (std::size_t i = 0; i < sites.size; ++i) {
+              if (sites.traits(i).type == type) force.add({sites.forces[0][i], sites.forces[1][i], sites.forces[2][i]});
+            }
+          },
+          needs());
       sums.insert(sums.end(), total.begin(), total.end());
     }
     if (names_.size() > types_.size()) {
-      for (const Vec3& total : frame.simulation->external_totals()) sums.insert(sums.end(), {-total.x, -total.y, -total.z});
+      for (const Vec3& total : frame.simulation->external_totals())
+        sums.insert(sums.end(), {-total.x, -total.y, -total.z});
     }
     sums.resize(3 * names_.size());
     sums.push_back(frame.system.box.volume() / frame.system.box.edges()[axis_]);
@@ -75,9 +84,11 @@ class SubstrateForces final : public Analysis {
     table.column("on").words = names_;
     for (std::size_t k = 0; k < names_.size(); ++k) {
       const Vec3 force{means[3 * k], means[3 * k + 1], means[3 * k + 2]};
-      for (int axis = 0; axis <= axis_; ++axis) table.add_average(std::string("f") + "xyz"[axis], force_unit, force[axis]);
+      for (int axis = 0; axis <= axis_; ++axis)
+        table.add_average(std::string("f") + "xyz"[axis], force_unit, force[axis]);
       const double friction = std::hypot(force.x, axis_ == 2 ? force.y : 0);
-      table.add_average("normal_stress", std::string(units_.pressure), force[axis_] / means.back() * units_.to_pressure);
+      table.add_average("normal_stress", std::string(units_.pressure),
+                        force[axis_] / means.back() * units_.to_pressure);
       table.add_average("friction_stress", std::string(units_.pressure), friction / means.back() * units_.to_pressure);
       table.add_average("friction_coefficient", "", detail::ratio(friction, std::abs(force[axis_])));
     }
@@ -94,6 +105,8 @@ class SubstrateForces final : public Analysis {
 }  // namespace
 
 AnalysisPtr pressure(const System& system, int surfaces) { return std::make_shared<PressureTensor>(system, surfaces); }
-AnalysisPtr substrate_forces(const System& system, std::size_t external_forces) { return std::make_shared<SubstrateForces>(system, external_forces); }
+AnalysisPtr substrate_forces(const System& system, std::size_t external_forces) {
+  return std::make_shared<SubstrateForces>(system, external_forces);
+}
 
 }  // namespace cetane

@@ -14,7 +14,9 @@ std::vector<double> cumulative_weights(double thermal_energy, bool is_polar, Ene
   std::vector<double> weights(bins);
   for (int bin = 0; bin < bins; ++bin) weights[bin] = energy(std::cos((bin + 0.5) * pi / bins));
   const double least = *std::min_element(weights.begin(), weights.end());
-  for (int bin = 0; bin < bins; ++bin) weights[bin] = std::exp((least - weights[bin]) / thermal_energy) * (is_polar ? std::sin((bin + 0.5) * pi / bins) : 1);
+  for (int bin = 0; bin < bins; ++bin)
+    weights[bin] =
+        std::exp((least - weights[bin]) / thermal_energy) * (is_polar ? std::sin((bin + 0.5) * pi / bins) : 1);
   std::partial_sum(weights.begin(), weights.end(), weights.begin());
   return weights;
 }
@@ -25,20 +27,25 @@ Grower::Grower(Setup& setup, const Region& region, double temperature, double si
     : setup_(setup), region_(region), thermal_energy_(setup.system.units.boltzmann * temperature), random_(seed, -2) {
   const ForceField& forces = setup.forces;
   if (!forces.bonds.empty()) bond_length_ = forces.bonds[0].rest_length();
-  bend_weights_ = cumulative_weights(thermal_energy_, true, [&](double c) { return forces.angles.empty() ? 0 : forces.angles[0].energy(c); });
-  twist_weights_ = cumulative_weights(thermal_energy_, false, [&](double c) { return forces.torsions.empty() ? 0 : forces.torsions[0].energy(c); });
+  bend_weights_ = cumulative_weights(thermal_energy_, true,
+                                     [&](double c) { return forces.angles.empty() ? 0 : forces.angles[0].energy(c); });
+  twist_weights_ = cumulative_weights(
+      thermal_energy_, false, [&](double c) { return forces.torsions.empty() ? 0 : forces.torsions[0].energy(c); });
   while (first_paired_ < 4 && (first_paired_ == 1 || forces.special[first_paired_ - 1] == 0)) ++first_paired_;
   for (int type = 0; type < static_cast<int>(setup.system.types.size()); ++type) {
     const auto rule = forces.pair(type, type);
     cores_.push_back((rule ? rule->potential.lennard_jones() : std::nullopt).value_or(LennardJones{0, 1}));
   }
   constexpr double most_cells_an_axis = 400;
-  for (int axis = 0; axis < 3; ++axis) cells_[axis] = static_cast<int>(std::clamp(setup.system.box.edges()[axis] / (1.3 * site_size), 1.0, most_cells_an_axis));
+  for (int axis = 0; axis < 3; ++axis)
+    cells_[axis] =
+        static_cast<int>(std::clamp(setup.system.box.edges()[axis] / (1.3 * site_size), 1.0, most_cells_an_axis));
   crowding_.resize(static_cast<std::size_t>(cells_[0]) * cells_[1] * cells_[2]);
 }
 
 double Grower::draw(const std::vector<double>& cumulative) {
-  const auto bin = std::upper_bound(cumulative.begin(), cumulative.end(), random_.uniform() * cumulative.back()) - cumulative.begin();
+  const auto bin = std::upper_bound(cumulative.begin(), cumulative.end(), random_.uniform() * cumulative.back()) -
+                   cumulative.begin();
   return (static_cast<double>(bin) + random_.uniform()) * pi / static_cast<double>(cumulative.size());
 }
 
@@ -47,7 +54,8 @@ float& Grower::crowding(Vec3 point) {
   const Vec3 inside = box.wrap(point) - box.lo;
   std::size_t cell = 0;
   for (int axis = 0; axis < 3; ++axis) {
-    cell = cell * cells_[axis] + static_cast<std::size_t>(std::clamp(inside[axis] / box.edges()[axis] * cells_[axis], 0.0, cells_[axis] - 1.0));
+    cell = cell * cells_[axis] + static_cast<std::size_t>(std::clamp(inside[axis] / box.edges()[axis] * cells_[axis],
+                                                                     0.0, cells_[axis] - 1.0));
   }
   return crowding_[cell];
 }
@@ -58,12 +66,14 @@ Vec3 Grower::draw_next(const Blueprint& blueprint, const std::vector<Vec3>& site
   if (grandparent < 0) return sites[parent] + bond_length_ * random_.direction();
   const Vec3 along = (sites[parent] - sites[grandparent]) / bond_length_;
   const int earliest = blueprint.parents[grandparent];
-  Vec3 cis = earliest < 0 ? random_.direction() : sites[earliest] - sites[grandparent] + 1e-9 * bond_length_ * random_.direction();
+  Vec3 cis = earliest < 0 ? random_.direction()
+                          : sites[earliest] - sites[grandparent] + 1e-9 * bond_length_ * random_.direction();
   cis -= dot(cis, along) * along;
   cis = cis / norm(cis);
   const double bend = draw(bend_weights_);
   const double twist = draw(twist_weights_) * (random_.uniform() < 0.5 ? -1 : 1);
-  const Vec3 link = std::sin(bend) * (std::cos(twist) * cis + std::sin(twist) * cross(along, cis)) - std::cos(bend) * along;
+  const Vec3 link =
+      std::sin(bend) * (std::cos(twist) * cis + std::sin(twist) * cross(along, cis)) - std::cos(bend) * along;
   return sites[parent] + bond_length_ / norm(link) * link;
 }
 
@@ -72,7 +82,8 @@ double Grower::repulsion(const Blueprint& blueprint, const std::vector<Vec3>& si
   double energy = 0;
   // A second branch must keep clear of the first.
   for (int sibling = parent + 1; sibling < static_cast<int>(sites.size()); ++sibling) {
-    if (blueprint.parents[sibling] == parent && norm(sites[sibling] - next) < 1.3 * bond_length_) energy += 20 * thermal_energy_;
+    if (blueprint.parents[sibling] == parent && norm(sites[sibling] - next) < 1.3 * bond_length_)
+      energy += 20 * thermal_energy_;
   }
   int partner = parent;
   for (int bonds = 1; bonds < first_paired_ && partner >= 0; ++bonds) partner = blueprint.parents[partner];
@@ -90,7 +101,8 @@ void Grower::grow(const Blueprint& blueprint, Vec3 start, std::vector<Vec3>& sit
     std::pair<double, Vec3> best{Bounds::far, sites.back()};
     for (int draws = 0; draws < most_draws; ++draws) {
       const Vec3 next = draw_next(blueprint, sites);
-      const double cost = repulsion(blueprint, sites, next) / thermal_energy_ + 400 * norm2(region_.way_in(next)) / (bond_length_ * bond_length_);
+      const double cost = repulsion(blueprint, sites, next) / thermal_energy_ +
+                          400 * norm2(region_.way_in(next)) / (bond_length_ * bond_length_);
       const bool accepted = random_.uniform() < std::exp(-cost);
       if (accepted || cost < best.first) best = {cost, next};
       if (accepted) break;
@@ -130,7 +142,8 @@ void Grower::add_terms(const Blueprint& blueprint, SiteIndex first) {
     for (const SiteIndex third : bonded[parent]) {
       if (!setup_.forces.angles.empty()) system.angles.push_back({0, {first + third, first + parent, first + site}});
       for (const SiteIndex fourth : bonded[third]) {
-        if (fourth != parent && !setup_.forces.torsions.empty()) system.torsions.push_back({0, {first + fourth, first + third, first + parent, first + site}});
+        if (fourth != parent && !setup_.forces.torsions.empty())
+          system.torsions.push_back({0, {first + fourth, first + third, first + parent, first + site}});
       }
     }
     bonded[parent].push_back(site);

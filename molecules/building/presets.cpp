@@ -37,7 +37,8 @@ class TableReader {
  private:
   std::vector<double> numbers(std::size_t first, std::optional<std::size_t> count = {}) const {
     if (words_.size() < first || words_.size() - first != count.value_or(words_.size() - first)) {
-      throw InputError(fmt::format("{} needs {} values, and has {}", shown(words_[0]), first - 1 + count.value_or(1), words_.size() - 1));
+      throw InputError(fmt::format("{} needs {} values, and has {}", shown(words_[0]), first - 1 + count.value_or(1),
+                                   words_.size() - 1));
     }
     std::vector<double> values;
     for (const std::string_view word : std::span(words_).subspan(first)) {
@@ -50,21 +51,25 @@ class TableReader {
 
   std::size_t choice(const std::vector<std::string>& names) const {
     const auto found = std::find(names.begin(), names.end(), words_.size() == 2 ? lower_case(words_[1]) : "");
-    if (found == names.end()) throw InputError(fmt::format("{} takes one of {}", shown(words_[0]), fmt::join(names, ", ")));
+    if (found == names.end())
+      throw InputError(fmt::format("{} takes one of {}", shown(words_[0]), fmt::join(names, ", ")));
     return found - names.begin();
   }
 
   double energy_unit() const {
-    if (energy_unit_ == 0) throw InputError("the unit of energy is not known yet; begin the table with a line such as 'energy kelvin'");
+    if (energy_unit_ == 0)
+      throw InputError("the unit of energy is not known yet; begin the table with a line such as 'energy kelvin'");
     return energy_unit_;
   }
 
   void take_energy_unit() {
     // Each in kelvin, by way of Boltzmann's constant.
-    constexpr std::array<double, 5> kelvin{1, 1 / Units::real().boltzmann, 1 / (4.184 * Units::real().boltzmann), 1 / Units::metal().boltzmann, 1};
+    constexpr std::array<double, 5> kelvin{1, 1 / Units::real().boltzmann, 1 / (4.184 * Units::real().boltzmann),
+                                           1 / Units::metal().boltzmann, 1};
     const std::size_t unit = choice({"kelvin", "kcal/mol", "kj/mol", "ev", "reduced"});
     if ((unit == 4) != preset_.units.reduced()) {
-      throw InputError(unit == 4 ? "this table is in reduced units; set units = \"lj\"" : "this table is in physical units; set units to \"real\" or \"metal\"");
+      throw InputError(unit == 4 ? "this table is in reduced units; set units = \"lj\""
+                                 : "this table is in physical units; set units to \"real\" or \"metal\"");
     }
     energy_unit_ = kelvin[unit] * preset_.units.boltzmann;
   }
@@ -81,10 +86,15 @@ class TableReader {
 
   void take_site(bool is_metal) {
     const std::vector<double> c = numbers(2, 4);
-    if (c[0] <= 0 || c[1] < 0 || c[2] <= 0 || c[3] <= 0) throw InputError("a site's mass, lengths and volume must be positive, and its epsilon not negative");
-    const SiteParameters site{std::string(words_[1]), c[0], {c[1] * energy_unit(), is_metal ? c[2] / std::pow(2, 1.0 / 6) : c[2]},
-                              is_metal ? std::pow(c[3], 3) / 4 : c[3], is_metal ? c[3] : 0};
-    std::erase_if(preset_.sites, [&](const SiteParameters& known) { return lower_case(known.name) == lower_case(site.name); });
+    if (c[0] <= 0 || c[1] < 0 || c[2] <= 0 || c[3] <= 0)
+      throw InputError("a site's mass, lengths and volume must be positive, and its epsilon not negative");
+    const SiteParameters site{std::string(words_[1]),
+                              c[0],
+                              {c[1] * energy_unit(), is_metal ? c[2] / std::pow(2, 1.0 / 6) : c[2]},
+                              is_metal ? std::pow(c[3], 3) / 4 : c[3],
+                              is_metal ? c[3] : 0};
+    std::erase_if(preset_.sites,
+                  [&](const SiteParameters& known) { return lower_case(known.name) == lower_case(site.name); });
     preset_.sites.push_back(site);
   }
 
@@ -92,10 +102,19 @@ class TableReader {
     ForceField& forces = preset_.forces;
     const std::map<std::string, std::function<void()>> keywords{
         {"energy", [&] { take_energy_unit(); }},
-        {"mixing", [&] { forces.mixing = static_cast<Mixing>(choice({"lorentz-berthelot", "geometric"})); }},
+        {"mixing",
+         [&] {
+           forces.mixing = static_cast<Mixing>(choice({"lorentz-berthelot", "geometric"}));
+         }},
         {"cutoff", [&] { forces.cutoff = numbers(1, 1)[0]; }},
-        {"tail", [&] { forces.tail = choice({"no", "yes"}) == 1; }},
-        {"rigid-bonds", [&] { forces.rigid_bonds = choice({"no", "yes"}) == 1; }},
+        {"tail",
+         [&] {
+           forces.tail = choice({"no", "yes"}) == 1;
+         }},
+        {"rigid-bonds",
+         [&] {
+           forces.rigid_bonds = choice({"no", "yes"}) == 1;
+         }},
         {"special", [&] { std::copy_n(numbers(1, 3).begin(), 3, forces.special.begin()); }},
         {"site", [&] { take_site(false); }},
         {"metal", [&] { take_site(true); }},
@@ -103,7 +122,9 @@ class TableReader {
         {"angle", [&] { forces.angles = {AngleType(form("angle"))}; }},
         {"torsion", [&] { forces.torsions = {TorsionType(form("torsion"))}; }}};
     if (const auto known = keywords.find(keyword); known != keywords.end()) return known->second();
-    throw InputError(shown(keyword) + " is no keyword; use energy, mixing, cutoff, tail, rigid-bonds, special, site, metal, bond, angle or torsion");
+    throw InputError(
+        shown(keyword) +
+        " is no keyword; use energy, mixing, cutoff, tail, rigid-bonds, special, site, metal, bond, angle or torsion");
   }
 
   Preset& preset_;
@@ -114,7 +135,8 @@ class TableReader {
 }  // namespace
 
 bool Preset::has_site(const std::string& name) const {
-  return std::any_of(sites.begin(), sites.end(), [&](const SiteParameters& site) { return lower_case(site.name) == lower_case(name); });
+  return std::any_of(sites.begin(), sites.end(),
+                     [&](const SiteParameters& site) { return lower_case(site.name) == lower_case(name); });
 }
 
 const SiteParameters& Preset::site(const std::string& name) const {
@@ -123,7 +145,8 @@ const SiteParameters& Preset::site(const std::string& name) const {
     if (lower_case(candidate.name) == lower_case(name)) return candidate;
     known.push_back(safe_word(candidate.name));
   }
-  throw InputError(fmt::format("the force field has no site or metal {}; it has {}", shown(name), fmt::join(known, ", ")));
+  throw InputError(
+      fmt::format("the force field has no site or metal {}; it has {}", shown(name), fmt::join(known, ", ")));
 }
 
 std::vector<std::string> preset_names() {
@@ -145,7 +168,8 @@ Preset load_preset(const std::vector<std::string>& tables, const Units& units, c
     } else if (std::filesystem::exists(folder / name, ignored)) {
       reader.emplace(folder / name);
     } else {
-      throw InputError(fmt::format("there is no force field {}; name a table's file, or one of {}", shown(name), fmt::join(preset_names(), ", ")));
+      throw InputError(fmt::format("there is no force field {}; name a table's file, or one of {}", shown(name),
+                                   fmt::join(preset_names(), ", ")));
     }
     TableReader(preset).read(*reader);
   }

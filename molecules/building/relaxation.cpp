@@ -36,9 +36,12 @@ ForceField softened(const Setup& setup, double softness, double thermal_energy) 
       const PairPotential hard(core);
       const double inner2 = std::pow(softness * core.sigma, 2);
       const double slope = core.sigma > 0 ? hard.slope(inner2) : 0;
-      soft.set_pair(a, b, PairPotential([=](double r2) { return r2 > inner2 ? hard.energy(r2) : hard.energy(inner2) + slope * (r2 - inner2); },
-                                        [=](double r2) { return r2 > inner2 ? hard.slope(r2) : slope; }),
-                    std::clamp(std::pow(2, 1.0 / 6) * core.sigma, *rule->cutoff / 100, *rule->cutoff));
+      soft.set_pair(
+          a, b,
+          PairPotential(
+              [=](double r2) { return r2 > inner2 ? hard.energy(r2) : hard.energy(inner2) + slope * (r2 - inner2); },
+              [=](double r2) { return r2 > inner2 ? hard.slope(r2) : slope; }),
+          std::clamp(std::pow(2, 1.0 / 6) * core.sigma, *rule->cutoff / 100, *rule->cutoff));
     }
   }
   return soft;
@@ -46,27 +49,35 @@ ForceField softened(const Setup& setup, double softness, double thermal_energy) 
 
 }  // namespace
 
-void relax(Setup& setup, const Region& region, int chain_types, double temperature, double site_size, const Recipe& recipe) {
+void relax(Setup& setup, const Region& region, int chain_types, double temperature, double site_size,
+           const Recipe& recipe) {
   const double thermal_energy = setup.system.units.boltzmann * temperature;
   Setup held = setup;
   for (std::size_t type = chain_types; type < held.system.types.size(); ++type) held.system.types[type].frozen = true;
   held.forces.rigid_bonds = false;
   held.forces.external = {std::make_shared<Confinement>(region, 30 * thermal_energy / (site_size * site_size))};
-  const double timestep = natural_timestep(held.system, held.forces) / std::sqrt(std::max(temperature / setup.system.units.room_temperature, 1.0));
+  const double timestep = natural_timestep(held.system, held.forces) /
+                          std::sqrt(std::max(temperature / setup.system.units.room_temperature, 1.0));
   std::uint64_t seed = recipe.seed;
   const auto run = [&](const ForceField& forces, std::int64_t steps, double share_of_timestep) {
     Simulation simulation(held.system, forces, {Precision::mixed, seed += 1U << 20U, recipe.engine});
-    simulation.run({steps, share_of_timestep * timestep, {thermostat({Thermostat::Style::langevin, temperature, 40 * timestep})}});
+    simulation.run(
+        {steps, share_of_timestep * timestep, {thermostat({Thermostat::Style::langevin, temperature, 40 * timestep})}});
     held.system = simulation.system();
   };
-  if (std::all_of(held.system.sites.begin(), held.system.sites.end(), [&](const Site& site) { return held.system.types[site.type].frozen; })) return;
+  if (std::all_of(held.system.sites.begin(), held.system.sites.end(),
+                  [&](const Site& site) { return held.system.types[site.type].frozen; }))
+    return;
   thermalise(held.system, temperature, recipe.seed);
   try {
-    for (const double softness : {1.08, 1.04, 1.0, 0.96, 0.92, 0.88, 0.84, 0.78}) run(softened(held, softness, thermal_energy), 120, softness > 0.9 ? 1 : 0.5);
+    for (const double softness : {1.08, 1.04, 1.0, 0.96, 0.92, 0.88, 0.84, 0.78})
+      run(softened(held, softness, thermal_energy), 120, softness > 0.9 ? 1 : 0.5);
     run(held.forces, 50, 0.2);
     run(held.forces, 200, 1);
   } catch (const Instability& instability) {
-    throw InputError("the chains cannot be packed as asked; lower the density, or give them more room. While relaxing, " + instability.cause());
+    throw InputError(
+        "the chains cannot be packed as asked; lower the density, or give them more room. While relaxing, " +
+        instability.cause());
   }
   setup.system.positions = std::move(held.system.positions);
 }

@@ -8,14 +8,15 @@ namespace cetane::app {
 namespace {
 
 constexpr double chart_width = 340, chart_height = 220;
-constexpr double plot_left = 58, plot_right = 328, plot_top = 8, plot_bottom = 182;
+constexpr double plot_left = 66, plot_right = 328, plot_top = 8, plot_bottom = 182;
 
 std::string css_colour(Colour colour) { return fmt::format("#{:02x}{:02x}{:02x}", colour[0], colour[1], colour[2]); }
 
 /// Maps values to pixels, with round ticks.
 class Scale {
  public:
-  Scale(double from_pixel, double to_pixel, bool logarithmic) : from_(from_pixel), to_(to_pixel), logarithmic_(logarithmic) {}
+  Scale(double from_pixel, double to_pixel, bool logarithmic)
+      : from_(from_pixel), to_(to_pixel), logarithmic_(logarithmic) {}
 
   bool shows(double value) const { return std::isfinite(value) && (!logarithmic_ || value > 0); }
   void include(double value) {
@@ -25,23 +26,30 @@ class Scale {
   }
   void settle(double margin) {
     if (lo_ > hi_) lo_ = hi_ = 0;
-    const double pad = hi_ - lo_ > 1e-12 * std::abs(hi_) ? margin * (hi_ - lo_) : std::max(0.01 * std::abs(hi_), hi_ == 0 ? 1.0 : 0.0);
+    const double pad =
+        hi_ - lo_ > 1e-12 * std::abs(hi_) ? margin * (hi_ - lo_) : std::max(0.01 * std::abs(hi_), hi_ == 0 ? 1.0 : 0.0);
     lo_ -= lo_ == 0 && !logarithmic_ ? 0 : pad;
     hi_ += pad;
   }
-  double operator()(double value) const { return from_ + (to_ - from_) * std::clamp((warped(value) - lo_) / (hi_ - lo_), 0.0, 1.0); }
+  double operator()(double value) const {
+    return from_ + (to_ - from_) * std::clamp((warped(value) - lo_) / (hi_ - lo_), 0.0, 1.0);
+  }
 
   std::vector<std::pair<double, std::string>> ticks() const {
     const double rough = (hi_ - lo_) / 5;
     const double decade = std::pow(10, std::floor(std::log10(rough)));
-    const double step = logarithmic_ ? std::ceil(rough) : decade * (rough > 5 * decade ? 10 : rough > 2 * decade ? 5 : 2);
+    const double step = logarithmic_ ? std::ceil(rough)
+                                     : decade * (rough > 5 * decade   ? 10
+                                                 : rough > 2 * decade ? 5
+                                                                      : 2);
     const int decimals = std::max(-static_cast<int>(std::floor(std::log10(step))), 0);
     std::vector<std::pair<double, std::string>> all;
     for (int k = 0; k < 12 && (std::ceil(lo_ / step) + k) * step <= hi_; ++k) {
       const double place = (std::ceil(lo_ / step) + k) * step + 0.0;
       const double value = logarithmic_ ? std::pow(10, place) : place;
       const bool is_long = logarithmic_ || decimals > 5 || std::abs(value) >= 1e7;
-      all.emplace_back((*this)(value), is_long ? fmt::format("{:.5g}", value) : fmt::format("{:.{}f}", value, decimals));
+      all.emplace_back((*this)(value),
+                       is_long ? fmt::format("{:.5g}", value) : fmt::format("{:.{}f}", value, decimals));
     }
     return all;
   }
@@ -55,16 +63,26 @@ class Scale {
 };
 
 std::string frame(const std::string& title, const std::string& x_label, const std::string& y_label, const Scale& y) {
-  std::string svg = fmt::format("<figure><figcaption>{0}</figcaption><svg viewBox='0 0 {1} {2}' role='img' aria-label='{0}'>", html_text(title), chart_width, chart_height);
+  std::string svg =
+      fmt::format("<figure><figcaption>{0}</figcaption><svg viewBox='0 0 {1} {2}' role='img' aria-label='{0}'>",
+                  html_text(title), chart_width, chart_height);
   for (const auto& [pixel, label] : y.ticks()) {
-    svg += fmt::format("<path d='M{0} {1:.1f}H{2}' stroke='#e8ebf0'/><text x='{3}' y='{4:.1f}' text-anchor='end'>{5}</text>", plot_left, pixel, plot_right, plot_left - 5, pixel + 4, label);
+    svg += fmt::format(
+        "<path d='M{0} {1:.1f}H{2}' stroke='#e8ebf0'/><text x='{3}' y='{4:.1f}' text-anchor='end'>{5}</text>",
+        plot_left, pixel, plot_right, plot_left - 5, pixel + 4, label);
   }
-  return svg + fmt::format("<path d='M{0} {1}V{2}H{3}' fill='none' stroke='#9aa3b0'/><text x='{4}' y='{5}' text-anchor='middle'>{6}</text>"
-                           "<text transform='translate(10 {7}) rotate(-90)' text-anchor='middle'>{8}</text>",
-                           plot_left, plot_top, plot_bottom, plot_right, (plot_left + plot_right) / 2, chart_height - 6, html_text(x_label), (plot_top + plot_bottom) / 2, html_text(y_label));
+  return svg + fmt::format(
+                   "<path d='M{0} {1}V{2}H{3}' fill='none' stroke='#9aa3b0'/><text x='{4}' y='{5}' "
+                   "text-anchor='middle'>{6}</text>"
+                   "<text transform='translate(10 {7}) rotate(-90)' text-anchor='middle'>{8}</text>",
+                   plot_left, plot_top, plot_bottom, plot_right, (plot_left + plot_right) / 2, chart_height - 6,
+                   html_text(x_label), (plot_top + plot_bottom) / 2, html_text(y_label));
 }
 
-std::string x_tick(double pixel, const std::string& label) { return fmt::format("<text x='{:.1f}' y='{}' text-anchor='middle'>{}</text>", pixel, plot_bottom + 15, html_text(label)); }
+std::string x_tick(double pixel, const std::string& label) {
+  return fmt::format("<text x='{:.1f}' y='{}' text-anchor='middle'>{}</text>", pixel, plot_bottom + 15,
+                     html_text(label));
+}
 
 /// A gap in the values is a gap in the line.
 std::string trace_of(const Series& series, const Scale& x, const Scale& y, const std::string& colour) {
@@ -75,21 +93,27 @@ std::string trace_of(const Series& series, const Scale& x, const Scale& y, const
   for (std::size_t k = 0; k < series.x.size(); ++k) {
     const bool shows = x.shows(series.x[k]) && y.shows(series.y[k]);
     if (shows) line += fmt::format("{}{:.1f} {:.1f}", joined ? 'L' : 'M', x(series.x[k]), y(series.y[k]));
-    if (shows && (series.as_points || series.x.size() < 4)) points += fmt::format("<circle cx='{:.1f}' cy='{:.1f}' r='3.5' fill='{}'/>", x(series.x[k]), y(series.y[k]), colour);
+    if (shows && (series.as_points || series.x.size() < 4))
+      points +=
+          fmt::format("<circle cx='{:.1f}' cy='{:.1f}' r='3.5' fill='{}'/>", x(series.x[k]), y(series.y[k]), colour);
     if (shows && k < series.errors.size() && y.shows(series.y[k] - series.errors[k])) {
-      bars += fmt::format("M{:.1f} {:.1f}V{:.1f}", x(series.x[k]), y(series.y[k] - series.errors[k]), y(series.y[k] + series.errors[k]));
+      bars += fmt::format("M{:.1f} {:.1f}V{:.1f}", x(series.x[k]), y(series.y[k] - series.errors[k]),
+                          y(series.y[k] + series.errors[k]));
     }
     joined = shows;
   }
-  return fmt::format("<g fill='none' stroke='{}'><path d='{}' stroke-width='2' opacity='.25'/><path d='{}' stroke-width='1.5' stroke-linejoin='round'/></g>{}", colour, bars,
-                     series.as_points ? "" : line, points);
+  return fmt::format(
+      "<g fill='none' stroke='{}'><path d='{}' stroke-width='2' opacity='.25'/><path d='{}' stroke-width='1.5' "
+      "stroke-linejoin='round'/></g>{}",
+      colour, bars, series.as_points ? "" : line, points);
 }
 
 }  // namespace
 
 std::string legend(const std::vector<std::pair<std::string, Colour>>& entries) {
   std::string html = "<div class='legend'>";
-  for (const auto& [name, colour] : entries) html += fmt::format("<span><i style='background:{}'></i>{}</span>", css_colour(colour), html_text(name));
+  for (const auto& [name, colour] : entries)
+    html += fmt::format("<span><i style='background:{}'></i>{}</span>", css_colour(colour), html_text(name));
   return html + "</div>";
 }
 
@@ -113,7 +137,8 @@ std::string line_chart(const Chart& chart) {
   return svg + "</svg>" + (entries.size() > 1 ? legend(entries) : "") + "</figure>";
 }
 
-std::string bar_chart(const std::string& title, const std::string& x_label, const std::string& y_label, const std::vector<Bar>& bars) {
+std::string bar_chart(const std::string& title, const std::string& x_label, const std::string& y_label,
+                      const std::vector<Bar>& bars) {
   Scale y(plot_bottom, plot_top, false);
   y.include(0);
   for (const Bar& bar : bars) y.include(bar.value);
@@ -124,7 +149,8 @@ std::string bar_chart(const std::string& title, const std::string& x_label, cons
   std::vector<std::pair<std::string, Colour>> named;
   for (std::size_t k = 0; k < bars.size(); ++k) {
     const double middle = plot_left + (static_cast<double>(k) + 0.5) * pitch;
-    svg += fmt::format("<rect x='{:.2f}' y='{:.1f}' width='{:.2f}' height='{:.1f}' fill='{}'/>", middle - width / 2, y(bars[k].value), width, plot_bottom - y(bars[k].value), css_colour(bars[k].colour));
+    svg += fmt::format("<rect x='{:.2f}' y='{:.1f}' width='{:.2f}' height='{:.1f}' fill='{}'/>", middle - width / 2,
+                       y(bars[k].value), width, plot_bottom - y(bars[k].value), css_colour(bars[k].colour));
     if (x_label.empty()) named.emplace_back(bars[k].label, bars[k].colour);
     if (!x_label.empty() && k % (bars.size() / 12 + 1) == 0) svg += x_tick(middle, bars[k].label);
   }

@@ -29,7 +29,8 @@ struct Bar {
 };
 
 std::string line_chart(const Chart& chart);
-std::string bar_chart(const std::string& title, const std::string& x_label, const std::string& y_label, const std::vector<Bar>& bars);
+std::string bar_chart(const std::string& title, const std::string& x_label, const std::string& y_label,
+                      const std::vector<Bar>& bars);
 std::string legend(const std::vector<std::pair<std::string, Colour>>& entries);
 
 }  // namespace cetane::app

@@ -25,10 +25,12 @@ Table read_thermo(const std::filesystem::path& path) {
     std::replace(text.begin(), text.end(), ',', ' ');
     split_words(text, cells);
     for (std::size_t k = 0; k < cells.size() && number == 1; ++k) table.column(std::string(cells[k]));
-    for (std::size_t k = 0; k < table.columns.size() && number > 1; ++k) table.columns[k].values.push_back(parse_number(k < cells.size() ? cells[k] : "").value_or(std::nan("")));
+    for (std::size_t k = 0; k < table.columns.size() && number > 1; ++k)
+      table.columns[k].values.push_back(parse_number(k < cells.size() ? cells[k] : "").value_or(std::nan("")));
     if (table.rows() < most_rows) continue;
     stride *= 2;
-    for (Table::Column& column : table.columns) std::erase_if(column.values, [row = 0](double) mutable { return row++ % 2 == 1; });
+    for (Table::Column& column : table.columns)
+      std::erase_if(column.values, [row = 0](double) mutable { return row++ % 2 == 1; });
   }
   return table;
 }
@@ -37,24 +39,39 @@ std::string thermo_charts(const Table& thermo, const Units& units) {
   std::vector<double> time = thermo["time"].values;
   const bool in_picoseconds = units.time == "fs";
   for (double& value : time) value /= in_picoseconds ? 1000 : 1;
-  const auto chart = [&](const std::string& title, const std::string& name, const std::string& label, std::string_view unit) {
-    return line_chart({title, fmt::format("time ({})", in_picoseconds ? "ps" : units.time), fmt::format("{} ({})", label, unit), {{"", time, thermo[name].values}}});
+  const auto chart = [&](const std::string& title, const std::string& name, const std::string& label,
+                         std::string_view unit) {
+    return line_chart({title,
+                       fmt::format("time ({})", in_picoseconds ? "ps" : units.time),
+                       fmt::format("{} ({})", label, unit),
+                       {{"", time, thermo[name].values}}});
   };
   const std::vector<double>& density = thermo["density"].values;
-  return chart("Temperature", "temperature", "temperature", units.temperature) + chart("Potential energy", "potential", "energy", units.energy) +
-         chart("Total energy", "total", "energy", units.energy) + chart("Pressure over the box", "pressure", "pressure", units.pressure) +
-         (std::adjacent_find(density.begin(), density.end(), std::not_equal_to()) != density.end() ? chart("Density", "density", "density", units.density) : "");
+  return chart("Temperature", "temperature", "temperature", units.temperature) +
+         chart("Potential energy", "potential", "energy", units.energy) +
+         chart("Total energy", "total", "energy", units.energy) +
+         chart("Pressure over the box", "pressure", "pressure", units.pressure) +
+         (std::adjacent_find(density.begin(), density.end(), std::not_equal_to()) != density.end()
+              ? chart("Density", "density", "density", units.density)
+              : "");
 }
 
 /// A few rows are a table. Many are charts against the first column, with a vector's or a sum's parts in one.
 std::string analysis_html(const Table& table) {
   const Table::Column& x = table.columns[0];
   if (table.rows() < 5 || !x.words.empty() || x.name == "sites") return html_table(table);
-  const std::map<std::string, std::string> titles{{"density", "Density"}, {"order", "Orientation order, P₂"}, {"gauche", "Gauche share"}, {"temperature", "Temperature"},
-                                                  {"vx", "Flow velocity"}, {"msd", "Mean-square displacement"}, {"g", "g(r)"}, {"neighbours_within", "Neighbours within r"}};
+  const std::map<std::string, std::string> titles{{"density", "Density"},
+                                                  {"order", "Orientation order, P₂"},
+                                                  {"gauche", "Gauche share"},
+                                                  {"temperature", "Temperature"},
+                                                  {"vx", "Flow velocity"},
+                                                  {"msd", "Mean-square displacement"},
+                                                  {"g", "g(r)"},
+                                                  {"neighbours_within", "Neighbours within r"}};
   // Bins that few sites visit would set the scale with their noise.
   const bool is_profile = table.columns[1].name == "density";
-  const double least_density = is_profile ? 0.02 * *std::max_element(table.columns[1].values.begin(), table.columns[1].values.end()) : 0;
+  const double least_density =
+      is_profile ? 0.02 * *std::max_element(table.columns[1].values.begin(), table.columns[1].values.end()) : 0;
   std::vector<Chart> charts;
   for (std::size_t k = 1; k < table.columns.size(); ++k) {
     Table::Column column = table.columns[k];
@@ -64,7 +81,15 @@ std::string analysis_html(const Table& table) {
     if (std::ranges::none_of(column.values, [](double value) { return std::isfinite(value); })) continue;
     if (titles.contains(column.name) || charts.empty()) {
       const std::string title = titles.contains(column.name) ? titles.at(column.name) : column.name;
-      charts.push_back({title, x.heading(), Table::Column{column.name == "vx" ? "velocity" : column.name == "neighbours_within" ? "sites" : column.name, column.unit}.heading(), {}, x.name == "time"});
+      charts.push_back({title,
+                        x.heading(),
+                        Table::Column{column.name == "vx"                  ? "velocity"
+                                      : column.name == "neighbours_within" ? "sites"
+                                                                           : column.name,
+                                      column.unit}
+                            .heading(),
+                        {},
+                        x.name == "time"});
     }
     charts.back().series.push_back({column.name, x.values, column.values, column.errors});
   }
@@ -77,12 +102,19 @@ std::string engine_html(const EngineReport& report, const std::string& picture) 
   const double to_microseconds = 1e6 / static_cast<double>(std::max<std::int64_t>(report.steps, 1));
   std::vector<Bar> loads;
   loads.reserve(report.domains.size());
-  for (const DomainReport& domain : report.domains) loads.push_back({std::to_string(loads.size()), domain.time.total() * to_microseconds, distinct_colour(loads.size())});
+  for (const DomainReport& domain : report.domains)
+    loads.push_back(
+        {std::to_string(loads.size()), domain.time.total() * to_microseconds, distinct_colour(loads.size())});
   std::vector<Bar> phases;
-  for (std::size_t k = 0; k < phase_names.size(); ++k) phases.push_back({std::string(phase_names[k]), report.time.seconds[k] * to_microseconds / report.choice.threads, distinct_colour(k + 2)});
+  for (std::size_t k = 0; k < phase_names.size(); ++k)
+    phases.push_back({std::string(phase_names[k]), report.time.seconds[k] * to_microseconds / report.choice.threads,
+                      distinct_colour(k + 2)});
   phases.push_back({"waiting", report.waiting() * report.seconds * to_microseconds, distinct_colour(11)});
-  return html_grid((picture.empty() ? "" : "<figure><figcaption>Domains</figcaption>" + html_image(picture, "The sites, coloured by domain") + "</figure>") +
-                   bar_chart("Load of each domain", "domain", "time a step (µs)", loads) + bar_chart("Where the time went", "", "time a step (µs)", phases));
+  return html_grid((picture.empty() ? ""
+                                    : "<figure><figcaption>Domains</figcaption>" +
+                                          html_image(picture, "The sites, coloured by domain") + "</figure>") +
+                   bar_chart("Load of each domain", "domain", "time a step (µs)", loads) +
+                   bar_chart("Where the time went", "", "time a step (µs)", phases));
 }
 
 }  // namespace
@@ -97,7 +129,10 @@ std::string run_report(const RunResults& results, Simulation& simulation) {
   std::tie(view.width, view.height) = std::pair(900, 600);
   if (view.colouring == Colouring::domain && owners.empty()) view.colouring = Colouring::type;
   std::future<std::string> domains = std::async(std::launch::async, [&] {
-    return owners.empty() ? "" : scenery.draw(system, {.width = 480, .height = 320, .elevation = 28, .colouring = Colouring::domain}, owners);
+    return owners.empty()
+               ? ""
+               : scenery.draw(system, {.width = 480, .height = 320, .elevation = 28, .colouring = Colouring::domain},
+                              owners);
   });
   const std::string picture = scenery.draw(system, view, owners);
 
@@ -105,20 +140,32 @@ std::string run_report(const RunResults& results, Simulation& simulation) {
   std::vector<std::pair<std::string, std::string>> figures{
       {"Sites", std::to_string(system.size())},
       {"Steps", std::to_string(simulation.step())},
-      {"Simulated", units.reduced() ? fmt::format("{:.6g} τ", simulation.time()) : fmt::format("{:.6g} ps", 1000 * simulation.time() * units.to_nanoseconds)},
-      {"Box", fmt::format("{:.3g} × {:.3g}{} {}", system.box.edges().x, system.box.edges().y, system.box.dimensions == 3 ? fmt::format(" × {:.3g}", system.box.edges().z) : "", units.length)}};
+      {"Simulated", units.reduced() ? fmt::format("{:.6g} τ", simulation.time())
+                                    : fmt::format("{:.6g} ps", 1000 * simulation.time() * units.to_nanoseconds)},
+      {"Box",
+       fmt::format("{:.3g} × {:.3g}{} {}", system.box.edges().x, system.box.edges().y,
+                   system.box.dimensions == 3 ? fmt::format(" × {:.3g}", system.box.edges().z) : "", units.length)}};
   if (engine.steps > 0) {
     const double step_seconds = engine.seconds / static_cast<double>(engine.steps);
-    figures.insert(figures.end(), {{"Time a step", fmt::format("{:.0f} µs", step_seconds * 1e6)}, {"Speed", describe_speed(simulation.progress(false).timestep / step_seconds, units)}});
+    figures.insert(figures.end(),
+                   {{"Time a step", fmt::format("{:.0f} µs", step_seconds * 1e6)},
+                    {"Speed", describe_speed(simulation.progress(false).timestep / step_seconds, units)}});
   }
   std::vector<std::pair<std::string, Colour>> types;
-  for (std::size_t k = 0; k < std::min<std::size_t>(system.types.size(), 20) && view.colouring == Colouring::type; ++k) {
-    types.emplace_back(system.types[k].name.empty() ? fmt::format("type {}", k + 1) : system.types[k].name, scenery.type_colours()[k]);
+  for (std::size_t k = 0; k < std::min<std::size_t>(system.types.size(), 20) && view.colouring == Colouring::type;
+       ++k) {
+    types.emplace_back(system.types[k].name.empty() ? fmt::format("type {}", k + 1) : system.types[k].name,
+                       scenery.type_colours()[k]);
   }
 
-  std::string html = html_section("", "", "<div class='hero'><figure>" + html_image(picture, "The system at the last step") + legend(types) + "</figure>" + html_figures(figures) + "</div>");
-  html += html_section("Thermodynamics", "", html_grid(thermo_charts(read_thermo(results.folder / "thermo.csv"), units)));
-  for (const auto& [name, table] : results.analyses) html += html_section("Analysis: " + name, "Means and standard errors from blocks, as in " + name + ".csv", analysis_html(table));
+  std::string html = html_section("", "",
+                                  "<div class='hero'><figure>" + html_image(picture, "The system at the last step") +
+                                      legend(types) + "</figure>" + html_figures(figures) + "</div>");
+  html +=
+      html_section("Thermodynamics", "", html_grid(thermo_charts(read_thermo(results.folder / "thermo.csv"), units)));
+  for (const auto& [name, table] : results.analyses)
+    html += html_section("Analysis: " + name, "Means and standard errors from blocks, as in " + name + ".csv",
+                         analysis_html(table));
   html += html_section("Engine", describe_engine(engine.choice), engine_html(engine, domains.get()));
   html += html_section("Run file", "", "<pre>" + html_text(to_toml(run.document)) + "</pre>");
   return html_page(run.path.filename().string(), "Report of a run", html);

@@ -8,7 +8,8 @@
 namespace cetane::app {
 namespace {
 
-Series speed_up_series(const std::string& name, const std::map<int, double>& by_cores, bool measured, std::size_t colour) {
+Series speed_up_series(const std::string& name, const std::map<int, double>& by_cores, bool measured,
+                       std::size_t colour) {
   Series series{name, {}, {}, {}, measured, colour};
   for (const auto& [cores, speed_up] : by_cores) {
     series.x.push_back(cores);
@@ -19,7 +20,8 @@ Series speed_up_series(const std::string& name, const std::map<int, double>& by_
 
 }  // namespace
 
-std::string study_report(const std::vector<StudyCase>& cases, const Table& table, const Table& speed_ups, const std::filesystem::path& run_file) {
+std::string study_report(const std::vector<StudyCase>& cases, const Table& table, const Table& speed_ups,
+                         const std::filesystem::path& run_file) {
   Chart chart{"Speed-up: lines predicted, points measured", "cores", "speed-up over one core", {}, true};
   std::vector<Bar> times;
   std::string cards;
@@ -29,17 +31,27 @@ std::string study_report(const std::vector<StudyCase>& cases, const Table& table
     chart.series.push_back(speed_up_series("", entry.measured_speed_up, true, k));
     times.push_back({std::to_string(k + 1), table["step"].values[k], distinct_colour(k)});
     const auto cell = [&](const char* name) { return Table::cell(table[name], k); };
-    cards += fmt::format("<figure><figcaption>{}. {}</figcaption>{}{}</figure>", k + 1, html_text(entry.label()), html_image(entry.picture, "The sites, coloured by domain"),
-                         html_figures({{"Step", cell("step") + " µs"}, {"Imbalance", cell("imbalance")}, {"Waiting", cell("waiting") + "%"}, {"Degree", cell("degree")},
+    cards += fmt::format("<figure><figcaption>{}. {}</figcaption>{}{}</figure>", k + 1, html_text(entry.label()),
+                         html_image(entry.picture, "The sites, coloured by domain"),
+                         html_figures({{"Step", cell("step") + " µs"},
+                                       {"Imbalance", cell("imbalance")},
+                                       {"Waiting", cell("waiting") + "%"},
+                                       {"Degree", cell("degree")},
                                        {"Exported", cell("exported")}}));
   }
   const bool identical = std::ranges::all_of(cases, &StudyCase::identical);
-  const std::string verdict = identical ? "Every case of the same physics gave the same bits." : "Some cases gave other bits, which is a fault in Cetane: see the last column.";
-  return html_page(run_file.filename().string(), "Study of " + std::to_string(cases.size()) + " settings",
-                   html_section("Decompositions", verdict, html_grid(cards)) +
-                       html_section("Speed", "Predictions come from task times measured on one core and the dependency graph. They know nothing of caches or memory bandwidth.",
-                                    html_grid(bar_chart("Time a step", "case", "time a step (µs)", times) + line_chart(chart)) + html_table(speed_ups)) +
-                       html_section("All figures", "", html_table(table)));
+  const std::string verdict = identical
+                                  ? "Every case of the same physics gave the same bits."
+                                  : "Some cases gave other bits, which is a fault in Cetane: see the last column.";
+  return html_page(
+      run_file.filename().string(), "Study of " + std::to_string(cases.size()) + " settings",
+      html_section("Decompositions", verdict, html_grid(cards)) +
+          html_section("Speed",
+                       "Predictions come from task times measured on one core and the dependency graph. They know "
+                       "nothing of caches or memory bandwidth.",
+                       html_grid(bar_chart("Time a step", "case", "time a step (µs)", times) + line_chart(chart)) +
+                           html_table(speed_ups)) +
+          html_section("All figures", "", html_table(table)));
 }
 
 }  // namespace cetane::app

@@ -8,36 +8,47 @@ namespace {
 using namespace std::string_view_literals;
 
 enum class AnalysisKind { profile, chains, adsorption, msd, rdf, pressure, forces, contact_angle };
-constexpr std::array analysis_kinds{"profile"sv, "chains"sv, "adsorption"sv, "msd"sv, "rdf"sv, "pressure"sv, "forces"sv, "contact-angle"sv};
+constexpr std::array analysis_kinds{"profile"sv, "chains"sv,   "adsorption"sv, "msd"sv,
+                                    "rdf"sv,     "pressure"sv, "forces"sv,     "contact-angle"sv};
 
-/// Reads the keys now, and leaves the making of the analysis until there is a system. Defaults go by the size of a site.
-std::function<AnalysisPtr(const Setup&)> read_analysis(const Field& field, AnalysisKind kind, const TypeNames& names, double site) {
+/// Reads the keys now, and leaves the making of the analysis until there is a system. Defaults go by the size of a
+/// site.
+std::function<AnalysisPtr(const Setup&)> read_analysis(const Field& field, AnalysisKind kind, const TypeNames& names,
+                                                       double site) {
   const auto length = [&](const char* key, double sites) { return field[key].number(positive).value_or(sites * site); };
   switch (kind) {
     case AnalysisKind::profile:
-      return [bin = length("bin", 1.0 / 16), types = names.list(field["types"])](const Setup& s) { return profile(s.system, bin, types, s.forces.rigid_bonds); };
+      return [bin = length("bin", 1.0 / 16), types = names.list(field["types"])](const Setup& s) {
+        return profile(s.system, bin, types, s.forces.rigid_bonds);
+      };
     case AnalysisKind::chains:
       return [](const Setup& s) { return chain_sizes(s.system); };
     case AnalysisKind::adsorption:
-      return [distance = length("distance", 1.375), types = names.list(field["substrate"])](const Setup& s) { return adsorption(s.system, distance, types); };
+      return [distance = length("distance", 1.375), types = names.list(field["substrate"])](const Setup& s) {
+        return adsorption(s.system, distance, types);
+      };
     case AnalysisKind::msd:
-      return [lag = field["longest_lag"].integer(1).value_or(1 << 14), types = names.list(field["types"])](const Setup& s) { return mean_square_displacement(s.system, lag, types); };
+      return [lag = field["longest_lag"].integer(1).value_or(1 << 14), types = names.list(field["types"])](
+                 const Setup& s) { return mean_square_displacement(s.system, lag, types); };
     case AnalysisKind::rdf:
-      return [bin = length("bin", 1.0 / 40), range = field["range"].number(positive), types = names.list(field["types"]), others = names.list(field["other_types"]), site](const Setup& s) {
+      return [bin = length("bin", 1.0 / 40), range = field["range"].number(positive),
+              types = names.list(field["types"]), others = names.list(field["other_types"]), site](const Setup& s) {
         double usual = 3 * site;
-        for (int axis = 0; axis < s.system.box.dimensions; ++axis) usual = std::min(usual, s.system.box.edges()[axis] / 2);
+        for (int axis = 0; axis < s.system.box.dimensions; ++axis)
+          usual = std::min(usual, s.system.box.edges()[axis] / 2);
         return radial_distribution(s.system, bin, range.value_or(usual), types, others);
       };
     case AnalysisKind::pressure:
-      return [surfaces = static_cast<int>(field["surfaces"].integer(1, 100).value_or(2))](const Setup& s) { return pressure(s.system, surfaces); };
+      return [surfaces = static_cast<int>(field["surfaces"].integer(1, 100).value_or(2))](const Setup& s) {
+        return pressure(s.system, surfaces);
+      };
     case AnalysisKind::forces:
       return [](const Setup& s) { return substrate_forces(s.system, s.forces.external.size()); };
     case AnalysisKind::contact_angle:
       break;
   }
-  return [bin = length("bin", 0.5), skip = field["skip"].number(not_negative).value_or(2 * site), types = names.list(field["substrate"])](const Setup& s) {
-    return contact_angle(s.system, bin, skip, types);
-  };
+  return [bin = length("bin", 0.5), skip = field["skip"].number(not_negative).value_or(2 * site),
+          types = names.list(field["substrate"])](const Setup& s) { return contact_angle(s.system, bin, skip, types); };
 }
 
 }  // namespace
@@ -47,9 +58,11 @@ std::vector<PlannedAnalysis> read_analyses(const Field& analyses, const Setup* s
   std::set<std::string> taken{"thermo", "steering"};
   std::vector<PlannedAnalysis> planned;
   for (const Field& field : analyses.one_or_more()) {
-    const auto kind = field["kind"].required("what to measure, such as \"profile\"").choice<AnalysisKind>(analysis_kinds);
-    PlannedAnalysis entry{field["name"].text().value_or(kind ? std::string(analysis_kinds[static_cast<std::size_t>(*kind)]) : ""), field.written(), nullptr,
-                          field["every"].integer(1).value_or(100), field["from"].integer(0).value_or(0)};
+    const auto kind =
+        field["kind"].required("what to measure, such as \"profile\"").choice<AnalysisKind>(analysis_kinds);
+    PlannedAnalysis entry{
+        field["name"].text().value_or(kind ? std::string(analysis_kinds[static_cast<std::size_t>(*kind)]) : ""),
+        field.written(), nullptr, field["every"].integer(1).value_or(100), field["from"].integer(0).value_or(0)};
     if (!kind) {
       (void)field.entries();
       continue;

@@ -14,16 +14,21 @@ Chains read_chains(const Field& field, const Preset& preset) {
   std::vector<std::pair<std::string, int>> runs;
   for (const Field& run : field["sites"].items()) {
     const std::vector<Field> parts = run.is_list() ? run.items(2) : std::vector{run};
-    if (!parts.empty()) runs.emplace_back(parts[0].text().value_or(""), parts.size() == 2 ? parts[1].integer(1, longest_chain).value_or(1) : 1);
+    if (!parts.empty())
+      runs.emplace_back(parts[0].text().value_or(""),
+                        parts.size() == 2 ? parts[1].integer(1, longest_chain).value_or(1) : 1);
   }
   if (field["sites"] ? field["length"] || field["site"] : !field["length"] && !field["site"]) {
     field.complain("give either a `length`, or the `sites` in order, as [[\"A\", 10], [\"B\", 10]]");
   }
   field.attempt([&] {
     const auto count = static_cast<int>(length.value_or(1));
-    chains.sites = !runs.empty() ? blocks(runs) : !site && preset.has_site("CH2") ? alkane(count) : blocks({{site.value_or("A"), count}});
+    chains.sites = !runs.empty()                     ? blocks(runs)
+                   : !site && preset.has_site("CH2") ? alkane(count)
+                                                     : blocks({{site.value_or("A"), count}});
   });
-  for (const Field& parent : field["parents"].items()) chains.parents.push_back(static_cast<int>(parent.integer(1, longest_chain).value_or(1)) - 1);
+  for (const Field& parent : field["parents"].items())
+    chains.parents.push_back(static_cast<int>(parent.integer(1, longest_chain).value_or(1)) - 1);
   chains.count = field["count"].integer(0, max_sites);
   chains.share = field["share"].number(positive).value_or(1);
   chains.grafted = field["grafted"].flag().value_or(false);
@@ -39,13 +44,17 @@ Substrate read_substrate(const Field& field, const Preset& preset) {
   substrate.lattice_constant = field["lattice_constant"].number(positive);
   if (const Field cell = field["cell"]) {
     substrate.cell = {cell["edges"].required("the cell's three edges").vector(positive).value_or(Vec3{1, 1, 1}), {}};
-    for (const Field& point : cell["basis"].required("its atoms, as shares of the edges").items()) substrate.cell->basis.push_back(point.vector({0, 1}).value_or(Vec3{}));
+    for (const Field& point : cell["basis"].required("its atoms, as shares of the edges").items())
+      substrate.cell->basis.push_back(point.vector({0, 1}).value_or(Vec3{}));
   }
   if (const std::vector<Field> cells = field["cells"].items(2); !cells.empty()) {
-    substrate.cells = {static_cast<int>(cells[0].integer(1, 1'000'000).value_or(1)), static_cast<int>(cells[1].integer(1, 1'000'000).value_or(1))};
+    substrate.cells = {static_cast<int>(cells[0].integer(1, 1'000'000).value_or(1)),
+                       static_cast<int>(cells[1].integer(1, 1'000'000).value_or(1))};
   }
   substrate.layers = static_cast<int>(field["layers"].integer(1, 10'000).value_or(substrate.layers));
-  substrate.motion = field["motion"].choice<Substrate::Motion>(std::array{"frozen"sv, "tethered"sv, "mobile"sv}).value_or(substrate.motion);
+  substrate.motion = field["motion"]
+                         .choice<Substrate::Motion>(std::array{"frozen"sv, "tethered"sv, "mobile"sv})
+                         .value_or(substrate.motion);
   substrate.spring = field["spring"].number(positive);
   substrate.epsilon = field["epsilon"].number(not_negative);
   substrate.sigma = field["sigma"].number(positive);
@@ -58,14 +67,21 @@ Substrate read_substrate(const Field& field, const Preset& preset) {
 Recipe read_recipe(const Field& build, const Units& units, const std::filesystem::path& folder) {
   using Kind = Recipe::Kind;
   Recipe recipe;
-  recipe.kind = build["kind"].required("film, droplet, slit, brush or melt").choice<Kind>(std::array{"film"sv, "droplet"sv, "slit"sv, "brush"sv, "melt"sv}).value_or(Kind::film);
+  recipe.kind = build["kind"]
+                    .required("film, droplet, slit, brush or melt")
+                    .choice<Kind>(std::array{"film"sv, "droplet"sv, "slit"sv, "brush"sv, "melt"sv})
+                    .value_or(Kind::film);
   std::vector<std::string> tables;
   for (const Field& name : build["force_field"].one_or_more()) tables.push_back(name.text().value_or(""));
   if (tables.empty()) tables.emplace_back(units.reduced() ? "kremer-grest" : "trappe-ua");
   build["force_field"].attempt([&] { recipe.preset = load_preset(tables, units, folder); });
-  for (const Field& chains : build["chains"].required("the molecules, as [{ length = 16, count = 300 }]").one_or_more()) recipe.chains.push_back(read_chains(chains, recipe.preset));
+  for (const Field& chains : build["chains"].required("the molecules, as [{ length = 16, count = 300 }]").one_or_more())
+    recipe.chains.push_back(read_chains(chains, recipe.preset));
   if (build["substrate"]) recipe.substrate = read_substrate(build["substrate"], recipe.preset);
-  recipe.size = build[recipe.kind == Kind::droplet ? "radius" : recipe.kind == Kind::melt ? "edge" : "thickness"].number(positive);
+  recipe.size = build[recipe.kind == Kind::droplet ? "radius"
+                      : recipe.kind == Kind::melt  ? "edge"
+                                                   : "thickness"]
+                    .number(positive);
   recipe.density = build["density"].number(positive);
   recipe.width = build["width"].number(positive);
   recipe.grafting_density = build["grafting_density"].number(positive);

@@ -6,7 +6,8 @@ namespace cetane::app {
 std::optional<Decomposition> read_decomposition(const Field& name) {
   const std::vector<Decomposition> known = built_in_decompositions();
   std::vector<std::string_view> names(known.size());
-  std::transform(known.begin(), known.end(), names.begin(), [](const Decomposition& one) { return std::string_view(one.name); });
+  std::transform(known.begin(), known.end(), names.begin(),
+                 [](const Decomposition& one) { return std::string_view(one.name); });
   const auto index = name.choice(names);
   return index ? std::optional(known[*index]) : std::nullopt;
 }

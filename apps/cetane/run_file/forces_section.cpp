@@ -1,8 +1,8 @@
 #include <fmt/format.h>
 
 #include "apps/cetane/run_file/sections.hpp"
-#include "cetane/text.hpp"
 #include "cetane/drives.hpp"
+#include "cetane/text.hpp"
 
 namespace cetane::app {
 namespace {
@@ -101,8 +101,10 @@ void read_wall(const Field& wall, ForceField& forces) {
 }
 
 void read_tip(const Field& field, ForceField& forces) {
-  Tip settings{field["centre"].required("a point, as [x, y, z]").vector().value_or(Vec3{}), field["radius"].required("a length").number(positive).value_or(1),
-               field["stiffness"].required("a number").number(positive).value_or(1), field["velocity"].vector().value_or(Vec3{})};
+  Tip settings{field["centre"].required("a point, as [x, y, z]").vector().value_or(Vec3{}),
+               field["radius"].required("a length").number(positive).value_or(1),
+               field["stiffness"].required("a number").number(positive).value_or(1),
+               field["velocity"].vector().value_or(Vec3{})};
   settings.start_time = field["start"].number(not_negative).value_or(settings.start_time);
   settings.stop_time = field["stop"].number(not_negative).value_or(settings.stop_time);
   field.attempt([&] { forces.external.push_back(tip(settings)); });
@@ -133,7 +135,8 @@ void read_system_forces(const Field& forces, const std::filesystem::path& folder
   for (const Field& field : forces["tether"].one_or_more()) {
     const std::vector<int> tied = types.list(field["types"].required("the site types to tie down"));
     const auto stiffness = field["stiffness"].required("K in K r²").number(positive);
-    if (!tied.empty() && stiffness && setup.system.size() > 0) field.attempt([&] { setup.forces.external.push_back(tethers(setup.system, tied, *stiffness)); });
+    if (!tied.empty() && stiffness && setup.system.size() > 0)
+      field.attempt([&] { setup.forces.external.push_back(tethers(setup.system, tied, *stiffness)); });
   }
 }
 

@@ -53,7 +53,8 @@ template <class Type>
 void override_terms(const ReadOptions::Terms& given, std::string_view key, std::vector<Type>& types) {
   if (given.coefficients.empty() && given.style.empty()) return;
   if (given.coefficients.size() != 1 || !given.coefficients.contains(0) || (types.empty() && given.style.empty())) {
-    throw InputError(fmt::format("forces.{}: a built system has one type of these; give a style, and coefficients for type 1 alone", key));
+    throw InputError(fmt::format(
+        "forces.{}: a built system has one type of these; give a style, and coefficients for type 1 alone", key));
   }
   types = {Type({given.style.empty() ? types[0].form().style : given.style, given.coefficients.at(0)})};
 }
@@ -67,7 +68,9 @@ Setup build_system(const Field& root, Recipe recipe, const RunFile& run) {
   override_terms(options.angles, "angles", options.forces.angles);
   override_terms(options.torsions, "torsions", options.forces.torsions);
   options.forces.pairs.clear();
-  if (options.forces.truncation != Truncation::none && options.forces.truncation != Truncation::shift && !root["forces"]["tail"]) options.forces.tail = false;
+  if (options.forces.truncation != Truncation::none && options.forces.truncation != Truncation::shift &&
+      !root["forces"]["tail"])
+    options.forces.tail = false;
   recipe.preset.forces = options.forces;
   recipe.seed = run.options.seed;
   recipe.engine = run.options.engine;
@@ -186,9 +189,11 @@ RunFile load_run_file(const std::filesystem::path& path, const std::vector<std::
   problems.raise();
 
   if (source.recipe) {
-    const bool has_tethers = source.recipe->substrate && source.recipe->substrate->motion == Substrate::Motion::tethered;
+    const bool has_tethers =
+        source.recipe->substrate && source.recipe->substrate->motion == Substrate::Motion::tethered;
     if (has_tethers && (root["system"]["replicate"] || root["system"]["thin"] || root["system"]["trim"])) {
-      root["system"].complain("a tethered substrate cannot be replicated or thinned; build it at the size that you want");
+      root["system"].complain(
+          "a tethered substrate cannot be replicated or thinned; build it at the size that you want");
     } else {
       root["build"].attempt([&] { run.setup = build_system(root, *source.recipe, run); });
     }

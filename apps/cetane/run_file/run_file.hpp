@@ -6,11 +6,11 @@
 #include <vector>
 
 #include "apps/cetane/run_file/document.hpp"
-#include "cetane/data_file.hpp"
-#include "cetane/simulation.hpp"
 #include "cetane/analysis.hpp"
+#include "cetane/data_file.hpp"
 #include "cetane/exchange.hpp"
 #include "cetane/picture.hpp"
+#include "cetane/simulation.hpp"
 
 namespace cetane::app {
 

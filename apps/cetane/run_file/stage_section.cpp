@@ -1,6 +1,6 @@
 #include "apps/cetane/run_file/sections.hpp"
-#include "cetane/thermostats.hpp"
 #include "cetane/drives.hpp"
+#include "cetane/thermostats.hpp"
 
 namespace cetane::app {
 namespace {
@@ -26,7 +26,8 @@ void read_thermostat(const Field& field, const TypeNames& types, PlannedStage& p
 }
 
 void read_barostat(const Field& field, PlannedStage& planned) {
-  Barostat settings{field["pressure"].required("a pressure").number().value_or(0), field["time"].number(positive).value_or(1000 * planned.stage.timestep),
+  Barostat settings{field["pressure"].required("a pressure").number().value_or(0),
+                    field["time"].number(positive).value_or(1000 * planned.stage.timestep),
                     field["compressibility"].number(positive)};
   settings.axes = field["axes"].axes().value_or(settings.axes);
   planned.stage.controls.push_back(barostat(settings));
@@ -34,7 +35,8 @@ void read_barostat(const Field& field, PlannedStage& planned) {
 }
 
 ControlPtr read_drive(const Field& field, const TypeNames& types) {
-  const Drive settings{types.list(field["types"].required("the frozen types to move")), field["velocity"].vector().value_or(Vec3{}), field["load"].number(),
+  const Drive settings{types.list(field["types"].required("the frozen types to move")),
+                       field["velocity"].vector().value_or(Vec3{}), field["load"].number(),
                        field["damping_time"].number(positive)};
   // Types that are names are known only with the system.
   return settings.types.empty() ? nullptr : drive(settings);
@@ -43,18 +45,23 @@ ControlPtr read_drive(const Field& field, const TypeNames& types) {
 ControlPtr read_stadium(const Field& field, const TypeNames& /*types*/) {
   const auto pair = [](const Field& list, Limits limits) {
     const std::vector<Field> items = list.required("two numbers, for x and y").items(2);
-    return items.empty() ? std::array{1.0, 1.0} : std::array{items[0].number(limits).value_or(1), items[1].number(limits).value_or(1)};
+    return items.empty() ? std::array{1.0, 1.0}
+                         : std::array{items[0].number(limits).value_or(1), items[1].number(limits).value_or(1)};
   };
   const auto [x, y] = pair(field["centre"], {});
   const auto [half_width, half_height] = pair(field["half_axes"], positive);
-  return stadium({x, y, half_width, half_height, field["damping"].required("a rate").number(not_negative).value_or(0), field["ramp"].number(positive).value_or(Stadium().ramp)});
+  return stadium({x, y, half_width, half_height, field["damping"].required("a rate").number(not_negative).value_or(0),
+                  field["ramp"].number(positive).value_or(Stadium().ramp)});
 }
 
 ControlPtr read_body_force(const Field& field, const TypeNames& types) {
-  return body_force(field["force"].required("a force, as [x, y, z]").vector().value_or(Vec3{}), types.list(field["types"]));
+  return body_force(field["force"].required("a force, as [x, y, z]").vector().value_or(Vec3{}),
+                    types.list(field["types"]));
 }
 
-ControlPtr read_strain(const Field& field, const TypeNames& /*types*/) { return strain(field["rate"].required("the rates, as [x, y, z]").vector().value_or(Vec3{})); }
+ControlPtr read_strain(const Field& field, const TypeNames& /*types*/) {
+  return strain(field["rate"].required("the rates, as [x, y, z]").vector().value_or(Vec3{}));
+}
 
 Minimisation read_minimisation(const Field& field) {
   Minimisation settings;
@@ -71,10 +78,14 @@ PlannedStage read_stage(const Field& field, const TypeNames& types) {
     return planned;
   }
   planned.exported.steps = planned.stage.steps = field["steps"].required("the number of steps").integer(0).value_or(0);
-  planned.exported.timestep = planned.stage.timestep = field["timestep"].required("the length of a step").number({0, 1e9, true}).value_or(1);
+  planned.exported.timestep = planned.stage.timestep =
+      field["timestep"].required("the length of a step").number({0, 1e9, true}).value_or(1);
   for (const Field& entry : field["thermostat"].one_or_more()) read_thermostat(entry, types, planned);
   if (field["barostat"]) read_barostat(field["barostat"], planned);
-  for (const auto& [key, read] : {std::pair{"drive", &read_drive}, {"body_force", &read_body_force}, {"stadium", &read_stadium}, {"strain", &read_strain}}) {
+  for (const auto& [key, read] : {std::pair{"drive", &read_drive},
+                                  {"body_force", &read_body_force},
+                                  {"stadium", &read_stadium},
+                                  {"strain", &read_strain}}) {
     for (const Field& entry : field[key].one_or_more()) {
       planned.stage.controls.push_back(read(entry, types));
       planned.exported.others.emplace_back(key);

@@ -13,13 +13,16 @@ namespace {
 using Flat = std::map<std::string, std::string>;
 
 void flatten(const Value& value, const std::string& path, Flat& flat) {
-  const bool is_plain_list = value.kind == Value::Kind::list && (value.children.empty() || value.children[0].kind != Value::Kind::table);
+  const bool is_plain_list =
+      value.kind == Value::Kind::list && (value.children.empty() || value.children[0].kind != Value::Kind::table);
   if (value.kind == Value::Kind::scalar || is_plain_list) {
     flat[path] = lower_case(to_inline_toml(value));
     return;
   }
   for (std::size_t k = 0; k < value.children.size(); ++k) {
-    flatten(value.children[k], path + "." + (value.kind == Value::Kind::list ? std::to_string(k) : lower_case(value.children[k].key)), flat);
+    flatten(value.children[k],
+            path + "." + (value.kind == Value::Kind::list ? std::to_string(k) : lower_case(value.children[k].key)),
+            flat);
   }
 }
 
@@ -28,7 +31,8 @@ Flat stage_keys(const Value& document, std::int64_t last) {
   Flat flat;
   const Value* const stages = document.find("stage");
   if (stages == nullptr) return flat;
-  const std::span<const Value> all = stages->kind == Value::Kind::list ? std::span(stages->children) : std::span(stages, 1);
+  const std::span<const Value> all =
+      stages->kind == Value::Kind::list ? std::span(stages->children) : std::span(stages, 1);
   for (std::int64_t k = 0; k <= last && k < std::ssize(all); ++k) flatten(all[k], fmt::format("stage.{}", k), flat);
   return flat;
 }
@@ -37,14 +41,18 @@ Flat stage_keys(const Value& document, std::int64_t last) {
 std::string describe_forces(const Setup& setup) {
   const ForceField& forces = setup.forces;
   std::uint64_t hash = 0;
-  const auto add = [&hash](double value) { hash = (std::rotl(hash, 23) ^ std::bit_cast<std::uint64_t>(value + 0.0)) * 0x9e3779b97f4a7c15U; };
+  const auto add = [&hash](double value) {
+    hash = (std::rotl(hash, 23) ^ std::bit_cast<std::uint64_t>(value + 0.0)) * 0x9e3779b97f4a7c15U;
+  };
   for (int a = 0; a < std::ssize(setup.system.types); ++a) {
     for (int b = 0; b <= a; ++b) {
       const auto rule = forces.pair(a, b);
       if (!rule) continue;
       add(*rule->cutoff);
       const auto& lj = rule->potential.lennard_jones();
-      for (int k = 0; k < (lj ? 2 : 2000); ++k) add(lj ? (k == 0 ? lj->epsilon : lj->sigma) : rule->potential.energy(std::pow(*rule->cutoff * (k + 1) / 2000, 2)));
+      for (int k = 0; k < (lj ? 2 : 2000); ++k)
+        add(lj ? (k == 0 ? lj->epsilon : lj->sigma)
+               : rule->potential.energy(std::pow(*rule->cutoff * (k + 1) / 2000, 2)));
     }
   }
   const auto add_forms = [&](const auto& types) {
@@ -67,7 +75,8 @@ Flat external_keys(const Value& document) {
   }
   const Value* const build = document.find("build");
   const Value* const substrate = build != nullptr ? build->find("substrate") : nullptr;
-  if (const Value* spring = substrate != nullptr ? substrate->find("spring") : nullptr) flatten(*spring, "build.substrate.spring", flat);
+  if (const Value* spring = substrate != nullptr ? substrate->find("spring") : nullptr)
+    flatten(*spring, "build.substrate.spring", flat);
   return flat;
 }
 
@@ -80,9 +89,11 @@ std::map<std::string, std::string> record_physics(const RunFile& run) {
           {"units", std::string(run.setup.system.units.name)},
           {"precision", run.options.precision == Precision::full ? "double" : "mixed"},
           {"seed", std::to_string(run.options.seed)},
-          {"system.periodic or dimensions", fmt::format("{} in {} dimensions", fmt::join(box.periodic, ", "), box.dimensions)},
+          {"system.periodic or dimensions",
+           fmt::format("{} in {} dimensions", fmt::join(box.periodic, ", "), box.dimensions)},
           {"forces.cutoff", fmt::format("{}", forces.cutoff)},
-          {"forces.truncation", fmt::format("{} {}", truncation_names[static_cast<std::size_t>(forces.truncation)], forces.truncation == Truncation::spline ? forces.spline_start : 1)},
+          {"forces.truncation", fmt::format("{} {}", truncation_names[static_cast<std::size_t>(forces.truncation)],
+                                            forces.truncation == Truncation::spline ? forces.spline_start : 1)},
           {"forces.tail", fmt::format("{}", forces.tail)},
           {"forces.special", fmt::format("{}", fmt::join(forces.special, ", "))},
           {"forces.bonds.rigid", fmt::format("{}", forces.rigid_bonds)},
@@ -90,10 +101,12 @@ std::map<std::string, std::string> record_physics(const RunFile& run) {
           {"the checksum of the starting system", fmt::format("{:08x}", checksum_of(run.setup.system))}};
 }
 
-void require_same_physics(const RunFile& run, const std::map<std::string, std::string>& record, const Checkpoint& checkpoint) {
+void require_same_physics(const RunFile& run, const std::map<std::string, std::string>& record,
+                          const Checkpoint& checkpoint) {
   const Progress& progress = checkpoint.progress;
   const auto text = checkpoint.notes.find("run file");
-  if (text == checkpoint.notes.end()) throw InputError("the checkpoint was not written by `cetane run`; resume it with the program that wrote it");
+  if (text == checkpoint.notes.end())
+    throw InputError("the checkpoint was not written by `cetane run`; resume it with the program that wrote it");
   const auto keys_of = [&](Flat flat, const Value& document) {
     flat.erase("run file");
     flat.merge(external_keys(document));
@@ -112,9 +125,11 @@ void require_same_physics(const RunFile& run, const std::map<std::string, std::s
   for (const auto& [key, value] : before) {
     const std::string present = now.contains(key) ? now[key] : "not set";
     if (present == value) continue;
-    problems.add(fmt::format("{}: the physics has changed since the checkpoint: {} was {}, and is {}; {}", run.path.string(), key, value, present,
-                             key.ends_with(".steps") ? "a ramp or a stage that is over keeps its steps, so add a stage for more"
-                                                     : "put it back, or start a new run from final.data"));
+    problems.add(fmt::format("{}: the physics has changed since the checkpoint: {} was {}, and is {}; {}",
+                             run.path.string(), key, value, present,
+                             key.ends_with(".steps")
+                                 ? "a ramp or a stage that is over keeps its steps, so add a stage for more"
+                                 : "put it back, or start a new run from final.data"));
   }
   problems.raise();
 }

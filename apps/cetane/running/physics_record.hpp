@@ -14,6 +14,7 @@ std::map<std::string, std::string> record_physics(const RunFile& run);
 
 /// Throws an InputError that lists what has changed. Stages that had not begun are free to, and the one under way may
 /// get another number of steps.
-void require_same_physics(const RunFile& run, const std::map<std::string, std::string>& record, const Checkpoint& checkpoint);
+void require_same_physics(const RunFile& run, const std::map<std::string, std::string>& record,
+                          const Checkpoint& checkpoint);
 
 }  // namespace cetane::app

@@ -38,10 +38,13 @@ Checkpoint newest_sound_checkpoint(const std::filesystem::path& folder) {
   } catch (const InputError& newest) {
     try {
       Checkpoint before = read_checkpoint(previous_checkpoint(path));
-      fmt::print(stderr, "warning: {}; falling back to the previous checkpoint, of step {}\n", newest.what(), before.progress.step);
+      fmt::print(stderr, "warning: {}; falling back to the previous checkpoint, of step {}\n", newest.what(),
+                 before.progress.step);
       return before;
     } catch (const InputError& older) {
-      throw InputError({newest.what(), older.what(), folder.string() + ": there is no checkpoint to resume from; start again in a new folder, without --resume"});
+      throw InputError(
+          {newest.what(), older.what(),
+           folder.string() + ": there is no checkpoint to resume from; start again in a new folder, without --resume"});
     }
   }
 }
@@ -68,7 +71,8 @@ void Safekeeper::write(Simulation& simulation, const Progress& progress) {
   written_at_ = kept_at_ = Time::now();
 }
 
-std::int64_t Safekeeper::write_last_good_state(const RunFile& run, std::int64_t failed_step, const std::function<void(Simulation&)>& prepare) {
+std::int64_t Safekeeper::write_last_good_state(const RunFile& run, std::int64_t failed_step,
+                                               const std::function<void(Simulation&)>& prepare) {
   Checkpoint start = kept_ ? std::move(*kept_) : newest_sound_checkpoint(folder_);
   const std::int64_t step = std::max(failed_step - 1, start.progress.step);
   Simulation replay(std::move(start.system), run.setup.forces, run.options, start.progress);

@@ -26,11 +26,14 @@ class Safekeeper final : public Observer {
   void write(Simulation& simulation) { write(simulation, simulation.progress()); }
   void write(Simulation& simulation, const Progress& progress);
 
-  bool has_written(const Progress& progress) const { return written_ == std::tuple(progress.step, progress.stage, progress.observed); }
+  bool has_written(const Progress& progress) const {
+    return written_ == std::tuple(progress.step, progress.stage, progress.observed);
+  }
 
   /// Runs again from the last state that was kept to the step before the failure, which the same bits make possible.
   /// `prepare` repeats any steering. Returns that step.
-  std::int64_t write_last_good_state(const RunFile& run, std::int64_t failed_step, const std::function<void(Simulation&)>& prepare);
+  std::int64_t write_last_good_state(const RunFile& run, std::int64_t failed_step,
+                                     const std::function<void(Simulation&)>& prepare);
 
  private:
   using Time = std::chrono::steady_clock;

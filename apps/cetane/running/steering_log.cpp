@@ -16,7 +16,8 @@ SteeringLog::SteeringLog(std::filesystem::path path, const std::filesystem::path
     const std::size_t comma = std::min(line->find(','), line->size() - 1);
     const auto step = parse_integer(trimmed(line->substr(0, comma)));
     const auto temperature = parse_number(trimmed(line->substr(comma + 1)));
-    if (!step || !temperature || *step < 0 || *temperature <= 0) throw InputError(reader.place() + ": a row needs a step and a positive temperature, as in 5000,420");
+    if (!step || !temperature || *step < 0 || *temperature <= 0)
+      throw InputError(reader.place() + ": a row needs a step and a positive temperature, as in 5000,420");
     temperatures_[*step] = *temperature;
   }
   write();
@@ -25,7 +26,9 @@ SteeringLog::SteeringLog(std::filesystem::path path, const std::filesystem::path
 void SteeringLog::schedule(Simulation& simulation) const {
   for (const auto& [step, temperature] : temperatures_) {
     // Its temperature is looked up when it is due, since the step may have been steered anew.
-    const auto change = [this, at = step](Simulation& running) { running.step() == at ? running.set_target_temperature(temperatures_.at(at)) : void(); };
+    const auto change = [this, at = step](Simulation& running) {
+      running.step() == at ? running.set_target_temperature(temperatures_.at(at)) : void();
+    };
     if (step >= simulation.step()) simulation.observe(change, step > 0 ? step : INT64_MAX);
     if (step == simulation.step()) change(simulation);
   }

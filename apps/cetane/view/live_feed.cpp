@@ -15,17 +15,26 @@ namespace cetane::app {
 class LiveFeed::Exchange {
  public:
   Exchange(Simulation& simulation, const RunFile& run, int port, Safekeeper& keeper, SteeringLog& log)
-      : run_(run), keeper_(keeper), log_(log), units_(simulation.topology().units), scenery_(simulation.system(), simulation.force_field()) {
+      : run_(run),
+        keeper_(keeper),
+        log_(log),
+        units_(simulation.topology().units),
+        scenery_(simulation.system(), simulation.force_field()) {
     take_snapshot(simulation);
-    server_.emplace(port, Routes{[this] { return topology_message(latest()->system, scenery_, {{"title", run_.path.filename().string()}, {"live", true}}); },
-                                 [this](const Routes::Query& query) { return frame(query); }, [this](const std::string& json) { queue(parse_order(json, units_)); }});
+    server_.emplace(port, Routes{[this] {
+                                   return topology_message(latest()->system, scenery_,
+                                                           {{"title", run_.path.filename().string()}, {"live", true}});
+                                 },
+                                 [this](const Routes::Query& query) { return frame(query); },
+                                 [this](const std::string& json) { queue(parse_order(json, units_)); }});
   }
 
   void observe(Simulation& simulation) {
     bool steps_once = false;
     do {
       std::unique_lock lock(mutex_);
-      if (paused_ && !stepped_) changed_.wait_for(lock, std::chrono::milliseconds(100), [this] { return !orders_.empty(); });
+      if (paused_ && !stepped_)
+        changed_.wait_for(lock, std::chrono::milliseconds(100), [this] { return !orders_.empty(); });
       const std::deque<Order> orders = std::exchange(orders_, {});
       const bool is_due = wanted_ && Time::now() >= next_snapshot_ && !paused_;
       lock.unlock();
@@ -59,13 +68,15 @@ class LiveFeed::Exchange {
     changed_.wait_for(lock, std::chrono::seconds(1), [&] { return std::to_string(serial_) != seen; });
     const std::shared_ptr<const Snapshot> snapshot = snapshot_;
     lock.unlock();
-    return frame_message(snapshot->system, scenery_, snapshot->owners, query.contains("walls") ? &snapshot->partition : nullptr, snapshot->status);
+    return frame_message(snapshot->system, scenery_, snapshot->owners,
+                         query.contains("walls") ? &snapshot->partition : nullptr, snapshot->status);
   }
 
   void queue(const Order& order) {
     constexpr std::size_t most_waiting = 64;
     const std::lock_guard lock(mutex_);
-    if (order.action == Order::Action::temperature && snapshot_->status.at("target").is_null()) throw InputError("this stage has no thermostat to steer");
+    if (order.action == Order::Action::temperature && snapshot_->status.at("target").is_null())
+      throw InputError("this stage has no thermostat to steer");
     if (orders_.size() >= most_waiting) throw InputError("too many orders are waiting");
     orders_.push_back(order);
     changed_.notify_all();
@@ -74,7 +85,8 @@ class LiveFeed::Exchange {
   /// Returns whether one step is to be taken.
   bool obey(const Order& order, Simulation& simulation) {
     using Action = Order::Action;
-    if (order.action == Action::pause || order.action == Action::resume || order.action == Action::step) paused_ = order.action != Action::resume;
+    if (order.action == Action::pause || order.action == Action::resume || order.action == Action::step)
+      paused_ = order.action != Action::resume;
     if (order.action == Action::temperature) log_.set_temperature(simulation, order.temperature);
     if (order.action == Action::checkpoint) {
       keeper_.write(simulation);
@@ -92,7 +104,8 @@ class LiveFeed::Exchange {
     settings.balance = wanted.balance.value_or(now.balance);
     settings.sync = wanted.sync.value_or(now.sync);
     settings.search = now.search;
-    const bool keeps_boundaries = settings.decomposition && settings.decomposition->domains == settings.domains && settings.balance == Balance::none;
+    const bool keeps_boundaries = settings.decomposition && settings.decomposition->domains == settings.domains &&
+                                  settings.balance == Balance::none;
     for (const Decomposition& known : built_in_decompositions()) {
       if (known.name == now.decomposition && !keeps_boundaries) settings.decomposition = known;
     }
@@ -112,26 +125,44 @@ class LiveFeed::Exchange {
       step_seconds_ = (report.seconds - before_.seconds) / steps;
       loads_.clear();
       for (std::size_t k = 0; k < report.domains.size(); ++k) {
-        loads_.push_back((report.domains[k].time.total() - (k < before_.domains.size() ? before_.domains[k].time.total() : 0)) / steps);
+        loads_.push_back(
+            (report.domains[k].time.total() - (k < before_.domains.size() ? before_.domains[k].time.total() : 0)) /
+            steps);
       }
     }
     before_ = report;
     nlohmann::json target;
     if (const PlannedStage& planned = run_.stages[progress.stage]; const auto& heat = planned.exported.thermostat) {
-      const double share = static_cast<double>(progress.step - progress.stage_first_step) / static_cast<double>(std::max<std::int64_t>(planned.stage.steps, 1));
-      target = progress.target_temperature.value_or(std::lerp(heat->temperature, heat->final_temperature.value_or(heat->temperature), share));
+      const double share = static_cast<double>(progress.step - progress.stage_first_step) /
+                           static_cast<double>(std::max<std::int64_t>(planned.stage.steps, 1));
+      target = progress.target_temperature.value_or(
+          std::lerp(heat->temperature, heat->final_temperature.value_or(heat->temperature), share));
     }
     const EngineChoice& choice = report.choice;
-    return {{"step", simulation.step()}, {"lastStep", run_.total_steps()}, {"time", simulation.time()}, {"timestep", progress.timestep}, {"paused", paused_},
-            {"temperature", thermo.temperature}, {"target", target}, {"potential", thermo.energies.potential()}, {"total", thermo.total()},
-            {"stepSeconds", step_seconds_}, {"loads", loads_}, {"checkpoint", checkpoint_step_},
-            {"engine", {{"decomposition", choice.decomposition}, {"domains", choice.domains}, {"balance", name_of(choice.balance)}, {"sync", name_of(choice.sync)}}}};
+    return {{"step", simulation.step()},
+            {"lastStep", run_.total_steps()},
+            {"time", simulation.time()},
+            {"timestep", progress.timestep},
+            {"paused", paused_},
+            {"temperature", thermo.temperature},
+            {"target", target},
+            {"potential", thermo.energies.potential()},
+            {"total", thermo.total()},
+            {"stepSeconds", step_seconds_},
+            {"loads", loads_},
+            {"checkpoint", checkpoint_step_},
+            {"engine",
+             {{"decomposition", choice.decomposition},
+              {"domains", choice.domains},
+              {"balance", name_of(choice.balance)},
+              {"sync", name_of(choice.sync)}}}};
   }
 
   void take_snapshot(Simulation& simulation) {
     const Time::time_point start = Time::now();
     nlohmann::json status = status_of(simulation);
-    auto snapshot = std::make_shared<Snapshot>(Snapshot{simulation.system(), simulation.owners(), simulation.partition(), std::move(status)});
+    auto snapshot = std::make_shared<Snapshot>(
+        Snapshot{simulation.system(), simulation.owners(), simulation.partition(), std::move(status)});
     const std::lock_guard lock(mutex_);
     snapshot->status["serial"] = ++serial_;
     snapshot_ = std::move(snapshot);

@@ -28,7 +28,8 @@ Float3 as_floats(Vec3 at) { return {static_cast<float>(at.x), static_cast<float>
 std::vector<Float3> wall_points(const Partition& partition, const Bounds& bounds, int dimensions) {
   const double spacing = bounds.edges()[bounds.longest_axis()] / (dimensions == 2 ? 240 : 56);
   std::array<int, 3> counts{1, 1, 1};
-  for (int axis = 0; axis < dimensions; ++axis) counts[axis] = std::max(static_cast<int>(bounds.edges()[axis] / spacing), 1);
+  for (int axis = 0; axis < dimensions; ++axis)
+    counts[axis] = std::max(static_cast<int>(bounds.edges()[axis] / spacing), 1);
   const std::array<int, 3> strides{counts[1] * counts[2], counts[2], 1};
   std::vector<int> domains;
   std::vector<Float3> points;
@@ -57,29 +58,40 @@ std::string topology_message(const System& system, const Scenery& scenery, nlohm
   header["bonds"] = system.bonds.size();
   header["molecules"] = scenery.molecules().size();
   header["dimensions"] = system.box.dimensions;
-  header["units"] = {{"length", units.length}, {"time", units.time}, {"energy", units.energy}, {"temperature", units.temperature}, {"density", units.density},
-                     {"toDensity", units.to_density}, {"toNanoseconds", units.to_nanoseconds}};
+  header["units"] = {{"length", units.length},
+                     {"time", units.time},
+                     {"energy", units.energy},
+                     {"temperature", units.temperature},
+                     {"density", units.density},
+                     {"toDensity", units.to_density},
+                     {"toNanoseconds", units.to_nanoseconds}};
   for (std::size_t k = 0; k < system.types.size(); ++k) {
     const SiteType& type = system.types[k];
-    header["types"].push_back({{"name", type.name.empty() ? "type " + std::to_string(k + 1) : type.name}, {"mass", type.mass}, {"frozen", type.frozen},
-                               {"radius", scenery.radii()[k]}, {"colour", scenery.type_colours()[k]}});
+    header["types"].push_back({{"name", type.name.empty() ? "type " + std::to_string(k + 1) : type.name},
+                               {"mass", type.mass},
+                               {"frozen", type.frozen},
+                               {"radius", scenery.radii()[k]},
+                               {"colour", scenery.type_colours()[k]}});
   }
   for (std::size_t k = 0; k < 36; ++k) header["palette"].push_back(distinct_colour(k));
   for (int k = 0; k < 256; ++k) header["grades"].push_back(graded_colour(k / 255.0));
   std::vector<std::uint16_t> types(system.size());
   std::vector<std::uint32_t> molecules(system.size());
   for (std::uint32_t k = 0; k < scenery.molecules().size(); ++k) {
-    for (const SiteIndex site : scenery.molecules()[k]) std::tie(types[site], molecules[site]) = std::pair(static_cast<std::uint16_t>(system.sites[site].type), k);
+    for (const SiteIndex site : scenery.molecules()[k])
+      std::tie(types[site], molecules[site]) = std::pair(static_cast<std::uint16_t>(system.sites[site].type), k);
   }
   std::vector<std::array<SiteIndex, 2>> bonds(system.bonds.size());
   std::transform(system.bonds.begin(), system.bonds.end(), bonds.begin(), [](const Bond& bond) { return bond.sites; });
   return Message(header).add(types).add(molecules).add(bonds).bytes;
 }
 
-std::string frame_message(const System& system, const Scenery& scenery, std::span<const int> owners, const Partition* partition, nlohmann::json header) {
+std::string frame_message(const System& system, const Scenery& scenery, std::span<const int> owners,
+                          const Partition* partition, nlohmann::json header) {
   const std::vector<Vec3> arranged = scenery.arrange(system);
   const Bounds bounds = Scenery::extent(system.box, arranged);
-  const std::vector<Float3> walls = partition != nullptr ? wall_points(*partition, bounds, system.box.dimensions) : std::vector<Float3>();
+  const std::vector<Float3> walls =
+      partition != nullptr ? wall_points(*partition, bounds, system.box.dimensions) : std::vector<Float3>();
   header["lo"] = as_floats(bounds.lo);
   header["hi"] = as_floats(bounds.hi);
   header["box"] = as_floats(system.box.edges());
@@ -90,7 +102,8 @@ std::string frame_message(const System& system, const Scenery& scenery, std::spa
   domains.resize(system.size());
   const std::vector<double> shares = heat_shares(system);
   std::vector<std::uint8_t> heat(system.size());
-  std::transform(shares.begin(), shares.end(), heat.begin(), [](double share) { return static_cast<std::uint8_t>(255 * share); });
+  std::transform(shares.begin(), shares.end(), heat.begin(),
+                 [](double share) { return static_cast<std::uint8_t>(255 * share); });
   return Message(header).add(positions).add(domains).add(heat).add(walls).bytes;
 }
 

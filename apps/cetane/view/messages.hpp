@@ -12,6 +12,7 @@ namespace cetane::app {
 std::string topology_message(const System& system, const Scenery& scenery, nlohmann::json header);
 
 /// Each site's position, domain and kinetic energy; and with a partition, points on the walls between its domains.
-std::string frame_message(const System& system, const Scenery& scenery, std::span<const int> owners, const Partition* partition, nlohmann::json header);
+std::string frame_message(const System& system, const Scenery& scenery, std::span<const int> owners,
+                          const Partition* partition, nlohmann::json header);
 
 }  // namespace cetane::app

@@ -11,7 +11,10 @@ namespace {
 /// An order is checked by the run file's own readers.
 Value to_value(const nlohmann::json& json, int depth) {
   if (depth > 2 || json.is_null()) throw InputError("an order is a flat JSON object of words and numbers");
-  Value value{.kind = json.is_object() ? Value::Kind::table : json.is_array() ? Value::Kind::list : Value::Kind::scalar, .origin = "the order"};
+  Value value{.kind = json.is_object()  ? Value::Kind::table
+                      : json.is_array() ? Value::Kind::list
+                                        : Value::Kind::scalar,
+              .origin = "the order"};
   if (json.is_string()) value.scalar = json.get<std::string>();
   if (json.is_number()) value.scalar = json.get<double>();
   if (json.is_boolean()) value.scalar = json.get<bool>();
@@ -33,7 +36,9 @@ Order parse_order(const std::string& json, const Units& units) {
   Order order;
   constexpr std::array actions{"pause"sv, "resume"sv, "step"sv, "checkpoint"sv, "temperature"sv, "engine"sv};
   order.action = root["action"].required("what to do").choice<Order::Action>(actions).value_or(order.action);
-  if (order.action == Order::Action::temperature) order.temperature = root["temperature"].required("a temperature").number({0, 30 * units.room_temperature, true}).value_or(0);
+  if (order.action == Order::Action::temperature)
+    order.temperature =
+        root["temperature"].required("a temperature").number({0, 30 * units.room_temperature, true}).value_or(0);
   if (order.action == Order::Action::engine) {
     EngineSettings& engine = order.engine;
     engine.decomposition = read_decomposition(root["decomposition"]);

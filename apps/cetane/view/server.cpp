@@ -24,14 +24,16 @@ std::string random_token() {
 /// Takes as long wherever the two differ.
 bool same_secret(const std::string& given, const std::string& secret) {
   unsigned difference = given.size() == secret.size() ? 0 : 1;
-  for (std::size_t k = 0; k < std::min(given.size(), secret.size()); ++k) difference |= static_cast<unsigned char>(given[k] ^ secret[k]);
+  for (std::size_t k = 0; k < std::min(given.size(), secret.size()); ++k)
+    difference |= static_cast<unsigned char>(given[k] ^ secret[k]);
   return difference == 0;
 }
 
 std::string whole_page() {
   const auto parts = embedded::page_parts();
-  return fmt::format("{}<style>{}{}</style><script>{}{}{}{}</script>", parts.at("page.html"), parts.at("theme.css"), parts.at("page.css"), parts.at("scene.js"),
-                     parts.at("renderer.js"), parts.at("plots.js"), parts.at("page.js"));
+  return fmt::format("{}<style>{}{}</style><script>{}{}{}{}</script>", parts.at("page.html"), parts.at("theme.css"),
+                     parts.at("page.css"), parts.at("scene.js"), parts.at("renderer.js"), parts.at("plots.js"),
+                     parts.at("page.js"));
 }
 
 /// The library bounds a body, but not a header line or the time that a trickling client takes. This bounds all.
@@ -42,18 +44,23 @@ class BoundedStream final : public httplib::Stream {
   bool is_readable() const override { return true; }
   bool is_writable() const override { return true; }
   ssize_t read(char* to, size_t size) override {
-    const ssize_t count = bytes_left_ == 0 || seconds_open() > patience_seconds ? -1 : recv(socket_, to, std::min(size, bytes_left_), 0);
+    const ssize_t count =
+        bytes_left_ == 0 || seconds_open() > patience_seconds ? -1 : recv(socket_, to, std::min(size, bytes_left_), 0);
     bytes_left_ -= std::max<ssize_t>(count, 0);
     return count;
   }
-  ssize_t write(const char* from, size_t size) override { return seconds_open() > 3 * patience_seconds ? -1 : send(socket_, from, size, MSG_NOSIGNAL); }
+  ssize_t write(const char* from, size_t size) override {
+    return seconds_open() > 3 * patience_seconds ? -1 : send(socket_, from, size, MSG_NOSIGNAL);
+  }
   void get_remote_ip_and_port(std::string& /*address*/, int& /*port*/) const override {}
   /// Not marked as an override, since older versions of the library do not ask for it.
   void get_local_ip_and_port(std::string& /*address*/, int& /*port*/) const {}  // NOLINT(modernize-use-override)
   socket_t socket() const override { return socket_; }
 
  private:
-  double seconds_open() const { return std::chrono::duration<double>(std::chrono::steady_clock::now() - opened_).count(); }
+  double seconds_open() const {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - opened_).count();
+  }
 
   socket_t socket_;
   std::size_t bytes_left_ = most_request_bytes;
@@ -72,8 +79,12 @@ class Server::Listener final : public httplib::Server {
     set_read_timeout(patience_seconds, 0);
     set_write_timeout(patience_seconds, 0);
     set_payload_max_length(most_body_bytes);
-    set_default_headers({{"Cache-Control", "no-store"}, {"Referrer-Policy", "no-referrer"}, {"X-Content-Type-Options", "nosniff"},
-                         {"Content-Security-Policy", "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; connect-src 'self'; img-src data:; frame-ancestors 'none'"}});
+    set_default_headers({{"Cache-Control", "no-store"},
+                         {"Referrer-Policy", "no-referrer"},
+                         {"X-Content-Type-Options", "nosniff"},
+                         {"Content-Security-Policy",
+                          "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; connect-src "
+                          "'self'; img-src data:; frame-ancestors 'none'"}});
     set_pre_routing_handler([this](const httplib::Request& request, httplib::Response& response) {
       const auto [status, cause] = objection_to(request);
       if (status == 0) return HandlerResponse::Unhandled;
@@ -86,12 +97,14 @@ class Server::Listener final : public httplib::Server {
     Get("/topology", answer(bytes, [this](const httplib::Request&) { return routes_.topology(); }));
     Get("/frame", answer(bytes, [this](const httplib::Request& request) { return routes_.frame(request.params); }));
     Post("/steer", answer("text/plain", [this](const httplib::Request& request) {
-      routes_.steer(request.body);
-      return std::string("done");
-    }));
+           routes_.steer(request.body);
+           return std::string("done");
+         }));
 
     port_ = port == 0 ? bind_to_any_port("127.0.0.1") : bind_to_port("127.0.0.1", port) ? port : -1;
-    if (port_ < 0) throw InputError(fmt::format("the page cannot listen on 127.0.0.1:{}; choose another --port, or leave it out", port));
+    if (port_ < 0)
+      throw InputError(
+          fmt::format("the page cannot listen on 127.0.0.1:{}; choose another --port, or leave it out", port));
     thread_ = std::thread([this] { listen_after_bind(); });
     // A stop before the loop has begun would be lost.
     while (!is_running()) std::this_thread::yield();
@@ -119,11 +132,17 @@ class Server::Listener final : public httplib::Server {
   /// The Host check stops a foreign name that resolves to loopback; the Origin check stops other pages.
   std::pair<int, const char*> objection_to(const httplib::Request& request) const {
     const std::string host = request.get_header_value("Host");
-    if (host != fmt::format("127.0.0.1:{}", port_) && host != fmt::format("localhost:{}", port_)) return {403, "This host name is not served."};
-    if (request.has_header("Origin") && request.get_header_value("Origin") != "http://" + host) return {403, "Other pages may not use this one."};
-    if (!same_secret(request.get_param_value("token"), token_)) return {403, "Open the address that Cetane printed, with its token."};
-    if (request.has_header("Content-Encoding") || request.has_header("Transfer-Encoding") || request.has_header("Range")) return {400, "Send a plain request."};
-    if (request.get_header_value<std::uint64_t>("Content-Length") > most_body_bytes) return {413, "The request is too large."};
+    if (host != fmt::format("127.0.0.1:{}", port_) && host != fmt::format("localhost:{}", port_))
+      return {403, "This host name is not served."};
+    if (request.has_header("Origin") && request.get_header_value("Origin") != "http://" + host)
+      return {403, "Other pages may not use this one."};
+    if (!same_secret(request.get_param_value("token"), token_))
+      return {403, "Open the address that Cetane printed, with its token."};
+    if (request.has_header("Content-Encoding") || request.has_header("Transfer-Encoding") ||
+        request.has_header("Range"))
+      return {400, "Send a plain request."};
+    if (request.get_header_value<std::uint64_t>("Content-Length") > most_body_bytes)
+      return {413, "The request is too large."};
     return {0, ""};
   }
 

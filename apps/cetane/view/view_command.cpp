@@ -30,19 +30,26 @@ class Player {
       frames_.reset();
       frames_.emplace(arguments_);
     }
-    if (frames_->system().size() != sites_) throw InputError("the trajectory has been replaced by another; start the viewer again");
+    if (frames_->system().size() != sites_)
+      throw InputError("the trajectory has been replaced by another; start the viewer again");
     const std::int64_t shown_frame = std::min(*index, frames_->count() - 1);
     const TrajectoryFrame when = frames_->load(shown_frame);
     const System& system = frames_->system();
     double twice_kinetic = 0;
-    double freedoms = frames_->trajectory() != nullptr && frames_->trajectory()->has_rigid_bonds() ? -static_cast<double>(system.bonds.size()) : 0;
+    double freedoms = frames_->trajectory() != nullptr && frames_->trajectory()->has_rigid_bonds()
+                          ? -static_cast<double>(system.bonds.size())
+                          : 0;
     for (SiteIndex site = 0; site < system.size(); ++site) {
       if (system.type_of(site).frozen) continue;
       twice_kinetic += system.units.kinetic_to_energy * system.type_of(site).mass * norm2(system.velocities[site]);
       freedoms += system.box.dimensions;
     }
-    return frame_message(system, *scenery_, {}, nullptr, {{"index", shown_frame}, {"frames", frames_->count()}, {"step", when.step}, {"time", when.time},
-                                                          {"temperature", twice_kinetic / std::max(freedoms, 1.0) / system.units.boltzmann}});
+    return frame_message(system, *scenery_, {}, nullptr,
+                         {{"index", shown_frame},
+                          {"frames", frames_->count()},
+                          {"step", when.step},
+                          {"time", when.time},
+                          {"temperature", twice_kinetic / std::max(freedoms, 1.0) / system.units.boltzmann}});
   }
 
   std::string topology;
@@ -60,8 +67,9 @@ class Player {
 int view_command(const FrameArguments& arguments, int port) {
   Player player(arguments);
   catch_stop_signals();
-  const Server server(port, {[&] { return player.topology; }, [&](const Routes::Query& query) { return player.frame(query); },
-                             [](const std::string&) { throw InputError("a trajectory cannot be steered"); }});
+  const Server server(port,
+                      {[&] { return player.topology; }, [&](const Routes::Query& query) { return player.frame(query); },
+                       [](const std::string&) { throw InputError("a trajectory cannot be steered"); }});
   while (stop_signal() == 0) std::this_thread::sleep_for(std::chrono::milliseconds(100));
   return 0;
 }

@@ -36,7 +36,8 @@ class Analysis {
 class Averager final : public Observer {
  public:
   /// Ignores steps before `first_step`. With a path, `finish` writes the results there as CSV.
-  explicit Averager(std::shared_ptr<const Analysis> analysis, std::int64_t first_step = 0, std::filesystem::path csv = {});
+  explicit Averager(std::shared_ptr<const Analysis> analysis, std::int64_t first_step = 0,
+                    std::filesystem::path csv = {});
 
   void add(const Frame& frame);
   std::size_t frames() const { return frames_; }

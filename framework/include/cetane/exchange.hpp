@@ -35,7 +35,9 @@ struct ExportedStage {
 
 /// Each writes a ready input with the same system and forces into a folder, and returns notes on what differs there.
 /// Each throws an InputError, before it writes anything, that names all that cannot be expressed.
-std::vector<std::string> export_lammps(const std::filesystem::path& folder, const Setup& setup, const std::vector<ExportedStage>& stages, std::uint64_t seed = 1);
-std::vector<std::string> export_gromacs(const std::filesystem::path& folder, const Setup& setup, const std::vector<ExportedStage>& stages, std::uint64_t seed = 1);
+std::vector<std::string> export_lammps(const std::filesystem::path& folder, const Setup& setup,
+                                       const std::vector<ExportedStage>& stages, std::uint64_t seed = 1);
+std::vector<std::string> export_gromacs(const std::filesystem::path& folder, const Setup& setup,
+                                        const std::vector<ExportedStage>& stages, std::uint64_t seed = 1);
 
 }  // namespace cetane

@@ -1,11 +1,11 @@
 // Pair potentials. A new one is one function of r².
 #pragma once
 
+#include <array>
 #include <functional>
 #include <optional>
-#include <vector>
-#include <array>
 #include <string_view>
+#include <vector>
 
 namespace cetane {
 
@@ -49,7 +49,8 @@ enum class Truncation {
   spline,       ///< a cubic in r replaces the last stretch
 };
 
-inline constexpr std::array<std::string_view, 5> truncation_names{"none", "shift", "force-shift", "quadratic", "spline"};
+inline constexpr std::array<std::string_view, 5> truncation_names{"none", "shift", "force-shift", "quadratic",
+                                                                  "spline"};
 
 /// The potential as it acts inside `cutoff`. A spline begins at `spline_start` × `cutoff`.
 PairPotential truncated(const PairPotential& potential, Truncation truncation, double cutoff, double spline_start);

@@ -58,7 +58,8 @@ class Scenery {
   const std::vector<Colour>& type_colours() const { return type_colours_; }
 
  private:
-  std::vector<Colour> colours(const System& system, std::span<const Vec3> positions, const Bounds& bounds, Colouring colouring, std::span<const int> owners) const;
+  std::vector<Colour> colours(const System& system, std::span<const Vec3> positions, const Bounds& bounds,
+                              Colouring colouring, std::span<const int> owners) const;
 
   Molecules molecules_;
   std::vector<double> radii_;

@@ -10,8 +10,8 @@ struct Table {
   struct Column {
     std::string name;
     std::string unit{};
-    std::vector<double> values{};  ///< NaN where there is none
-    std::vector<double> errors{};  ///< standard errors; empty for exact values
+    std::vector<double> values{};      ///< NaN where there is none
+    std::vector<double> errors{};      ///< standard errors; empty for exact values
     std::vector<std::string> words{};  ///< in place of values, for a column of text
 
     std::string heading() const { return unit.empty() ? name : name + " (" + unit + ")"; }
@@ -25,7 +25,9 @@ struct Table {
   Column& column(const std::string& name, const std::string& unit = "");
 
   /// Appends a value that is known exactly.
-  void add(const std::string& name, const std::string& unit, double value) { column(name, unit).values.push_back(value); }
+  void add(const std::string& name, const std::string& unit, double value) {
+    column(name, unit).values.push_back(value);
+  }
   /// Appends an average, whose error is still to be found.
   void add_average(const std::string& name, const std::string& unit, double value) {
     add(name, unit, value);

@@ -26,10 +26,12 @@ AnalysisPtr chain_sizes(const System& system);
 AnalysisPtr adsorption(const System& system, double distance, const std::vector<int>& substrate_types = {});
 
 /// Of the centres of mass of molecules with no frozen site, at lags of 1, 2, 4, … frames, up to `longest_lag` frames.
-AnalysisPtr mean_square_displacement(const System& system, std::int64_t longest_lag = 1 << 20, const std::vector<int>& types = {});
+AnalysisPtr mean_square_displacement(const System& system, std::int64_t longest_lag = 1 << 20,
+                                     const std::vector<int>& types = {});
 
 /// g(r) between two sets of types, normalised by the box's volume. It leaves out pairs within one molecule.
-AnalysisPtr radial_distribution(const System& system, double bin, double range, const std::vector<int>& types = {}, const std::vector<int>& other_types = {});
+AnalysisPtr radial_distribution(const System& system, double bin, double range, const std::vector<int>& types = {},
+                                const std::vector<int>& other_types = {});
 
 /// The pressure tensor over the box's volume, and the tension of each of so many surfaces across z.
 AnalysisPtr pressure(const System& system, int surfaces = 2);

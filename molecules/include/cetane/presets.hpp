@@ -32,6 +32,7 @@ std::vector<std::string> preset_names();
 
 /// Reads tables, each a built-in name or a file in `folder`; later ones override earlier ones. Unless the units are
 /// reduced, the Heinz metals come first.
-Preset load_preset(const std::vector<std::string>& tables, const Units& units, const std::filesystem::path& folder = {});
+Preset load_preset(const std::vector<std::string>& tables, const Units& units,
+                   const std::filesystem::path& folder = {});
 
 }  // namespace cetane

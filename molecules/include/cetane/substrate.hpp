@@ -32,9 +32,9 @@ struct Substrate {
   std::string material = "Au";  ///< a metal or a site of the force field
   std::string lattice = "fcc";
   std::string face = "001";
-  std::optional<double> lattice_constant{};  ///< default: a metal's own, or that at which the atoms touch
-  std::optional<UnitCell> cell{};            ///< in place of the three above
-  std::optional<std::array<int, 2>> cells{}; ///< along x and y; default: enough for the chains
+  std::optional<double> lattice_constant{};   ///< default: a metal's own, or that at which the atoms touch
+  std::optional<UnitCell> cell{};             ///< in place of the three above
+  std::optional<std::array<int, 2>> cells{};  ///< along x and y; default: enough for the chains
   int layers = 3;
   Motion motion = Motion::frozen;
   std::optional<double> spring{};  ///< K in K r²; default: one that lets an atom stray about 4% of its size

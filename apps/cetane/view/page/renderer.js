@@ -13,7 +13,7 @@ function makeSprite(radius, width) {
       if (!(out > 0)) continue;
       sprite.offsets.push(y * width + x);
       sprite.bulge.push(radius * out);
-      sprite.light.push(0.42 + 0.62 * Math.max(-0.37 * across - 0.55 * down + 0.75 * out, 0));
+      sprite.light.push(0.52 + 0.55 * Math.max(-0.37 * across - 0.55 * down + 0.75 * out, 0));
       sprite.shine.push(radius < 2 ? 0 : 56 * Math.max(-0.2 * across - 0.29 * down + 0.935 * out, 0) ** 32);
     }
   }
@@ -126,7 +126,7 @@ class Renderer {
       if (depth[at] === -Infinity) continue;
       let hidden = 0;
       for (let k = 0; k < 8; k++) hidden += Math.min(Math.max((depth[at + probes[k]] - depth[at]) / (1.5 * pixels), 0), 1);
-      for (let part = 0; part < 3; part++) data[4 * at + part] *= 1.05 - 0.1 * hidden;
+      for (let part = 0; part < 3; part++) data[4 * at + part] *= 1.05 - 0.075 * hidden;
     }
   }
 

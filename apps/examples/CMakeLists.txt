@@ -1,0 +1,10 @@
+# Each example sees the public headers alone, and takes a number of steps as its argument.
+file(GLOB examples CONFIGURE_DEPENDS *.cpp)
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/examples)
+foreach(source IN LISTS examples)
+  cmake_path(GET source STEM name)
+  add_executable(example_${name} ${source})
+  target_link_libraries(example_${name} PRIVATE cetane::cetane)
+  target_compile_options(example_${name} PRIVATE -Wall -Wextra -O1)
+  set_target_properties(example_${name} PROPERTIES OUTPUT_NAME ${name} RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/examples)
+endforeach()

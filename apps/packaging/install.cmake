@@ -1,0 +1,27 @@
+# What `cmake --install` and CPack put where.
+include(CMakePackageConfigHelpers)
+
+set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/cetane)
+install(TARGETS cetane EXPORT cetane_targets)
+install(EXPORT cetane_targets NAMESPACE cetane:: FILE cetane-targets.cmake DESTINATION ${package_folder})
+install(FILES ${public_headers} ${PROJECT_BINARY_DIR}/include/cetane/cetane.hpp DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/cetane)
+write_basic_package_version_file(cetane-config-version.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES ${CMAKE_CURRENT_LIST_DIR}/cetane-config.cmake ${PROJECT_BINARY_DIR}/cetane-config-version.cmake DESTINATION ${package_folder})
+install(DIRECTORY data/ DESTINATION ${CMAKE_INSTALL_DATADIR}/cetane)
+install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
+install(DIRECTORY apps/examples DESTINATION ${CMAKE_INSTALL_DOCDIR}/apps FILES_MATCHING PATTERN "*.cpp")
+install(FILES README.md CONTRIBUTING.md DESTINATION ${CMAKE_INSTALL_DOCDIR})
+if(TARGET cetane_program)
+  install(TARGETS cetane_program)
+endif()
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_STRIP_FILES ON)
+set(CPACK_PACKAGE_CONTACT "The Cetane developers")
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+# The program's libraries are found from the program. The static library needs these to link an app.
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "libfmt-dev, libhdf5-dev, libhwy-dev, libpng-dev, libtbb-dev, zlib1g-dev")
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "cmake, g++, make")
+include(CPack)

@@ -1,0 +1,10 @@
+find_package(tomlplusplus 3 REQUIRED)
+
+foreach(name IN ITEMS data frames run_file table)
+  add_executable(fuzz_${name} ${name}.cpp)
+  cetane_target(fuzz_${name})
+  target_link_libraries(fuzz_${name} PRIVATE cetane::cetane)
+  target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+endforeach()
+cetane_sources(fuzz_run_file apps/cetane/run_file)
+target_link_libraries(fuzz_run_file PRIVATE fmt::fmt tomlplusplus::tomlplusplus)
