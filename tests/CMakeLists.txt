@@ -8,7 +8,8 @@ cetane_sources(cetane_tests tests/support SEPARATELY)
 foreach(folder IN ITEMS framework decompositions molecules apps)
   cetane_sources(cetane_tests tests/${folder})
 endforeach()
-target_link_libraries(cetane_tests PRIVATE cetane::cetane Boost::headers doctest::doctest fmt::fmt nlohmann_json::nlohmann_json rapidcheck)
+target_link_libraries(cetane_tests PRIVATE cetane::cetane Boost::headers doctest::doctest fmt::fmt nlohmann_json::nlohmann_json rapidcheck
+                                           ZLIB::ZLIB)
 target_compile_definitions(cetane_tests PRIVATE CETANE_SOURCE_DIR="${PROJECT_SOURCE_DIR}" CETANE_BINARY_DIR="${PROJECT_BINARY_DIR}"
                                                 DOCTEST_CONFIG_SUPER_FAST_ASSERTS DOCTEST_CONFIG_USE_STD_HEADERS)
 # The tests' own code takes far longer to optimise than to run.

@@ -127,12 +127,12 @@ class CellRescaling final : public Control {
         settings_.compressibility.value_or(clock.units.reduced() ? 0.05 : 1e-4) * clock.units.to_pressure;
     const double mobility =
         compressibility * static_cast<double>(interval(clock.timestep)) * clock.timestep / settings_.time;
-    const double log_growth = mobility * (pressure - settings_.pressure / clock.units.to_pressure) +
-                              std::sqrt(2 * thermal * mobility / volume) * Random(clock.seed, clock.step).normal();
     // A start far from the pressure must not tear or crush the system at one stroke.
-    constexpr double most_strain = 0.003;
-    scale_system(simulation, centre, std::expm1(std::clamp(log_growth / count, -most_strain, most_strain)) * scaled,
-                 by_molecule, memory[4] != 0);
+    constexpr double most_drift = 0.01;
+    const double drift =
+        std::clamp(mobility * (pressure - settings_.pressure / clock.units.to_pressure), -most_drift, most_drift);
+    const double noise = std::sqrt(2 * thermal * mobility / volume) * Random(clock.seed, clock.step).normal();
+    scale_system(simulation, centre, std::expm1((drift + noise) / count) * scaled, by_molecule, memory[4] != 0);
   }
 
  private:

@@ -121,7 +121,7 @@ class DampingStadium final : public Control {
       const double size2 = norm2({offset.x / settings_.half_width, offset.y / settings_.half_height, 0});
       if (size2 <= 1 || sites.traits(i).frozen) continue;
       const double rate = settings_.damping * std::min((std::sqrt(size2) - 1) / settings_.ramp, 1.0);
-      sites.set_velocity(i, sites.velocity(i) / (1 + rate * clock.timestep));
+      sites.set_velocity(i, std::exp(-rate * clock.timestep) * sites.velocity(i));
     }
   }
 

@@ -4,12 +4,32 @@
 
 #include <future>
 #include <optional>
+#include <thread>
 
 #include "cetane/errors.hpp"
 #include "cetane/simulation.hpp"
 #include "framework/storage/h5md_file.hpp"
 
 namespace cetane {
+namespace {
+
+/// A reader can catch a writer in the middle of a frame, when the file's structure is briefly at odds with itself.
+void retry_while_written(const std::filesystem::path& path, const std::function<void(bool again)>& attempt) {
+  using namespace std::chrono_literals;
+  constexpr int most_attempts = 100;
+  for (int count = 1;; ++count) {
+    try {
+      return attempt(count > 1);
+    } catch (const InputError&) {
+      std::error_code missing;
+      const auto written = std::filesystem::last_write_time(path, missing);
+      if (missing || count == most_attempts || decltype(written)::clock::now() - written > 1s) throw;
+      std::this_thread::sleep_for(3ms);
+    }
+  }
+}
+
+}  // namespace
 
 /// One frame is written while the steps to the next are taken. If the disk is slower than that, the run waits.
 class TrajectoryWriter::Queue {
@@ -72,6 +92,9 @@ std::vector<double> TrajectoryWriter::save() {
 void TrajectoryWriter::restore(const std::vector<double>& saved) { queue_->file.emplace(queue_->path, saved); }
 
 struct TrajectoryReader::File {
+  void open();
+  TrajectoryFrame read(std::size_t frame);
+
   std::filesystem::path path;
   detail::h5::Handle file, steps, times, positions, velocities, edges, origins;
   std::size_t frames = 0;
@@ -80,38 +103,43 @@ struct TrajectoryReader::File {
   std::string run_file, version;
 };
 
-TrajectoryReader::TrajectoryReader(const std::filesystem::path& path) : file_(std::make_unique<File>()) {
+void TrajectoryReader::File::open() {
   namespace h5 = detail::h5;
-  File& file = *file_;
-  file.path = path;
   h5::reading(path, [&] {
-    file.file = h5::open_file(path, false);
-    h5::require_format(file.file, "parameters", "trajectory");
-    file.system = h5::read_topology(h5::open(file.file, "parameters"));
-    file.run_file = h5::read_text(file.file, "parameters/run_file");
-    file.version = h5::read_text(file.file, "parameters/version");
-    file.has_rigid_bonds = h5::read_rows<std::int32_t>(file.file, "parameters/rigid_bonds") == std::vector{1};
-    file.frames = SIZE_MAX;
+    // HDF5 would share its stale view of the file with a new handle.
+    for (h5::Handle* handle : {&steps, &times, &positions, &velocities, &edges, &origins, &file}) *handle = {};
+    file = h5::open_file(path, false);
+    h5::require_format(file, "parameters", "trajectory");
+    system = h5::read_topology(h5::open(file, "parameters"));
+    run_file = h5::read_text(file, "parameters/run_file");
+    version = h5::read_text(file, "parameters/version");
+    has_rigid_bonds = h5::read_rows<std::int32_t>(file, "parameters/rigid_bonds") == std::vector{1};
+    frames = SIZE_MAX;
     // A file that is growing, or whose writer was killed, may have a frame in some series and not yet in others.
     const auto open_series = [&](const std::string& name, const h5::Shape& frame_shape) {
-      h5::Handle series = h5::open(file.file, name);
+      h5::Handle series = h5::open(file, name);
       const h5::Shape shape = h5::shape_of(series);
       if (shape.empty() || h5::Shape(shape.begin() + 1, shape.end()) != frame_shape)
         throw h5::Failure(name + " has the wrong shape");
-      file.frames = std::min<std::size_t>(file.frames, shape[0]);
+      frames = std::min<std::size_t>(frames, shape[0]);
       return series;
     };
-    file.steps = open_series("particles/trajectory/position/step", {});
-    file.times = open_series("particles/trajectory/position/time", {});
-    file.positions = open_series("particles/trajectory/position/value", {file.system.size(), 3});
-    if (h5::exists(file.file, "particles/trajectory/velocity"))
-      file.velocities = open_series("particles/trajectory/velocity/value", {file.system.size(), 3});
-    file.edges = open_series("particles/trajectory/box/edges/value", {3, 3});
-    file.origins = open_series("parameters/box_origin", {3});
+    steps = open_series("particles/trajectory/position/step", {});
+    times = open_series("particles/trajectory/position/time", {});
+    positions = open_series("particles/trajectory/position/value", {system.size(), 3});
+    if (h5::exists(file, "particles/trajectory/velocity"))
+      velocities = open_series("particles/trajectory/velocity/value", {system.size(), 3});
+    edges = open_series("particles/trajectory/box/edges/value", {3, 3});
+    origins = open_series("parameters/box_origin", {3});
   });
-  file.system.positions.resize(file.system.size());
-  file.system.velocities.resize(file.system.size());
-  validate(file.system);
+  system.positions.resize(system.size());
+  system.velocities.resize(system.size());
+  validate(system);
+}
+
+TrajectoryReader::TrajectoryReader(const std::filesystem::path& path) : file_(std::make_unique<File>()) {
+  file_->path = path;
+  retry_while_written(path, [&](bool /*again*/) { file_->open(); });
 }
 
 TrajectoryReader::~TrajectoryReader() = default;
@@ -123,24 +151,33 @@ const std::string& TrajectoryReader::version() const { return file_->version; }
 const System& TrajectoryReader::system() const { return file_->system; }
 
 TrajectoryFrame TrajectoryReader::read(std::size_t frame) {
-  namespace h5 = detail::h5;
   File& file = *file_;
   if (frame >= file.frames)
     throw InputError(
         fmt::format("{}: has {} frames, counted from 0, and so no frame {}", file.path.string(), file.frames, frame));
   TrajectoryFrame when;
-  h5::reading(file.path, [&] {
-    Box& box = file.system.box;
-    std::array<Vec3, 3> edges;
-    h5::read_frame(file.steps, frame, H5T_NATIVE_INT64, &when.step);
-    h5::read_frame(file.times, frame, H5T_NATIVE_DOUBLE, &when.time);
-    h5::read_frame(file.positions, frame, H5T_NATIVE_DOUBLE, file.system.positions.data());
-    if (has_velocities()) h5::read_frame(file.velocities, frame, H5T_NATIVE_DOUBLE, file.system.velocities.data());
-    h5::read_frame(file.edges, frame, H5T_NATIVE_DOUBLE, edges.data());
-    h5::read_frame(file.origins, frame, H5T_NATIVE_DOUBLE, &box.lo);
-    box.hi = box.lo + edges[0] + edges[1] + edges[2];
-    const bool is_sound = is_finite(box.hi) && std::min({edges[0].x, edges[1].y, edges[2].z}) > 0 &&
-                          std::ranges::all_of(file.system.positions, is_finite);
+  retry_while_written(file.path, [&](bool again) {
+    if (again) file.open();
+    when = file.read(frame);
+  });
+  return when;
+}
+
+TrajectoryFrame TrajectoryReader::File::read(std::size_t frame) {
+  namespace h5 = detail::h5;
+  TrajectoryFrame when;
+  h5::reading(path, [&] {
+    Box& box = system.box;
+    std::array<Vec3, 3> rows;
+    h5::read_frame(steps, frame, H5T_NATIVE_INT64, &when.step);
+    h5::read_frame(times, frame, H5T_NATIVE_DOUBLE, &when.time);
+    h5::read_frame(positions, frame, H5T_NATIVE_DOUBLE, system.positions.data());
+    if (velocities >= 0) h5::read_frame(velocities, frame, H5T_NATIVE_DOUBLE, system.velocities.data());
+    h5::read_frame(edges, frame, H5T_NATIVE_DOUBLE, rows.data());
+    h5::read_frame(origins, frame, H5T_NATIVE_DOUBLE, &box.lo);
+    box.hi = box.lo + rows[0] + rows[1] + rows[2];
+    const bool is_sound = is_finite(box.hi) && std::min({rows[0].x, rows[1].y, rows[2].z}) > 0 &&
+                          std::ranges::all_of(system.positions, is_finite);
     if (!is_sound) throw h5::Failure(fmt::format("frame {} is damaged", frame));
   });
   return when;

@@ -5,8 +5,10 @@
 #include <numbers>
 #include <numeric>
 
+#include "" cetane / random.hpp ""
 #include "cetane/drives.hpp"
 #include "cetane/errors.hpp"
+#include "cetane/random.hpp"
 #include "cetane/text.hpp"
 #include "cetane/thermostats.hpp"
 #include "molecules/building/growth.hpp"
@@ -55,6 +57,7 @@ class Builder {
     if (recipe_.adjust) recipe_.adjust(setup_);
     validate(setup_.forces, setup_.system);
     detail::relax(setup_, region_, chain_types_, temperature_, sizing_.site_size, recipe_);
+    if (cell_ && recipe_.substrate->motion == Substrate::Motion::tethered) stretch_tethers();
     thermalise(setup_.system, temperature_, recipe_.seed);
     return std::move(setup_);
   }
@@ -188,11 +191,22 @@ class Builder {
     std::vector<int> types(setup_.system.types.size() - chain_types_);
     std::iota(types.begin(), types.end(), chain_types_);
     set_substrate_pairs(types);
-    if (substrate.motion != Motion::tethered) return;
-    const double stray = 0.04 * recipe_.preset.site(substrate.material).pair.sigma;
-    setup_.forces.external.push_back(
-        tethers(setup_.system, types,
-                substrate.spring.value_or(setup_.system.units.boltzmann * temperature_ / (2 * stray * stray))));
+    if (substrate.motion == Motion::tethered) setup_.forces.external.push_back(tethers(setup_.system, types, spring()));
+  }
+
+  double thermal_energy() const { return setup_.system.units.boltzmann * temperature_; }
+  double usual_stray() const { return 0.04 * recipe_.preset.site(recipe_.substrate->material).pair.sigma; }
+  double spring() const {
+    return recipe_.substrate->spring.value_or(thermal_energy() / (2 * std::pow(usual_stray(), 2)));
+  }
+
+  /// Slack springs would all swing in phase, and the temperature with them.
+  void stretch_tethers() {
+    const double stray = std::min(std::sqrt(thermal_energy() / (2 * spring())), usual_stray());
+    for (SiteIndex site = 0; site < setup_.system.size(); ++site) {
+      if (setup_.system.sites[site].type >= chain_types_)
+        setup_.system.positions[site] += stray * Random(recipe_.seed, -7, site).normals();
+    }
   }
 
   void set_substrate_pairs(const std::vector<int>& types) {

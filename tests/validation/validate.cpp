@@ -144,6 +144,8 @@ class Validation {
   }
 
   void beads() {
+    // The reference's own. The pressure rises with the timestep, which shows within these errors.
+    constexpr double timestep = 0.006;
     const ControlPtr bath = thermostat({Thermostat::Style::langevin, 1, 2});
     for (const auto& [length, size, pressure] :
          {std::tuple{10, 13.1, 5.20}, std::tuple{20, 29.7, 5.04}, std::tuple{50, 82.7, 4.93}}) {
@@ -153,10 +155,10 @@ class Validation {
                                  .preset = load_preset({"kremer-grest"}, Units::lj()),
                                  .chains = {{blocks({{"A", length}}), {}, 2000 / length}}});
       Simulation simulation = start(setup);
-      simulation.run({std::int64_t{100} * length * length, 0.01, {bath}});
+      simulation.run({std::int64_t{100} * length * length, timestep, {bath}});
       const AnalysisPtr sizes = chain_sizes(setup.system);
       const auto found =
-          measure(simulation, {steps(std::int64_t{25'000} * length), 0.01, {bath}}, 200,
+          measure(simulation, {steps(std::int64_t{25'000} * length), timestep, {bath}}, 200,
                   Numbers(
                       [&](const Frame& frame) {
                         return Numbers::Values{sizes->results(sample_of(*sizes, frame))["end_to_end2"].values[0],

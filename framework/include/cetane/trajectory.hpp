@@ -40,7 +40,7 @@ struct TrajectoryFrame {
   double time = 0;
 };
 
-/// The frames that the file had when it was opened.
+/// Reads the frames that the file had when it was opened, also while it grows.
 class TrajectoryReader {
  public:
   explicit TrajectoryReader(const std::filesystem::path& path);

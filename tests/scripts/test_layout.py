@@ -1,0 +1,41 @@
+"""Includes point one way: apps → molecules, decompositions → framework. Apps see only public headers."""
+import re
+import unittest
+
+from support import SOURCE
+
+MAY_USE = {"framework": {"framework"}, "molecules": {"molecules", "framework"},
+           "decompositions": {"decompositions", "framework"},
+           "apps": {"apps", "molecules", "decompositions", "framework"}}
+PUBLIC = {f"cetane/{path.name}": layer for layer in MAY_USE for path in (SOURCE / layer).glob("include/cetane/*.hpp")}
+PUBLIC["cetane/cetane.hpp"] = "apps"
+
+
+def objection(path, included):
+    layer = path.split("/")[0]
+    owner = PUBLIC.get(included, included.split("/")[0])
+    if owner in MAY_USE and owner not in MAY_USE[layer]:
+        return "points the wrong way"
+    if layer == "apps" and owner in MAY_USE and owner != "apps" and included not in PUBLIC:
+        return "is not public"
+    if "/include/cetane/" in path and included not in PUBLIC and re.search(r"[./]", included):
+        return "is neither public nor standard"
+    return None
+
+
+class Layout(unittest.TestCase):
+    def test_the_rules_catch_what_they_should(self):
+        for path, included in [("framework/a.cpp", "cetane/builder.hpp"), ("molecules/a.cpp", "apps/cetane/a.hpp"),
+                               ("apps/a.cpp", "framework/engine/a.hpp"), ("framework/include/cetane/a.hpp", "hdf5.h")]:
+            self.assertIsNotNone(objection(path, included))
+
+    def test_includes_point_one_way(self):
+        files = [path for layer in MAY_USE for path in (SOURCE / layer).rglob("*.[ch]pp")]
+        self.assertGreater(len(files), 100)
+        for path in files:
+            for included in re.findall(r'^#include [<"](.*)[>"]', path.read_text(), re.MULTILINE):
+                self.assertIsNone(objection(str(path.relative_to(SOURCE)), included), f"{path}: {included}")
+
+
+if __name__ == "__main__":
+    unittest.main()
