@@ -7,7 +7,7 @@
 
 using namespace cetane;
 
-constexpr double half_length = 110, half_height = 40, stretch = 1.022;
+constexpr double half_length = 110, half_height = 40, stretch = 1.028;
 constexpr double pi = std::numbers::pi;
 /// The spacings of two large atoms and of two small ones, when unlike atoms are 1 apart.
 const double large = 2 * std::sin(pi / 5), small = 2 * std::sin(pi / 10);
@@ -101,13 +101,13 @@ int main(int argc, char** argv) try {
   for (const Vec3& at : stretched.system().positions) outside_notch.push_back(at.x > -60 || std::abs(at.y) > 1.1);
 
   Simulation simulation(subset(stretched.system(), outside_notch), forces);
-  simulation.observe(
-      std::make_shared<PictureWriter>("crack", View{.width = 1600, .height = 620, .colouring = Colouring::kinetic}),
-      1000);
+  simulation.observe(std::make_shared<PictureWriter>(
+                         "crack-pictures", View{.width = 1600, .height = 620, .colouring = Colouring::kinetic}),
+                     1000);
   simulation.run(
       {steps, 0.005, {stadium({.half_width = 0.85 * half_length, .half_height = 0.7 * half_height, .damping = 2})}});
   simulation.finish();
-  std::cout << system.size() << " atoms\nWrote pictures into crack/\n";
+  std::cout << system.size() << " atoms\nWrote pictures into crack-pictures/\n";
 } catch (const std::exception& error) {
   std::cerr << error.what() << '\n';
   return 1;

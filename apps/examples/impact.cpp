@@ -23,14 +23,14 @@ int main(int argc, char** argv) try {
   forces.set_pair(1, 1, LennardJones{1, 1});
 
   Simulation simulation(system, forces);
-  simulation.observe(
-      std::make_shared<PictureWriter>("impact", View{.elevation = 12, .colouring = Colouring::kinetic, .clip = 0.5}),
-      500);
+  simulation.observe(std::make_shared<PictureWriter>(
+                         "impact-pictures", View{.elevation = 12, .colouring = Colouring::kinetic, .clip = 0.5}),
+                     500);
   const double before = simulation.thermo().total();
   simulation.run({.steps = steps, .timestep = 0.002});
   simulation.finish();
   std::cout << "total energy " << before << " then " << simulation.thermo().total()
-            << "\nWrote pictures into impact/\n";
+            << "\nWrote pictures into impact-pictures/\n";
 } catch (const std::exception& error) {
   std::cerr << error.what() << '\n';
   return 1;

@@ -71,12 +71,16 @@ class Scanner {
  private:
   void complain(std::size_t line, const std::string& cause) { problems_.add(reader_.place(line) + ": " + cause); }
 
-  void take(std::string_view raw, std::size_t number) {
-    line_ = number;
+  void split(std::string_view raw) {
     text_ = plain_punctuation(raw);
     const std::size_t hash = std::min(text_.find('#'), text_.size());
     comment_ = trimmed(std::string_view(text_).substr(std::min(hash + 1, text_.size())));
     split_words(std::string_view(text_).substr(0, hash), words_);
+  }
+
+  void take(std::string_view raw, std::size_t number) {
+    line_ = number;
+    split(raw);
     try {
       if (words_.empty()) {
         if (lower_case(comment_).starts_with(pair_comment)) take_pair_comment();
@@ -265,9 +269,9 @@ class Scanner {
                                   : section_->content == Heading::cross_pairs ? types * (types + 1) / 2
                                                                               : types;
     // The line after a heading is skipped whatever it holds, unless the count shows that the blank line is missing.
-    split_words(skipped_line_, words_);
-    if (rows_ + 1 == expected && !words_.empty() && !is_heading()) take(std::string(skipped_line_), heading_line_ + 1);
-    skipped_line_.clear();
+    const std::string skipped = std::exchange(skipped_line_, {});
+    split(skipped);
+    if (rows_ + 1 == expected && !words_.empty() && !is_heading()) take(skipped, heading_line_ + 1);
     if (by_type || rows_ == expected || section_->content == Heading::skipped) return;
     complain(heading_line_, fmt::format("{} has {} rows, and the header counts {} {}s; {}", section_->name, rows_,
                                         expected, kind_words[section_->kind],
@@ -342,7 +346,9 @@ class Scanner {
 
   void take_atom() {
     if (contents_.columns_between == 0) {
-      if (words_.size() < 5 || words_.size() > 10)
+      const auto is_whole = [](std::string_view word) { return parse_integer(word).has_value(); };
+      const bool lacks_image = words_.size() > 7 && !std::all_of(words_.end() - 3, words_.end(), is_whole);
+      if (words_.size() < 5 || words_.size() > 10 || lacks_image)
         return give_up_atoms(
             fmt::format("the atoms have {} columns, as no atom style has that Cetane reads", words_.size()));
       contents_.columns_between = (words_.size() - 5) % 3 + 1;

@@ -5,7 +5,6 @@
 #include <numbers>
 #include <numeric>
 
-#include "" cetane / random.hpp ""
 #include "cetane/drives.hpp"
 #include "cetane/errors.hpp"
 #include "cetane/random.hpp"

@@ -144,6 +144,8 @@ TEST_CASE("what is wrong with a data file, or is not done, is named") {
       {"# harmonic", "# hybrid", "hybrid"},
       {"3 atoms", "900000000 atoms", "memory"},
       {"3 atoms", "4 atoms", "Atoms"},
+      {" # molecular\n\n1 1 1 9.5 1 1", "\n\n1 1 1 0 0 9.5 1 1", "no atom style"},
+      {"Bonds\n\n1 1 1 2\n", "Bonds\nAngles # 1\n", "Bonds has 1 row"},
       {"2 1 2 3\n", "2 1 2 9\n", "in.data:35"},
       {"1.5 2.5", "1,5 2.5", "in.data:30"},
       {"1.5 2.5", "nan 2.5", "nan"},

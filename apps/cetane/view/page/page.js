@@ -55,7 +55,9 @@ function readableTime(time) {
 function showPlots() {
   const { units, palette } = scene.about;
   const status = scene.status;
-  readings = readings.filter((earlier) => earlier.step < status.step).slice(-600).concat(status);
+  // The first frame of a live run waited for the browser, and may be long past.
+  const first = scene.about.live ? 1 : 0;
+  readings = readings.filter((earlier) => earlier.step >= first && earlier.step < status.step).slice(-600).concat(status);
   const x = `time (${readableTime(0)[1]})`;
   const line = (value, colour) => ({ points: readings.map((one) => [readableTime(one.time)[0], value(one)]), colour: palette[colour] });
   plot(element("temperature-plot"), [line((one) => one.temperature, 3)], { x, y: units.temperature });
