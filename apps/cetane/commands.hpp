@@ -28,7 +28,7 @@ struct RunArguments {
 int run_command(const RunArguments& arguments);
 
 struct StudyArguments {
-  RunFileArguments file;
+  std::vector<std::string> run_files, settings;
   std::vector<std::string> sweeps;
   std::string out;
   std::int64_t steps = 200;

@@ -1,6 +1,7 @@
 // One setting of a sweep, and what was measured on it.
 #pragma once
 
+#include <filesystem>
 #include <map>
 #include <string>
 #include <vector>
@@ -11,6 +12,7 @@
 namespace cetane::app {
 
 struct StudyCase {
+  std::filesystem::path run_file;
   std::vector<std::pair<std::string, std::string>> varied;  ///< keys and values
   EngineReport report;
   CullingCounts culling{};

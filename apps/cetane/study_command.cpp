@@ -18,13 +18,18 @@ namespace {
 
 constexpr int most_predicted_cores = 256;
 constexpr std::size_t most_cases = 1000;
+constexpr std::string_view file_key = "run file";
 /// A timeline of more tasks is too heavy to browse.
 constexpr std::size_t most_tasks_shown = 50'000;
 
 /// Every combination, with the last key changing fastest. A key without a dot is one of [engine].
-std::vector<StudyCase> combine(const std::vector<std::string>& sweeps) {
-  std::vector<StudyCase> cases(1);
-  for (const std::string& sweep : sweeps) {
+std::vector<StudyCase> combine(const StudyArguments& arguments) {
+  std::vector<StudyCase> cases;
+  for (const std::filesystem::path path : arguments.run_files) {
+    cases.emplace_back().run_file = path;
+    if (arguments.run_files.size() > 1) cases.back().varied.emplace_back(file_key, path.stem());
+  }
+  for (const std::string& sweep : arguments.sweeps) {
     const std::size_t equals = sweep.find('=');
     if (equals == std::string::npos)
       throw InputError(fmt::format("--vary {}: write KEY=A,B,C, as in --vary domains=1,4,16", shown(sweep)));
@@ -72,13 +77,14 @@ Timed time_steps(const RunFile& run, const EngineSettings& engine, std::int64_t 
 }
 
 void measure(StudyCase& entry, const StudyArguments& arguments, std::map<std::string, std::uint32_t>& checksums) {
-  std::vector<std::string> settings = arguments.file.settings;
-  std::string physics;
+  std::vector<std::string> settings = arguments.settings;
+  std::string physics = entry.run_file;
   for (const auto& [key, value] : entry.varied) {
+    if (key == file_key) continue;
     settings.push_back(full_key(key).append("=").append(value));
     if (!settings.back().starts_with("engine.")) physics += settings.back() + "\n";
   }
-  const RunFile run = load_run_file(arguments.file.path, settings);
+  const RunFile run = load_run_file(entry.run_file, settings);
   // What the user did not name is held fixed, so that a difference between rows has one cause.
   EngineSettings engine = run.options.engine;
   const int threads = engine.threads.value_or(available_cores());
@@ -192,7 +198,7 @@ std::string StudyCase::label() const {
 }
 
 int study_command(const StudyArguments& arguments) {
-  std::vector<StudyCase> cases = combine(arguments.sweeps);
+  std::vector<StudyCase> cases = combine(arguments);
   ResultsFolder folder(arguments.out, "study");
   std::map<std::string, std::uint32_t> checksums;
   for (std::size_t k = 0; k < cases.size(); ++k) {
@@ -209,7 +215,7 @@ int study_command(const StudyArguments& arguments) {
   write_file(folder / "study.csv", table.csv());
   write_file(folder / "speed-up.csv", speed_ups.csv());
   write_file(folder / "study.json", study_json(cases, table));
-  write_file(folder / "report.html", study_report(cases, table, speed_ups, arguments.file.path));
+  write_file(folder / "report.html", study_report(cases, table, speed_ups, arguments.run_files));
   fmt::print(
       "{}\nSpeed-up over the same domains on one core. Predictions come from measured task times and the dependency "
       "graph.\n{}",

@@ -33,8 +33,8 @@ class Commands(ProgramTest):
 
     def test_what_cannot_be_done_is_refused(self):
         for setting, cause in [("forces.cutoff=40", "half"), ("system.replicate=[9000,9000,9]", "sites"),
-                               ("system.read=none.data", "none.data"), ("stage.0.barostat={pressure=1,axes='z'}", "open"),
-                               ("seed=" + "[" * 5000, "seed")]:
+                               ("system.read=none.data", "none.data"), ("seed=" + "[" * 5000, "seed"),
+                               ("stage.0.barostat={pressure=1,axes='z'}", "open")]:
             self.assertIn(cause, self.cetane("run", SAMPLE, "--set", setting, status=2).stderr)
 
     def test_analysis_afterwards_equals_analysis_during_the_run(self):
@@ -68,7 +68,13 @@ class Commands(ProgramTest):
         self.assertEqual([row["identical"] for row in rows], ["yes"] * 4)
         self.assertEqual([float(row["degree"]) > 0 for row in rows], [row["domains"] == "6" for row in rows])
         self.assertIn(b" -- ", self.read("out/graph-4.dot"))
-        self.assertTrue(any(event["ph"] == "X" for event in json.loads(self.read("out/timeline-4.json"))["traceEvents"]))
+        self.assertIn("X", [event["ph"] for event in json.loads(self.read("out/timeline-4.json"))["traceEvents"]])
+
+    def test_a_study_compares_run_files(self):
+        self.cetane("study", *(SAMPLE.parent / f"paper/{name}.toml" for name in ["base", "thin16", "flat16"]),
+                    "--steps", 2, "--out", "out")
+        shares = {row["run file"]: float(row["pass1 (%)"]) for row in self.rows("out/study.csv")}
+        self.assertGreater(shares["base"], 4 * max(shares["thin16"], shares["flat16"]))
 
     def test_bench_reports_a_workload(self):
         self.assertIn("MUPS", self.cetane("bench", "film", "--steps", 20).stdout)

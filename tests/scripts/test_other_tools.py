@@ -34,7 +34,8 @@ class OtherTools(ProgramTest):
         self.assertAlmostEqual(frames[-1].get_distance(first, second), 1.54, places=3)
         self.assertEqual(len(ase.io.read(self.folder / "all.dump", index=":", format="lammps-dump-text")), 5)
         gro = MDAnalysis.Universe(str(self.folder / "last.gro"))
-        self.assertAlmostEqual(numpy.linalg.norm(gro.atoms[first].position - gro.atoms[second].position), 1.54, delta=0.02)
+        bond = gro.atoms[first].position - gro.atoms[second].position
+        self.assertAlmostEqual(numpy.linalg.norm(bond), 1.54, delta=0.02)
 
     def test_lammps_runs_the_export_with_the_same_energy(self):
         cases = sorted((SOURCE / "tests/cases").glob("*/run.toml"))

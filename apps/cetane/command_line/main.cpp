@@ -120,11 +120,11 @@ class CommandLine {
     add_settings(analyse, analyse_.settings);
     add_out(analyse, analyse_.out, "analysis/ beside the trajectory");
 
-    CLI::App& study =
-        with_run_file(command("study", "Sweeps settings, measures each, and predicts the speed-up on more cores",
+    CLI::App& study = command("study", "Sweeps settings, measures each, and predicts the speed-up on more cores",
                               "film.toml --vary decomposition=slabs,bricks --vary domains=8,27",
-                              [this] { return study_command(study_); }),
-                      study_.file);
+                              [this] { return study_command(study_); });
+    study.add_option("RUN.toml", study_.run_files, "One run file, or several to compare")->required();
+    add_settings(study, study_.settings);
     repeatable(study.add_option("--vary", study_.sweeps,
                                 "The values of one key; may be repeated. A key without a dot is one of [engine]"))
         ->type_name("KEY=A,B");

@@ -16,6 +16,6 @@ struct RunResults {
 
 std::string run_report(const RunResults& results, Simulation& simulation);
 std::string study_report(const std::vector<StudyCase>& cases, const Table& table, const Table& speed_ups,
-                         const std::filesystem::path& run_file);
+                         const std::vector<std::string>& run_files);
 
 }  // namespace cetane::app

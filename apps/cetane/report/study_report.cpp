@@ -21,7 +21,9 @@ Series speed_up_series(const std::string& name, const std::map<int, double>& by_
 }  // namespace
 
 std::string study_report(const std::vector<StudyCase>& cases, const Table& table, const Table& speed_ups,
-                         const std::filesystem::path& run_file) {
+                         const std::vector<std::string>& run_files) {
+  std::string title;
+  for (const std::filesystem::path path : run_files) title += (title.empty() ? "" : ", ") + path.filename().string();
   Chart chart{"Speed-up: lines predicted, points measured", "cores", "speed-up over one core", {}, true};
   std::vector<Bar> times;
   std::string cards;
@@ -44,7 +46,7 @@ std::string study_report(const std::vector<StudyCase>& cases, const Table& table
                                   ? "Every case of the same physics gave the same bits."
                                   : "Some cases gave other bits, which is a fault in Cetane: see the last column.";
   return html_page(
-      run_file.filename().string(), "Study of " + std::to_string(cases.size()) + " settings",
+      title, "Study of " + std::to_string(cases.size()) + " settings",
       html_section("Decompositions", verdict, html_grid(cards)) +
           html_section("Speed",
                        "Predictions come from task times measured on one core and the dependency graph. They know "
