@@ -134,7 +134,8 @@ HWY_INLINE std::array<Vec<T>, 4> load_records(const T* records, const Index* ind
 #endif
   alignas(vector_bytes) T packed[4 * lanes<T>];
   for (std::size_t lane = 0; lane < lanes<T>; ++lane) std::memcpy(packed + 4 * lane, record(lane), 4 * sizeof(T));
-  std::array<Vec<T>, 4> fields;
+  const Vec<T> zero = hn::Zero(Tag<T>());
+  std::array<Vec<T>, 4> fields{zero, zero, zero, zero};
   hn::LoadInterleaved4(Tag<T>(), packed, fields[0], fields[1], fields[2], fields[3]);
   return fields;
 }

@@ -171,9 +171,9 @@ HWY_INLINE void add_wrapping(std::int64_t& sum, std::int64_t term) {
 template <class Real>
 class RowTally {
  public:
-  RowTally() {
-    for (auto& sum : sums_) sum = all(OverflowWatch<Real>::rest);
-  }
+  /// Spelt out, since on ARM an array's own constructor is not compiled for the vectors' target.
+  explicit RowTally(Vec<IntOf<Real>> rest = all(OverflowWatch<Real>::rest))
+      : sums_{rest, rest, rest, rest, rest, rest, rest} {}
   HWY_INLINE void add(const std::array<Vec<Real>, 7>& parts, OverflowWatch<Real>& watch) {
     for (std::size_t k = 0; k < parts.size(); ++k) sums_[k] = watch(sums_[k] + to_integer(parts[k]));
   }
