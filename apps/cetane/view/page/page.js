@@ -116,13 +116,18 @@ async function followRun() {
   show(await request("/frame", { after: scene.status ? scene.status.serial : "", ...(element("walls").checked ? { walls: 1 } : {}) }));
 }
 
+/** Unless the user has chosen another frame in the meantime. */
+function settleOnShownFrame(asked) {
+  if (player.index === asked) player.index = scene.status.index;
+}
+
 async function playTrajectory() {
   const status = scene.status;
   if (player.playing && status && status.index === player.index) player.index++;
   if (status && status.index === player.index) return;
   const asked = player.index;
   show(await request("/frame", { index: asked }));
-  if (player.index === asked) player.index = scene.status.index;
+  settleOnShownFrame(asked);
   // At the end, it waits for a trajectory that is still growing.
   if (scene.status.index < asked) await sleep(400);
 }
