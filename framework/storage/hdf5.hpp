@@ -74,6 +74,7 @@ std::size_t stored_count(hid_t dataset);
 template <class Field, class Row>
 void write_rows(hid_t parent, const std::string& name, const std::vector<Row>& rows) {
   write_array(parent, name, native<Field>(),
+              // NOLINTNEXTLINE(bugprone-sizeof-expression): a row may be a single number
               std::is_same_v<Row, Field> ? Shape{rows.size()} : Shape{rows.size(), sizeof(Row) / sizeof(Field)},
               rows.data());
 }

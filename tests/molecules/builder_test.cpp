@@ -41,8 +41,8 @@ TEST_CASE("every kind of system starts gently, on every kind of substrate") {
                                      {Kind::slit, Motion::tethered},
                                      {Kind::brush, Motion::frozen},
                                      {Kind::melt, Motion::frozen}}) {
-    CAPTURE(static_cast<int>(kind));
     Recipe recipe = octane(kind);
+    CAPTURE(static_cast<int>(recipe.kind));
     if (recipe.substrate) recipe.substrate->motion = motion;
     if (kind == Kind::brush) recipe.width = 36;
     const Setup setup = build(recipe);

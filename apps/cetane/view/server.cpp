@@ -54,7 +54,8 @@ class BoundedStream final : public httplib::Stream {
   }
   void get_remote_ip_and_port(std::string& /*address*/, int& /*port*/) const override {}
   /// Not marked as an override, since older versions of the library do not ask for it.
-  void get_local_ip_and_port(std::string& /*address*/, int& /*port*/) const {}  // NOLINT(modernize-use-override)
+  // NOLINTNEXTLINE(modernize-use-override,clang-diagnostic-inconsistent-missing-override)
+  void get_local_ip_and_port(std::string& /*address*/, int& /*port*/) const {}
   socket_t socket() const override { return socket_; }
 
  private:
