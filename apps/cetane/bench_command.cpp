@@ -1,6 +1,9 @@
 // Times the five workloads, and the benchmarks of Watanabe and Beazley.
 #include <fmt/format.h>
 #include <unistd.h>
+#if __has_include(<malloc.h>)
+#include <malloc.h>
+#endif
 
 #include <fstream>
 
@@ -16,6 +19,10 @@ namespace cetane::app {
 namespace {
 
 double resident_bytes() {
+#ifdef __GLIBC__
+  // Or what an earlier workload freed would count.
+  malloc_trim(0);
+#endif
   double size = 0;
   double resident = 0;
   std::ifstream("/proc/self/statm") >> size >> resident;
