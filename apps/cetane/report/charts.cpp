@@ -44,6 +44,11 @@ class Scale {
                                                                       : 2);
     const int decimals = std::max(-static_cast<int>(std::floor(std::log10(step))), 0);
     std::vector<std::pair<double, std::string>> all;
+    if (logarithmic_ && hi_ - lo_ < 2) {
+      for (int power = static_cast<int>(std::ceil(lo_ / std::log10(2))); power * std::log10(2) <= hi_; ++power)
+        all.emplace_back((*this)(std::exp2(power)), fmt::format("{:.5g}", std::exp2(power)));
+      return all;
+    }
     for (int k = 0; k < 12 && (std::ceil(lo_ / step) + k) * step <= hi_; ++k) {
       const double place = (std::ceil(lo_ / step) + k) * step + 0.0;
       const double value = logarithmic_ ? std::pow(10, place) : place;
