@@ -17,10 +17,9 @@ class PressureTensor final : public Analysis {
 
   std::vector<double> sample(const Frame& frame, std::vector<double>& /*memory*/) const override {
     const Tensor tensor = frame.simulation->pressure_tensor();
-    std::vector<double> sums(tensor.begin(), tensor.end());
-    sums.push_back(frame.system.box.edges()[axis_] * (tensor[axis_] - (trace(tensor) - tensor[axis_]) / axis_) /
-                   surfaces_);
-    return sums;
+    const double excess = tensor[axis_] - (trace(tensor) - tensor[axis_]) / axis_;
+    const auto [xx, yy, zz, xy, xz, yz] = tensor;
+    return {xx, yy, zz, xy, xz, yz, frame.system.box.edges()[axis_] * excess / surfaces_};
   }
 
   Table results(const std::vector<double>& means) const override {

@@ -2,7 +2,8 @@
 // Usage: cetane_validate [--short] [--threads=N] [NAME...]
 //
 // A value agrees if it is within three standard errors of the reference, plus half of the reference's last digit.
-// Where the reference gives no error, it is taken to have that of a full run here. `--short` runs a tenth as long.
+// Where the reference gives no error, it is taken to have that of a full run here. `--short` runs about a tenth as
+// long.
 #include <fmt/format.h>
 
 #include <cetane/cetane.hpp>
@@ -74,7 +75,13 @@ class Validation {
                                                               {"P₂ mid-film", {0, 0.01}},
                                                               {"gauche mid-film", {0.295, 0.001}},
                                                               {"density mid-film (g/cm³)", {0.69, 0.01}}};
-    for (std::size_t k = 0; k < rows.size(); ++k) compare("film", rows[k].first, shape, k, rows[k].second);
+    for (std::size_t k = 0; k < rows.size(); ++k) {
+      // The first layer orders over 0.4 ns, and torsions settle slowly too. A short run has only the layers' places
+      // and the density in mid-film.
+      const std::string_view name = rows[k].first;
+      if (share_ == 1 || name.ends_with("(Å)") || name.starts_with("density"))
+        compare("film", rows[k].first, shape, k, rows[k].second);
+    }
     film_culling(simulation, setup, bath);
     film_drift(simulation);
   }
@@ -149,7 +156,7 @@ class Validation {
     const ControlPtr bath = thermostat({Thermostat::Style::langevin, 1, 2});
     for (const auto& [length, size, pressure] :
          {std::tuple{10, 13.1, 5.20}, std::tuple{20, 29.7, 5.04}, std::tuple{50, 82.7, 4.93}}) {
-      // The longer chains relax too slowly for a short run to mean anything.
+      // Blocks must outlast a chain's relaxation, so the short version has fewer lengths of chain, and no fewer steps.
       if (share_ < 1 && length > 10) break;
       const Setup setup = build({.kind = Recipe::Kind::melt,
                                  .preset = load_preset({"kremer-grest"}, Units::lj()),
@@ -158,7 +165,7 @@ class Validation {
       simulation.run({std::int64_t{100} * length * length, timestep, {bath}});
       const AnalysisPtr sizes = chain_sizes(setup.system);
       const auto found =
-          measure(simulation, {steps(std::int64_t{25'000} * length), timestep, {bath}}, 200,
+          measure(simulation, {std::int64_t{25'000} * length, timestep, {bath}}, 200,
                   Numbers(
                       [&](const Frame& frame) {
                         return Numbers::Values{sizes->results(sample_of(*sizes, frame))["end_to_end2"].values[0],
