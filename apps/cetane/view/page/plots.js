@@ -18,7 +18,7 @@ function ticks(lo, hi, count) {
 function rangeOf(values, fromZero, margin) {
   const lo = fromZero ? 0 : Math.min(...values);
   const hi = Math.max(...values);
-  const pad = margin * (hi - lo) + 1e-6 * Math.abs(hi) + 1e-12;
+  const pad = (hi > lo ? margin * (hi - lo) : 0.1 * Math.abs(hi)) + 1e-6 * Math.abs(hi) + 1e-12;
   return [fromZero ? 0 : lo - pad, hi + pad];
 }
 
