@@ -172,8 +172,8 @@ class Validation {
                                                frame.simulation->thermo().pressure};
                       },
                       {}));
-      compare(fmt::format("Kremer-Grest, {} beads", length), "⟨R²⟩", found, 0, {size, 0.1});
-      compare(fmt::format("Kremer-Grest, {} beads", length), "pressure", found, 1, {pressure, 0.01});
+      compare(fmt::format("Kremer-Grest, {} beads", length), "⟨R²⟩", found, 0, {size, 0.1}, true);
+      compare(fmt::format("Kremer-Grest, {} beads", length), "pressure", found, 1, {pressure, 0.01}, true);
     }
   }
 
@@ -205,10 +205,11 @@ class Validation {
   }
 
   void compare(const std::string& system, const std::string& quantity, const Table::Column& found, std::size_t row,
-               Published published) {
+               Published published, bool ran_in_full = false) {
     const double error = found.errors[row];
     const double allowed =
-        3 * std::hypot(error, published.error.value_or(error * std::sqrt(share_))) + published.last_digit / 2;
+        3 * std::hypot(error, published.error.value_or(error * std::sqrt(ran_in_full ? 1 : share_))) +
+        published.last_digit / 2;
     report(system, quantity, Table::cell(found, row),
            fmt::format("{}{}", published.value, published.error ? fmt::format(" ± {:.2g}", *published.error) : ""),
            std::abs(found.values[row] - published.value) <= allowed);
