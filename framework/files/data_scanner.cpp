@@ -346,15 +346,17 @@ class Scanner {
 
   void take_atom() {
     if (contents_.columns_between == 0) {
-      const auto is_whole = [](std::string_view word) { return parse_integer(word).has_value(); };
-      const bool lacks_image = words_.size() > 7 && !std::all_of(words_.end() - 3, words_.end(), is_whole);
-      if (words_.size() < 5 || words_.size() > 10 || lacks_image)
+      if (words_.size() < 5 || words_.size() > 10)
         return give_up_atoms(
             fmt::format("the atoms have {} columns, as no atom style has that Cetane reads", words_.size()));
       contents_.columns_between = (words_.size() - 5) % 3 + 1;
     }
     const std::size_t x = contents_.columns_between + 1;
     const bool has_image = words_.size() == x + 6;
+    const auto is_whole = [](std::string_view word) { return parse_integer(word).has_value(); };
+    if (has_image && contents_.atom_style.empty() && !std::all_of(words_.end() - 3, words_.end(), is_whole))
+      return give_up_atoms(fmt::format(
+          "the last three columns of line {} are not whole, so they fit no atom style that Cetane reads", line_));
     if (!has_image)
       require_columns(x + 3, contents_.atom_style.empty() ? "as the first row has"
                                                           : "as its atom style has, or three more for image flags");

@@ -78,8 +78,6 @@ TEST_CASE("any system gives the same bytes under any engine settings, changed in
     simulation.run(stage);
     RC_ASSERT_FALSE(state_bytes(simulation).compare(wanted));
   };
-  // RC_PARAMS="seed=N max_success=M" draws others.
-  setenv("RC_PARAMS", "seed=1996 max_success=60 noshrink=1", 0);
   CHECK(rc::check(property));
 }
 
