@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "cetane/maths.hpp"
+
 namespace cetane::detail {
 namespace {
 
@@ -89,7 +91,7 @@ Partition cut_along_longest_axes(const Space& space, int count) {
     double volume = edge(depth);
     for (int level = depth + 1; level < used; ++level) {
       volume *= edge(level);
-      if (level == depth + 1 || edge(level) > cube) cube = std::pow(volume / domains, 1.0 / (level - depth + 1));
+      if (level == depth + 1 || edge(level) > cube) cube = maths::pow(volume / domains, 1.0 / (level - depth + 1));
     }
     return {axes[depth], static_cast<int>(std::clamp(std::round(edge(depth) / cube + 0.1), 1.0, 1.0 * domains))};
   });

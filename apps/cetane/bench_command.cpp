@@ -11,6 +11,7 @@
 #include "apps/cetane/data_folder.hpp"
 #include "apps/cetane/run_file/run_file.hpp"
 #include "apps/cetane/running/summary.hpp"
+#include "cetane/maths.hpp"
 #include "cetane/random.hpp"
 #include "cetane/table.hpp"
 #include "cetane/text.hpp"
@@ -98,7 +99,7 @@ class Bench {
       const auto [own, seconds] =
           points.emplace_back(time(fmt::format("lj {}³", copies), [&] { return load_workload("lj", settings); }));
       const double bulk = own / seconds;
-      const double surface = std::pow(own, 2.0 / 3) / seconds;
+      const double surface = maths::pow(own, 2.0 / 3) / seconds;
       sums = {sums[0] + bulk * bulk, sums[1] + bulk * surface, sums[2] + surface * surface, sums[3] + bulk,
               sums[4] + surface};
     }
@@ -107,7 +108,7 @@ class Bench {
     const double b = (sums[4] * sums[0] - sums[3] * sums[1]) / determinant;
     double worst = 0;
     for (const auto& [own, seconds] : points)
-      worst = std::max(worst, std::abs((a * own + b * std::pow(own, 2.0 / 3)) / seconds - 1));
+      worst = std::max(worst, std::abs((a * own + b * maths::pow(own, 2.0 / 3)) / seconds - 1));
     return fmt::format(
         "Beazley's model T = A N + B N^(2/3), with N sites a thread: A = {:.3g} ns, B = {:.3g} ns, B/A = {:.3g}; "
         "largest misfit {:.0f}%\n",

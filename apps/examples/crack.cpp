@@ -10,7 +10,7 @@ using namespace cetane;
 constexpr double half_length = 110, half_height = 40, stretch = 1.028;
 constexpr double pi = std::numbers::pi;
 /// The spacings of two large atoms and of two small ones, when unlike atoms are 1 apart.
-const double large = 2 * std::sin(pi / 5), small = 2 * std::sin(pi / 10);
+const double large = 2 * maths::sin(pi / 5), small = 2 * maths::sin(pi / 10);
 
 bool in_strip(Vec3 at) { return std::abs(at.x) < half_length && std::abs(at.y) < half_height; }
 
@@ -34,13 +34,14 @@ struct Point : std::array<int, 5> {
   Vec3 projected(int turns) const {
     Vec3 sum;
     for (int k = 0; k < 5; ++k)
-      sum += (*this)[k] * Vec3{std::cos(0.4 * pi * k * turns), std::sin(0.4 * pi * k * turns), 0};
+      sum += (*this)[k] * Vec3{maths::cos(0.4 * pi * k * turns), maths::sin(0.4 * pi * k * turns), 0};
     return sum;
   }
   bool in_decagon() const {
     const Vec3 across = projected(2) + Vec3{0.013, 0.027, 0};
     for (int k = 0; k < 5; ++k) {
-      if (std::abs(dot(across, {std::sin(0.2 * pi * k), std::cos(0.2 * pi * k), 0})) > 0.5 / std::tan(pi / 10))
+      if (std::abs(dot(across, {maths::sin(0.2 * pi * k), maths::cos(0.2 * pi * k), 0})) >
+          0.5 * maths::cos(pi / 10) / maths::sin(pi / 10))
         return false;
     }
     return true;
@@ -91,7 +92,7 @@ int main(int argc, char** argv) try {
     for (int b = 0; b <= a; ++b) {
       const bool alike = a % 2 == b % 2;
       const double spacing = !alike ? 1 : a % 2 == 0 ? large : small;
-      forces.set_pair(a, b, LennardJones{alike ? 0.5 : 1, spacing / std::pow(2, 1.0 / 6)}, 1.6 * spacing);
+      forces.set_pair(a, b, LennardJones{alike ? 0.5 : 1, spacing / maths::sixth_root_of_two}, 1.6 * spacing);
     }
   }
 

@@ -8,7 +8,7 @@ using namespace cetane;
 PairPotential colloid(double charge2, double screening_length) {
   return PairPotential([=](double r2) {
     const double r = std::sqrt(r2);
-    return 4 * (std::pow(r2, -6) - std::pow(r2, -3)) + charge2 * std::exp(-r / screening_length) / r;
+    return 4 * (maths::pow(r2, -6) - maths::pow(r2, -3)) + charge2 * maths::exp(-r / screening_length) / r;
   });
 }
 

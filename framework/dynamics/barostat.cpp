@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "cetane/errors.hpp"
+#include "cetane/maths.hpp"
 #include "cetane/random.hpp"
 #include "cetane/simulation.hpp"
 
@@ -132,7 +133,7 @@ class CellRescaling final : public Control {
     const double drift =
         std::clamp(mobility * (pressure - settings_.pressure / clock.units.to_pressure), -most_drift, most_drift);
     const double noise = std::sqrt(2 * thermal * mobility / volume) * Random(clock.seed, clock.step).normal();
-    scale_system(simulation, centre, std::expm1((drift + noise) / count) * scaled, by_molecule, memory[4] != 0);
+    scale_system(simulation, centre, maths::expm1((drift + noise) / count) * scaled, by_molecule, memory[4] != 0);
   }
 
  private:

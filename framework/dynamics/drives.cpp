@@ -1,5 +1,6 @@
 #include "cetane/drives.hpp"
 
+#include "cetane/maths.hpp"
 #include "cetane/simulation.hpp"
 #include "framework/dynamics/group.hpp"
 
@@ -58,7 +59,7 @@ class RigidDrive final : public Control {
     const double area = simulation.box().volume() / simulation.box().edges()[axis];
     const double load = memory[1] * settings_.load.value_or(0) / clock.units.to_pressure * area;
     const double elapsed = interval * clock.timestep;
-    memory[0] = memory[0] * std::exp(-elapsed / settings_.damping_time.value_or(500 * clock.timestep)) +
+    memory[0] = memory[0] * maths::exp(-elapsed / settings_.damping_time.value_or(500 * clock.timestep)) +
                 elapsed * (force + load) / (mass * clock.units.kinetic_to_energy);
     Vec3 velocity = settings_.velocity;
     velocity[axis] = memory[0];
@@ -121,7 +122,7 @@ class DampingStadium final : public Control {
       const double size2 = norm2({offset.x / settings_.half_width, offset.y / settings_.half_height, 0});
       if (size2 <= 1 || sites.traits(i).frozen) continue;
       const double rate = settings_.damping * std::min((std::sqrt(size2) - 1) / settings_.ramp, 1.0);
-      sites.set_velocity(i, std::exp(-rate * clock.timestep) * sites.velocity(i));
+      sites.set_velocity(i, maths::exp(-rate * clock.timestep) * sites.velocity(i));
     }
   }
 

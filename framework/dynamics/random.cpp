@@ -4,6 +4,8 @@
 
 #include <utility>
 
+#include "cetane/maths.hpp"
+
 namespace cetane {
 
 double Random::uniform() {
@@ -27,7 +29,7 @@ double Random::normal() {
     const double v = 2 * uniform() - 1;
     const double radius2 = u * u + v * v;
     if (radius2 >= 1) continue;
-    const double scale = std::sqrt(-2 * std::log(radius2) / radius2);
+    const double scale = std::sqrt(-2 * maths::log(radius2) / radius2);
     spare_normal_ = v * scale;
     has_spare_ = true;
     return u * scale;
@@ -44,13 +46,13 @@ double Random::chi_squared(double count) {
   if (count <= 0) return 0;
   if (count < 2) {
     const double larger = chi_squared(count + 2);
-    return larger * std::pow(uniform(), 2 / count);
+    return larger * maths::pow(uniform(), 2 / count);
   }
   const double d = count / 2 - 1.0 / 3;
   while (true) {
     const double x = normal();
-    const double v = std::pow(1 + x / std::sqrt(9 * d), 3);
-    if (v > 0 && std::log(uniform()) < x * x / 2 + d * (1 - v + std::log(v))) return 2 * d * v;
+    const double v = maths::cube(1 + x / std::sqrt(9 * d));
+    if (v > 0 && maths::log(uniform()) < x * x / 2 + d * (1 - v + maths::log(v))) return 2 * d * v;
   }
 }
 

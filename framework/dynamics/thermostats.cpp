@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "cetane/errors.hpp"
+#include "cetane/maths.hpp"
 #include "cetane/random.hpp"
 #include "cetane/simulation.hpp"
 #include "framework/dynamics/group.hpp"
@@ -110,7 +111,7 @@ class StochasticRescale final : public ScalingThermostat {
  private:
   double factor(double kinetic, double freedoms, const Clock& clock, std::vector<double>& /*memory*/) const override {
     Random random(clock.seed, clock.step);
-    const double kept = std::exp(-elapsed(clock) / settings_.time);
+    const double kept = maths::exp(-elapsed(clock) / settings_.time);
     const double noise = (1 - kept) * thermal_energy(clock) / 2 / kinetic;
     const double along = std::sqrt(kept) + random.normal() * std::sqrt(noise);
     return std::sqrt(along * along + noise * random.chi_squared(freedoms - 1));
@@ -138,12 +139,12 @@ class NoseHooverChain final : public ScalingThermostat {
     const auto kick = [&](int link) {
       const double excess = link == 0 ? 2 * kinetic * factor * factor / (freedoms * thermal_energy(clock)) - 1
                                       : (link == 1 ? freedoms : 1) * rate[link - 1] * rate[link - 1] / stiffness - 1;
-      const double damping = link + 1 < links ? std::exp(-rate[link + 1] * h / 4) : 1;
+      const double damping = link + 1 < links ? maths::exp(-rate[link + 1] * h / 4) : 1;
       rate[link] = (rate[link] * damping + stiffness * excess * h / 2) * damping;
     };
     for (int substep = 0; substep < substeps; ++substep) {
       for (int link = links - 1; link >= 0; --link) kick(link);
-      factor *= std::exp(-rate[0] * h);
+      factor *= maths::exp(-rate[0] * h);
       for (int link = 0; link < links; ++link) kick(link);
     }
     return factor;
@@ -162,7 +163,7 @@ class Langevin final : public ThermostatBase {
   }
 
   void act_on(const Sites& sites, const Clock& clock) const override {
-    const double kept = std::exp(-elapsed(clock) / settings_.time);
+    const double kept = maths::exp(-elapsed(clock) / settings_.time);
     const double variance = (1 - kept * kept) * thermal_energy(clock) / clock.units.kinetic_to_energy;
     for (std::size_t i = 0; i < sites.size; ++i) {
       if (!group_.moves(sites.traits(i))) continue;

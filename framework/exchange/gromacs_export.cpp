@@ -1,3 +1,4 @@
+#include "cetane/maths.hpp"
 #include "framework/exchange/export_checks.hpp"
 #include "framework/exchange/gromacs_units.hpp"
 #include "framework/system/species.hpp"
@@ -14,7 +15,7 @@ bool pairs_supply_fene_cores(const Setup& setup) {
            const auto rule = detail::acting_rule(setup, setup.system.sites[bond.sites[0]].type,
                                                  setup.system.sites[bond.sites[1]].type);
            return type.is_fene() && rule && rule->potential.lennard_jones() == LennardJones{c[2], c[3]} &&
-                  std::abs(*rule->cutoff / c[3] - std::pow(2, 1.0 / 6)) < 1e-5;
+                  std::abs(*rule->cutoff / c[3] - maths::sixth_root_of_two) < 1e-5;
          });
 }
 

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <stdexcept>
 
+#include "cetane/maths.hpp"
 #include "cetane/text.hpp"
 
 namespace cetane {
@@ -49,7 +50,7 @@ std::string Table::cell(const Column& column, std::size_t row) {
   const double error = column.errors.empty() ? 0 : column.errors[row];
   if (error > 1e-9 * std::abs(value) && error > 1e-9) {
     return fmt::format("{0:.{2}f} ± {1:.{2}f}", value, error,
-                       std::max(1 - static_cast<int>(std::floor(std::log10(error))), 0));
+                       std::max(1 - static_cast<int>(std::floor(maths::log10(error))), 0));
   }
   return std::abs(value) >= 1000 && std::abs(value) < 1e12
              ? fmt::format("{:.0f}", value)

@@ -7,6 +7,7 @@
 #include <numbers>
 
 #include "cetane/errors.hpp"
+#include "cetane/maths.hpp"
 
 namespace cetane {
 namespace {
@@ -59,9 +60,9 @@ BondType::BondType(Form form) : form_(std::move(form)), fene_(form_.style == "fe
 double BondType::energy(double length) const {
   const std::vector<double>& c = form_.coefficients;
   if (!fene_) return c[0] * (length - c[1]) * (length - c[1]);
-  const double s6 = std::pow(c[3] / length, 6);
+  const double s6 = maths::pow(c[3] / length, 6);
   const double core = s6 > 0.5 ? 4 * c[2] * s6 * (s6 - 1) + c[2] : 0;
-  return core - 0.5 * c[0] * c[1] * c[1] * std::log(1 - length * length / (c[1] * c[1]));
+  return core - 0.5 * c[0] * c[1] * c[1] * maths::log(1 - length * length / (c[1] * c[1]));
 }
 
 double BondType::rest_length() const {
@@ -83,7 +84,7 @@ AngleType::AngleType(Form form) : form_(std::move(form)), cosine_(form_.style ==
 double AngleType::energy(double cos_theta) const {
   const std::vector<double>& c = form_.coefficients;
   if (cosine_) return c[0] * (1 + cos_theta);
-  const double bend = std::acos(std::clamp(cos_theta, -1.0, 1.0)) - c[1] * std::numbers::pi / 180;
+  const double bend = maths::acos(std::clamp(cos_theta, -1.0, 1.0)) - c[1] * std::numbers::pi / 180;
   return c[0] * bend * bend;
 }
 

@@ -33,7 +33,10 @@ struct Fixed<double> {
 inline constexpr double farthest_coordinate = 0x1p23;
 inline constexpr double longest_safe_separation = 24;
 
-inline double power_of_two_above(double value) { return std::exp2(std::ceil(std::log2(value))); }
+inline double power_of_two_above(double value) {
+  const double below = std::ldexp(1.0, std::ilogb(value));
+  return below == value ? value : 2 * below;
+}
 
 /// Maps positions to integers, such that a periodic shift is a whole number too.
 struct Lattice {

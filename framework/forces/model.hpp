@@ -2,6 +2,7 @@
 #pragma once
 
 #include "cetane/force_field.hpp"
+#include "cetane/maths.hpp"
 #include "framework/forces/bonded_model.hpp"
 #include "framework/forces/pair_model.hpp"
 #include "framework/system/species.hpp"
@@ -34,7 +35,7 @@ struct Model {
   double cutoff() const { return classes.cutoff(); }
   /// How far a search must look. The margin is far above the rounding of any coordinate or distance.
   double reach(double skin) const { return cutoff() * (1 + 1e-4) + skin; }
-  float in_quanta2(double length) const { return static_cast<float>(std::pow(length / coarse.quantum, 2)); }
+  float in_quanta2(double length) const { return static_cast<float>(maths::square(length / coarse.quantum)); }
   double coordinate_limit() const { return farthest_coordinate * pairs.length_scale; }
 
   double shortest_period() const {

@@ -6,6 +6,7 @@
 #include <numbers>
 
 #include "cetane/errors.hpp"
+#include "cetane/maths.hpp"
 
 namespace cetane::detail {
 namespace {
@@ -34,7 +35,7 @@ void append_cubic(std::vector<double>& table, Function function) {
   std::array<double, 4> nodes{};
   std::array<double, 4> c{};
   for (int k = 0; k < 4; ++k) {
-    nodes[k] = (1 - std::cos((2 * k + 1) * std::numbers::pi / 8)) / 2;
+    nodes[k] = (1 - maths::cos((2 * k + 1) * std::numbers::pi / 8)) / 2;
     c[k] = function(nodes[k]);
   }
   for (int order = 1; order < 4; ++order) {
@@ -60,7 +61,7 @@ class Tabulator {
     // A spline's start falls on the edge of an interval, since no cubic follows the kink there.
     const double knot = forces_.truncation == Truncation::spline ? forces_.spline_start : 1;
     const double innermost =
-        std::ldexp(std::pow(knot * pair.cutoff, 2) * power_of_two_above(1 / (knot * knot)), -table_octaves);
+        std::ldexp(maths::square(knot * pair.cutoff) * power_of_two_above(1 / (knot * knot)), -table_octaves);
     const double outermost = pair.cutoff * pair.cutoff;
     for (int interval = 0; interval <= table_octaves * per_octave; ++interval) {
       const double octave = std::ldexp(innermost, interval / per_octave);
@@ -94,7 +95,7 @@ Coefficients lennard_jones_coefficients(const PairClasses::Interaction& pair, co
                                         Truncation truncation, double quantum) {
   const LennardJones lj = pair.whole.lennard_jones().value();
   const double unit2 = model.lj_numerator * quantum * quantum;
-  const double s6 = std::pow(lj.sigma * lj.sigma / unit2, 3);
+  const double s6 = maths::cube(lj.sigma * lj.sigma / unit2);
   const double cutoff2 = pair.cutoff * pair.cutoff;
   const double curve = truncation == Truncation::quadratic ? -pair.whole.slope(cutoff2) : 0;
   const double offset = truncation == Truncation::none ? 0 : -pair.whole.energy(cutoff2) - curve * cutoff2;
@@ -137,7 +138,7 @@ PairModel::PairModel(const PairClasses& pair_classes, const ForceField& forces, 
   virial_quantum = force_quantum * core;
   energy_quantum = virial_quantum / 8;
   virial_factor = quantum / core;
-  lj_numerator = std::pow(core / quantum, 2);
+  lj_numerator = maths::square(core / quantum);
 
   Tabulator tables(*this, forces, quantum);
   std::vector<double> all(Coefficient::count * classes * classes);

@@ -7,6 +7,7 @@
 #include <memory>
 
 #include "cetane/errors.hpp"
+#include "cetane/maths.hpp"
 
 namespace cetane {
 namespace {
@@ -85,7 +86,7 @@ double PairPotential::slope(double r2) const {
 PairPotential morse(double depth, double alpha, double r0) {
   if (!(depth >= 0 && alpha > 0 && r0 > 0)) throw InputError("Morse needs a positive depth, alpha and r0");
   return PairPotential([=](double r2) {
-    const double decay = std::exp(-alpha * (std::sqrt(r2) - r0));
+    const double decay = maths::exp(-alpha * (std::sqrt(r2) - r0));
     return depth * decay * (decay - 2);
   });
 }
@@ -94,10 +95,10 @@ PairPotential mie(double epsilon, double sigma, double n, double m) {
   if (!(epsilon >= 0 && sigma > 0 && n > m && m > 0)) {
     throw InputError("Mie needs a positive epsilon and sigma, and exponents with n > m > 0");
   }
-  const double strength = epsilon * n / (n - m) * std::pow(n / m, m / (n - m));
+  const double strength = epsilon * n / (n - m) * maths::pow(n / m, m / (n - m));
   return PairPotential([=](double r2) {
     const double s2 = sigma * sigma / r2;
-    return strength * (std::pow(s2, n / 2) - std::pow(s2, m / 2));
+    return strength * (maths::pow(s2, n / 2) - maths::pow(s2, m / 2));
   });
 }
 

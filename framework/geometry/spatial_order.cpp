@@ -3,6 +3,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "cetane/maths.hpp"
+
 namespace cetane::detail {
 namespace {
 
@@ -82,7 +84,7 @@ void order_in_space(std::span<Point> points, std::size_t group, Workspace& works
   std::sort(axes.begin(), axes.end(), [&](int a, int b) { return edges[a] < edges[b]; });
   const auto cubes_in = [&](std::size_t count) { return static_cast<double>(count) / static_cast<double>(2 * group); };
 
-  const double slices = edges[axes[0]] / std::cbrt(edges.x * edges.y * edges.z / cubes_in(points.size()));
+  const double slices = edges[axes[0]] / maths::cbrt(edges.x * edges.y * edges.z / cubes_in(points.size()));
   sort_along(points, other, axes[0], all, false, workspace);
   bool slice_backwards = false;
   bool column_backwards = false;

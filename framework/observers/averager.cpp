@@ -1,5 +1,6 @@
 #include "cetane/analysis.hpp"
 #include "cetane/errors.hpp"
+#include "cetane/maths.hpp"
 #include "cetane/output_file.hpp"
 #include "cetane/simulation.hpp"
 
@@ -60,7 +61,7 @@ Table Averager::results() const {
       double mean = 0;
       for (const Table& other : partial) mean += other.columns[column].values[row] / count;
       double spread = 0;
-      for (const Table& other : partial) spread += std::pow(other.columns[column].values[row] - mean, 2);
+      for (const Table& other : partial) spread += maths::square(other.columns[column].values[row] - mean);
       table.columns[column].errors[row] =
           partial.empty() ? std::nan("") : (all_blocks - 1) * std::sqrt(spread / ((count - 1) * all_blocks));
     }

@@ -5,6 +5,7 @@
 #include <numbers>
 
 #include "cetane/errors.hpp"
+#include "cetane/maths.hpp"
 
 namespace cetane::detail {
 namespace {
@@ -29,8 +30,8 @@ Canvas::Canvas(const View& view, const Bounds& bounds, bool is_plane)
       colours_(depth_.size(), background) {
   const double turn = is_plane ? 0 : view.azimuth * std::numbers::pi / 180;
   const double tilt = (is_plane ? 90 : view.elevation) * std::numbers::pi / 180;
-  right_ = {std::cos(turn), std::sin(turn), 0};
-  towards_ = {std::sin(turn) * std::cos(tilt), -std::cos(turn) * std::cos(tilt), std::sin(tilt)};
+  right_ = {maths::cos(turn), maths::sin(turn), 0};
+  towards_ = {maths::sin(turn) * maths::cos(tilt), -maths::cos(turn) * maths::cos(tilt), maths::sin(tilt)};
   up_ = cross(towards_, right_);
   const auto span_along = [&](Vec3 way) {
     return dot({std::abs(way.x), std::abs(way.y), std::abs(way.z)}, bounds.edges());
@@ -86,8 +87,8 @@ void Canvas::shade_hollows(double reach) {
   for (int k = 0; k < probes; ++k) {
     // A golden-angle spiral.
     const double distance = pixels * std::sqrt((k + 0.5) / probes);
-    offsets[k] = {static_cast<int>(distance * std::cos(2.39996 * k)),
-                  static_cast<int>(distance * std::sin(2.39996 * k))};
+    offsets[k] = {static_cast<int>(distance * maths::cos(2.39996 * k)),
+                  static_cast<int>(distance * maths::sin(2.39996 * k))};
   }
   const auto per_depth = static_cast<float>(1 / (1.5 * pixels));
   for (int y = 0; y < height_; ++y) {

@@ -3,6 +3,7 @@
 #include <map>
 
 #include "cetane/analyses.hpp"
+#include "cetane/maths.hpp"
 #include "molecules/analyses/selection.hpp"
 
 namespace cetane {
@@ -142,7 +143,7 @@ class MeanSquareDisplacement final : public Analysis {
       row[time] = now[0] - origin[0];
       for (std::size_t k = 1; k < now.size(); ++k) {
         row[static_cast<int>((k - 1) % 3) == detail::normal_axis(frame.system) ? normal : parallel] +=
-            std::pow(now[k] - origin[k], 2) / static_cast<double>(followed_.size());
+            maths::square(now[k] - origin[k]) / static_cast<double>(followed_.size());
       }
       std::copy(now.begin(), now.end(), origin);
     }

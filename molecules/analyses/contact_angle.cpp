@@ -1,6 +1,7 @@
 #include <numbers>
 
 #include "cetane/analyses.hpp"
+#include "cetane/maths.hpp"
 #include "molecules/analyses/selection.hpp"
 
 namespace cetane {
@@ -16,7 +17,7 @@ class ContactAngle final : public Analysis {
         bin_(bin),
         skip_(skip),
         slices_(detail::count_bins(system.box.edges().z, bin)),
-        ring_area_(std::numbers::pi * std::pow(std::min(system.box.edges().x, system.box.edges().y) / 2, 2) / rings) {
+        ring_area_(std::numbers::pi * maths::square(std::min(system.box.edges().x, system.box.edges().y) / 2) / rings) {
     if (system.box.dimensions != 3 || skip < 0)
       throw InputError("a contact angle needs three dimensions, and a skip that is not negative");
     if (!std::isfinite(surfaces_.heights(system)[0]))
@@ -60,7 +61,7 @@ class ContactAngle final : public Analysis {
     const std::string length(units_.length);
     Table table;
     table.add_average("contact_angle", "degrees",
-                      std::acos(std::clamp(-centre / radius, -1.0, 1.0)) * 180 / std::numbers::pi);
+                      maths::acos(std::clamp(-centre / radius, -1.0, 1.0)) * 180 / std::numbers::pi);
     table.add_average("base_radius", length, std::sqrt(std::max(radius * radius - centre * centre, 0.0)));
     table.add_average("height", length, radius + centre);
     return table;
@@ -78,9 +79,9 @@ class ContactAngle final : public Analysis {
       for (SiteIndex site = 0; site < system.size(); ++site) {
         const double x = system.positions[site][axis];
         if (!surfaces_.is_substrate(site) && system.positions[site].z > above)
-          sums = {sums[0] + std::sin(turn * x), sums[1] + std::cos(turn * x), sums[2] + x, sums[3] + 1};
+          sums = {sums[0] + maths::sin(turn * x), sums[1] + maths::cos(turn * x), sums[2] + x, sums[3] + 1};
       }
-      centre[axis] = system.box.wraps(axis) ? std::atan2(sums[0], sums[1]) / turn : sums[2] / std::max(sums[3], 1.0);
+      centre[axis] = system.box.wraps(axis) ? maths::atan2(sums[0], sums[1]) / turn : sums[2] / std::max(sums[3], 1.0);
     }
     return centre;
   }

@@ -3,6 +3,7 @@
 #include <numbers>
 
 #include "cetane/analyses.hpp"
+#include "cetane/maths.hpp"
 #include "molecules/analyses/selection.hpp"
 
 namespace cetane {
@@ -12,7 +13,7 @@ namespace {
 class CellGrid {
  public:
   CellGrid(const System& system, const std::vector<bool>& chosen, double range) : box_(system.box) {
-    const double most = std::cbrt(static_cast<double>(system.size())) + 3;
+    const double most = maths::cbrt(static_cast<double>(system.size())) + 3;
     for (int axis = 0; axis < box_.dimensions; ++axis)
       counts_[axis] = static_cast<int>(std::clamp(box_.edges()[axis] / range, 1.0, most));
     cells_.resize(static_cast<std::size_t>(counts_[0]) * counts_[1] * counts_[2]);
@@ -104,7 +105,7 @@ class RadialDistribution final : public Analysis {
   Table results(const std::vector<double>& means) const override {
     const auto ball = [&](std::size_t bin) {
       return std::numbers::pi * (dimensions_ == 3 ? 4.0 / 3 : 1) *
-             std::pow(width_ * static_cast<double>(bin), dimensions_);
+             maths::pow(width_ * static_cast<double>(bin), dimensions_);
     };
     Table table;
     double within = 0;

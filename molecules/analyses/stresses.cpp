@@ -85,7 +85,7 @@ class SubstrateForces final : public Analysis {
       const Vec3 force{means[3 * k], means[3 * k + 1], means[3 * k + 2]};
       for (int axis = 0; axis <= axis_; ++axis)
         table.add_average(std::string("f") + "xyz"[axis], force_unit, force[axis]);
-      const double friction = std::hypot(force.x, axis_ == 2 ? force.y : 0);
+      const double friction = norm({force.x, axis_ == 2 ? force.y : 0, 0});
       table.add_average("normal_stress", std::string(units_.pressure),
                         force[axis_] / means.back() * units_.to_pressure);
       table.add_average("friction_stress", std::string(units_.pressure), friction / means.back() * units_.to_pressure);

@@ -7,6 +7,7 @@
 
 #include "cetane/drives.hpp"
 #include "cetane/errors.hpp"
+#include "cetane/maths.hpp"
 #include "cetane/random.hpp"
 #include "cetane/text.hpp"
 #include "cetane/thermostats.hpp"
@@ -196,7 +197,7 @@ class Builder {
   double thermal_energy() const { return setup_.system.units.boltzmann * temperature_; }
   double usual_stray() const { return 0.04 * recipe_.preset.site(recipe_.substrate->material).pair.sigma; }
   double spring() const {
-    return recipe_.substrate->spring.value_or(thermal_energy() / (2 * std::pow(usual_stray(), 2)));
+    return recipe_.substrate->spring.value_or(thermal_energy() / (2 * maths::square(usual_stray())));
   }
 
   /// Slack springs would all swing in phase, and the temperature with them.

@@ -3,6 +3,8 @@
 #include <numbers>
 #include <numeric>
 
+#include "cetane/maths.hpp"
+
 namespace cetane::detail {
 namespace {
 
@@ -12,11 +14,11 @@ template <class Energy>
 std::vector<double> cumulative_weights(double thermal_energy, bool is_polar, Energy energy) {
   constexpr int bins = 720;
   std::vector<double> weights(bins);
-  for (int bin = 0; bin < bins; ++bin) weights[bin] = energy(std::cos((bin + 0.5) * pi / bins));
+  for (int bin = 0; bin < bins; ++bin) weights[bin] = energy(maths::cos((bin + 0.5) * pi / bins));
   const double least = *std::min_element(weights.begin(), weights.end());
   for (int bin = 0; bin < bins; ++bin)
     weights[bin] =
-        std::exp((least - weights[bin]) / thermal_energy) * (is_polar ? std::sin((bin + 0.5) * pi / bins) : 1);
+        maths::exp((least - weights[bin]) / thermal_energy) * (is_polar ? maths::sin((bin + 0.5) * pi / bins) : 1);
   std::partial_sum(weights.begin(), weights.end(), weights.begin());
   return weights;
 }
@@ -73,7 +75,7 @@ Vec3 Grower::draw_next(const Blueprint& blueprint, const std::vector<Vec3>& site
   const double bend = draw(bend_weights_);
   const double twist = draw(twist_weights_) * (random_.uniform() < 0.5 ? -1 : 1);
   const Vec3 link =
-      std::sin(bend) * (std::cos(twist) * cis + std::sin(twist) * cross(along, cis)) - std::cos(bend) * along;
+      maths::sin(bend) * (maths::cos(twist) * cis + maths::sin(twist) * cross(along, cis)) - maths::cos(bend) * along;
   return sites[parent] + bond_length_ / norm(link) * link;
 }
 
@@ -89,7 +91,7 @@ double Grower::repulsion(const Blueprint& blueprint, const std::vector<Vec3>& si
   for (int bonds = 1; bonds < first_paired_ && partner >= 0; ++bonds) partner = blueprint.parents[partner];
   if (partner < 0) return energy;
   const LennardJones core = cores_[blueprint.types[partner]];
-  const double s6 = std::max(std::pow(core.sigma * core.sigma / norm2(sites[partner] - next), 3), 0.5);
+  const double s6 = std::max(maths::cube(core.sigma * core.sigma / norm2(sites[partner] - next)), 0.5);
   return energy + core.epsilon * (4 * s6 * (s6 - 1) + 1);
 }
 
@@ -103,7 +105,7 @@ void Grower::grow(const Blueprint& blueprint, Vec3 start, std::vector<Vec3>& sit
       const Vec3 next = draw_next(blueprint, sites);
       const double cost = repulsion(blueprint, sites, next) / thermal_energy_ +
                           400 * norm2(region_.way_in(next)) / (bond_length_ * bond_length_);
-      const bool accepted = random_.uniform() < std::exp(-cost);
+      const bool accepted = random_.uniform() < maths::exp(-cost);
       if (accepted || cost < best.first) best = {cost, next};
       if (accepted) break;
     }

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "cetane/errors.hpp"
+#include "cetane/maths.hpp"
 #include "cetane/text.hpp"
 
 namespace cetane {
@@ -90,8 +91,8 @@ class TableReader {
       throw InputError("a site's mass, lengths and volume must be positive, and its epsilon not negative");
     const SiteParameters site{std::string(words_[1]),
                               c[0],
-                              {c[1] * energy_unit(), is_metal ? c[2] / std::pow(2, 1.0 / 6) : c[2]},
-                              is_metal ? std::pow(c[3], 3) / 4 : c[3],
+                              {c[1] * energy_unit(), is_metal ? c[2] / maths::sixth_root_of_two : c[2]},
+                              is_metal ? maths::cube(c[3]) / 4 : c[3],
                               is_metal ? c[3] : 0};
     std::erase_if(preset_.sites,
                   [&](const SiteParameters& known) { return lower_case(known.name) == lower_case(site.name); });

@@ -1,6 +1,7 @@
 #include "molecules/building/relaxation.hpp"
 
 #include "cetane/errors.hpp"
+#include "cetane/maths.hpp"
 #include "cetane/simulation.hpp"
 #include "cetane/thermostats.hpp"
 
@@ -34,14 +35,14 @@ ForceField softened(const Setup& setup, double softness, double thermal_energy) 
       LennardJones core = rule->potential.lennard_jones().value_or(LennardJones{thermal_energy, *rule->cutoff / 2.5});
       core.epsilon = std::min(core.epsilon, thermal_energy);
       const PairPotential hard(core);
-      const double inner2 = std::pow(softness * core.sigma, 2);
+      const double inner2 = maths::square(softness * core.sigma);
       const double slope = core.sigma > 0 ? hard.slope(inner2) : 0;
       soft.set_pair(
           a, b,
           PairPotential(
               [=](double r2) { return r2 > inner2 ? hard.energy(r2) : hard.energy(inner2) + slope * (r2 - inner2); },
               [=](double r2) { return r2 > inner2 ? hard.slope(r2) : slope; }),
-          std::clamp(std::pow(2, 1.0 / 6) * core.sigma, *rule->cutoff / 100, *rule->cutoff));
+          std::clamp(maths::sixth_root_of_two * core.sigma, *rule->cutoff / 100, *rule->cutoff));
     }
   }
   return soft;

@@ -5,6 +5,7 @@
 #include <numbers>
 
 #include "cetane/errors.hpp"
+#include "cetane/maths.hpp"
 #include "framework/support/memory.hpp"
 
 namespace cetane::detail {
@@ -31,7 +32,7 @@ Amount amount_of(const Chains& chains, const Preset& preset) {
     const SiteParameters& site = preset.site(name);
     // A site adds what its sphere does not share with the one before; fused spheres pack closer than loose ones.
     const double apart = amount.sites == 0 ? 1 : std::min(bond / site.pair.sigma, 1.0);
-    const double core = std::numbers::pi / 6 * std::pow(site.pair.sigma, 3) * (1.5 * apart - 0.5 * std::pow(apart, 3));
+    const double core = std::numbers::pi / 6 * maths::cube(site.pair.sigma) * (1.5 * apart - 0.5 * maths::cube(apart));
     amount.add({1, site.mass, site.volume, core / (0.68 + 0.3 * (1 - apart))}, 1);
   }
   return amount;
@@ -114,13 +115,13 @@ class Sizer {
   bool is_solid_shape() const { return recipe_.kind == Kind::droplet || recipe_.kind == Kind::melt; }
   double volume_at(double size) const { return shape_factor() * (is_solid_shape() ? size * size * size : size); }
   double size_at(double volume) const {
-    return is_solid_shape() ? std::cbrt(volume / shape_factor()) : volume / shape_factor();
+    return is_solid_shape() ? maths::cbrt(volume / shape_factor()) : volume / shape_factor();
   }
 
   void choose_widths(double counted_volume) {
     const double least = std::max(2.05 * recipe_.preset.forces.cutoff, 8 * sizing_.site_size);
     double width = recipe_.size && counted_volume > 0 ? std::sqrt(counted_volume / *recipe_.size)
-                                                      : 1.2 * std::cbrt(counted_volume);
+                                                      : 1.2 * maths::cbrt(counted_volume);
     // A droplet needs room to spread.
     if (recipe_.kind == Kind::droplet)
       width = 4 * recipe_.size.value_or(size_at(counted_volume)) + recipe_.preset.forces.cutoff;

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "cetane/maths.hpp"
 #include "cetane/text.hpp"
 
 namespace cetane::app {
@@ -37,21 +38,21 @@ class Scale {
 
   std::vector<std::pair<double, std::string>> ticks() const {
     const double rough = (hi_ - lo_) / 5;
-    const double decade = std::pow(10, std::floor(std::log10(rough)));
+    const double decade = maths::pow(10, std::floor(maths::log10(rough)));
     const double step = logarithmic_ ? std::ceil(rough)
                                      : decade * (rough > 5 * decade   ? 10
                                                  : rough > 2 * decade ? 5
                                                                       : 2);
-    const int decimals = std::max(-static_cast<int>(std::floor(std::log10(step))), 0);
+    const int decimals = std::max(-static_cast<int>(std::floor(maths::log10(step))), 0);
     std::vector<std::pair<double, std::string>> all;
     if (logarithmic_ && hi_ - lo_ < 2) {
-      for (int power = static_cast<int>(std::ceil(lo_ / std::log10(2))); power * std::log10(2) <= hi_; ++power)
-        all.emplace_back((*this)(std::exp2(power)), fmt::format("{:.5g}", std::exp2(power)));
+      for (int power = static_cast<int>(std::ceil(lo_ / maths::log10(2))); power * maths::log10(2) <= hi_; ++power)
+        all.emplace_back((*this)(std::ldexp(1.0, power)), fmt::format("{:.5g}", std::ldexp(1.0, power)));
       return all;
     }
     for (int k = 0; k < 12 && (std::ceil(lo_ / step) + k) * step <= hi_; ++k) {
       const double place = (std::ceil(lo_ / step) + k) * step + 0.0;
-      const double value = logarithmic_ ? std::pow(10, place) : place;
+      const double value = logarithmic_ ? maths::pow(10, place) : place;
       const bool is_long = logarithmic_ || decimals > 5 || std::abs(value) >= 1e7;
       all.emplace_back((*this)(value),
                        is_long ? fmt::format("{:.5g}", value) : fmt::format("{:.{}f}", value, decimals));
@@ -60,7 +61,7 @@ class Scale {
   }
 
  private:
-  double warped(double value) const { return logarithmic_ ? std::log10(value) : value; }
+  double warped(double value) const { return logarithmic_ ? maths::log10(value) : value; }
 
   double from_, to_;
   bool logarithmic_;

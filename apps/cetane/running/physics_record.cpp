@@ -5,6 +5,7 @@
 #include <bit>
 
 #include "cetane/errors.hpp"
+#include "cetane/maths.hpp"
 #include "cetane/text.hpp"
 
 namespace cetane::app {
@@ -52,7 +53,7 @@ std::string describe_forces(const Setup& setup) {
       const auto& lj = rule->potential.lennard_jones();
       for (int k = 0; k < (lj ? 2 : 2000); ++k)
         add(lj ? (k == 0 ? lj->epsilon : lj->sigma)
-               : rule->potential.energy(std::pow(*rule->cutoff * (k + 1) / 2000, 2)));
+               : rule->potential.energy(maths::square(*rule->cutoff * (k + 1) / 2000)));
     }
   }
   const auto add_forms = [&](const auto& types) {
