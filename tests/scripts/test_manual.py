@@ -51,7 +51,7 @@ class Manual(ProgramTest):
         self.assertIn("trains", self.call(self.folder / "build/film", 150).stdout)
 
     def test_the_reference_has_every_key(self):
-        reference = (SOURCE / "docs/run-file.md").read_text()
+        reference = "".join((SOURCE / f"docs/{page}.md").read_text() for page in ["run-file", "building", "analyses"])
         code = "".join(path.read_text() for path in (SOURCE / "apps/cetane/run_file").glob("*.cpp"))
         keys = set(re.findall(r'\["(\w+)"\]', code))
         self.assertGreater(len(keys), 100)
