@@ -1,3 +1,4 @@
+#include "apps/cetane/run_file/built_system.hpp"
 #include "apps/cetane/run_file/sections.hpp"
 
 namespace cetane::app {
@@ -64,8 +65,9 @@ Substrate read_substrate(const Field& field, const Preset& preset) {
 
 }  // namespace
 
-Recipe read_recipe(const Field& build, const Units& units, const std::filesystem::path& folder) {
+Recipe read_recipe(const Field& root, const Units& units, const std::filesystem::path& folder) {
   using Kind = Recipe::Kind;
+  const Field build = root["build"];
   Recipe recipe;
   recipe.kind = build["kind"]
                     .required("film, droplet, slit, brush or melt")

@@ -34,7 +34,4 @@ std::vector<PlannedStage> read_stages(const Field& stages, const TypeNames& type
 /// Without a setup, only the form is checked.
 std::vector<PlannedAnalysis> read_analyses(const Field& analyses, const Setup* setup);
 
-/// All but the adjustments that [forces] makes.
-Recipe read_recipe(const Field& build, const Units& units, const std::filesystem::path& folder);
-
 }  // namespace cetane::app
