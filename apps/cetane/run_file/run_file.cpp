@@ -39,6 +39,8 @@ Source read_source(const Field& root, const std::filesystem::path& folder) {
   const std::vector<Field> periodic = system["periodic"].items(3);
   for (std::size_t axis = 0; axis < periodic.size(); ++axis)
     options.periodic[axis] = periodic[axis].flag().value_or(true);
+  options.periodic_given = !periodic.empty();
+  options.bonding = system["bonding"].choice<Bonding>(std::array{"order"sv, "distance"sv});
   options.dimensions = static_cast<int>(system["dimensions"].integer(2, 3).value_or(3));
   if (const auto style = system["atom_style"].choice<int>(atom_styles)) options.atom_style = atom_styles[*style];
   options.ignore_charges = system["ignore_charges"].flag().value_or(false);

@@ -3,6 +3,7 @@
 
 #include <filesystem>
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -17,6 +18,9 @@ struct Setup {
   ForceField forces;
   std::vector<std::string> notes{};  ///< what was assumed along the way
 };
+
+/// How bonds are made where a file lists none: from each site of a molecule to the next, or between close sites.
+enum class Bonding { order, distance };
 
 /// What a data file does not say, and what should hold in place of what it says. Types count from 0.
 struct ReadOptions {
@@ -35,6 +39,15 @@ struct ReadOptions {
   /// The file's coefficients are added to these forces, where they have no pair rule already.
   ForceField forces{};
   Terms bonds{}, angles{}, torsions{};
+
+  /// `periodic` was chosen, and holds over an XYZ file's `pbc`. An open axis always counts as chosen.
+  bool periodic_given = false;
+  /// `forces.special` was chosen, so it needs no note. A weight other than 0 always counts as chosen.
+  bool special_given = false;
+  /// `forces.cutoff` was chosen, and holds over a cutoff that all of a data file's pairs share.
+  bool cutoff_given = false;
+  /// For formats that list no bonds. Default: by distance for atoms, and by order for larger beads.
+  std::optional<Bonding> bonding{};
 };
 
 /// Throws an InputError that lists all of the file's mistakes, and all in it that Cetane does not do.
