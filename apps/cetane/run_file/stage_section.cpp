@@ -75,6 +75,7 @@ PlannedStage read_stage(const Field& field, const TypeNames& types) {
   if (field["minimise"]) {
     planned.minimisation = read_minimisation(field["minimise"]);
     planned.exported.steps = planned.minimisation->iterations;
+    planned.exported.force = planned.minimisation->force;
     return planned;
   }
   planned.exported.steps = planned.stage.steps = field["steps"].required("the number of steps").integer(0).value_or(0);

@@ -31,6 +31,7 @@ struct ExportedStage {
   std::optional<Thermostat> thermostat{};
   std::optional<Barostat> barostat{};
   std::vector<std::string> others{};  ///< the names of controls that cannot be exported
+  std::optional<double> force{};      ///< at which a minimisation ends, as in `Minimisation`
 };
 
 /// Each writes a ready input with the same system and forces into a folder, and returns notes on what differs there.
