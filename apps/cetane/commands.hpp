@@ -67,6 +67,8 @@ int convert_command(const FrameArguments& arguments, const std::string& to);
 int render_command(const FrameArguments& arguments, const std::string& to, const View& view);
 int view_command(const FrameArguments& arguments, int port);
 
+/// What `new_command` can write.
+std::vector<std::string> template_kinds();
 int new_command(const std::string& kind, const std::string& name);
 int energy_command(const RunFileArguments& arguments, bool as_json);
 

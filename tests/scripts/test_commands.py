@@ -1,10 +1,31 @@
 """The program's commands, as users give them."""
 import json
+import resource
+import shlex
+import shutil
 import unittest
 
-from support import BUILD, SAMPLE, SMALL_FILM, ProgramTest
+from support import BUILD, PROGRAM, SAMPLE, SMALL_FILM, SOURCE, ProgramTest
 
 PNG = b"\x89PNG"
+TWO_SITES = """Two sites of two types that share a name
+
+2 atoms
+2 atom types
+0 10 xlo xhi
+0 10 ylo yhi
+0 {top} zlo zhi
+
+Masses
+
+1 12 # C
+2 13 # C
+
+Atoms # atomic
+
+1 1 1 1 1
+2 2 1 1 {height}
+"""
 
 
 class Commands(ProgramTest):
@@ -15,6 +36,59 @@ class Commands(ProgramTest):
                 self.cetane("run", kind + ".toml", "--steps", 200)
                 self.assertIn(b"data:image/png", self.read(f"results/{kind}/report.html"))
         self.assertIn("film.toml", self.cetane("new", "film", status=2).stderr)
+
+    def test_a_copied_program_writes_its_templates(self):
+        program = shutil.copy(PROGRAM, self.folder)
+        for kind in ["film", "droplet", "slit", "brush", "melt"]:
+            self.call(program, "new", kind)
+            self.assertEqual(self.read(kind + ".toml"), (SOURCE / f"data/{kind}.toml").read_bytes())
+        self.assertIn("remove it, or give another name", self.call(program, "new", "brush", status=2).stderr)
+        advice = self.call(program, "new", "brush", "Ann's brush.toml").stdout.split("run it with: ")[1]
+        small = ["--steps", 0, "--set", "build.width=12", "--set", "engine.threads=1"]
+        self.call(program, *shlex.split(advice)[1:], *small)
+        self.assertIn("without --view", self.call(program, "run", "brush.toml", "--port", 8000, *small).stderr)
+        (self.folder / "brush.toml").unlink()
+        self.call(program, "new", "brush")
+
+        bench = [program, "bench", "beads", "--steps", 2, "--set", "engine.threads=1"]
+        self.assertIn("copy Cetane's folder `data` beside it", self.call(*bench, status=2).stderr)
+        shutil.copytree(SOURCE / "data", self.folder / "data")
+        self.call(*bench)
+
+    def test_a_file_is_what_its_name_says(self):
+        self.write("two.data", TWO_SITES.format(top=10, height=3))
+        for name in ["a.pdb", "a.dcd", "a.XTC", "a.unknown", "a.xyz.gz", "a.data.GZ", "a.h5md", "data.pdb"]:
+            message = self.cetane("convert", "two.data", name, status=2).stderr
+            self.assertIn("end the name with .data, .xyz, .gro or .dump", message)
+            self.assertFalse((self.folder / name).exists())
+        for name, start in [("a.xyz", b"2\n"), ("a.extxyz", b"2\n"), ("a.gro", b"Written"), ("a.dump", b"ITEM"),
+                            ("a.lammpstrj", b"ITEM"), ("data.xyz", b"2\n"),
+                            *((name, b"LAMMPS") for name in ["a.data", "a.LMP", "a.lammps", "data.film", "a"])]:
+            self.cetane("convert", "two.data", name)
+            self.assertTrue(self.read(name).startswith(start), name)
+        self.assertIn("end the name with .png", self.cetane("render", "two.data", "a.jpg", status=2).stderr)
+        self.cetane("render", "two.data", "a.png", "--width", 32, "--height", 32)
+        self.assertEqual(self.read("a.png")[:4], PNG)
+
+    def test_what_a_gro_file_cannot_hold_goes_to_xyz(self):
+        self.write("far.data", TWO_SITES.format(top=300000, height=200000))
+        self.assertIn("write extended XYZ", self.cetane("convert", "far.data", "far.gro", status=2).stderr)
+        self.cetane("convert", "far.data", "far.xyz")
+        self.cetane("convert", "far.xyz", "back.data")
+        self.assertRegex(self.read("back.data").decode(), r"(?s)\n1 12 .*\n2 13 .*\n2 0 2 1 1 200000 ")
+
+    def test_a_run_that_is_out_of_memory_says_what_takes_less(self):
+        def limit():
+            resource.setrlimit(resource.RLIMIT_AS, (400 << 20, 400 << 20))
+
+        def energy(*mends, status=0):
+            settings = ["engine.threads=1", "engine.search=verlet", "system.replicate=[2,2,2]", "forces.cutoff=12"]
+            options = [word for setting in [*settings, *mends] for word in ["--set", setting]]
+            return self.cetane("energy", SOURCE / "data/workloads/lj/run.toml", *options, preexec_fn=limit,
+                               status=status)
+        self.assertIn("use a smaller system, a shorter cutoff, or engine.search", energy(status=2).stderr)
+        for mend in [["system.replicate=[1,1,1]", "forces.cutoff=8"], ["forces.cutoff=2.5"], ["engine.search=cells"]]:
+            energy(*mend)
 
     def test_a_run_file_as_people_really_save_it(self):
         wanted = self.energy(self.write("clean.toml", SMALL_FILM))

@@ -80,14 +80,16 @@ class CommandLine {
   void add_running() {
     CLI::App& fresh = command("new", "Writes a commented run file to start from", "droplet",
                               [this] { return new_command(kind_, target_); });
-    fresh.add_option("KIND", kind_, "What to simulate")
-        ->required()
-        ->check(CLI::IsMember({"film", "droplet", "slit", "brush", "melt"}));
+    fresh.add_option("KIND", kind_, "What to simulate")->required()->check(CLI::IsMember(template_kinds()));
     fresh.add_option("FILE", target_, "Default: KIND.toml");
 
     CLI::App& run = with_run_file(
         command("run", "Runs the stages of a run file", "film.toml --out hot --set stage.0.thermostat.temperature=450",
-                [this] { return run_command(run_); }),
+                [this] {
+                  if (run_.port != 0 && !run_.view)
+                    (void)std::fputs("note: --port does nothing without --view\n", stderr);
+                  return run_command(run_);
+                }),
         run_.file);
     add_out(run, run_.out, "under results/, named after the run file");
     run.add_option("--steps", run_.steps, "Stops after step N of the whole run")
