@@ -1,9 +1,9 @@
 """Cetane's files in the programs that users have."""
 import re
-import subprocess
 import unittest
 
 import ase.io
+import ase.units
 import MDAnalysis
 import numpy
 from support import SAMPLE, SMALL_FILM, SOURCE, ProgramTest
@@ -37,6 +37,33 @@ class OtherTools(ProgramTest):
         bond = gro.atoms[first].position - gro.atoms[second].position
         self.assertAlmostEqual(numpy.linalg.norm(bond), 1.54, delta=0.02)
 
+    def test_ase_and_cetane_read_each_frame_with_its_velocities(self):
+        for units, femtoseconds in [("real", 1), ("metal", 1000)]:
+            run_file = self.write("run.toml", SMALL_FILM.replace("real", units).replace("4.0", str(4 / femtoseconds)))
+            self.cetane("run", run_file, "--out", units, "--steps", 100, "--set", "engine.threads=1")
+            final = MDAnalysis.Universe(str(self.folder / units / "final.data"), convert_units=False)
+            velocities = final.atoms.velocities / femtoseconds
+            for ending, options, rounding in [("xyz", {}, 1e-5), ("gro", {}, 5e-3),
+                                              ("dump", {"format": "lammps-dump-text", "units": units}, 1e-5)]:
+                with self.subTest(units=units, ending=ending):
+                    name = f"{units}.{ending}"
+                    notes = self.cetane("convert", units, name, "--frame", -1).stderr
+                    self.assertEqual('units="real"' in notes, name == "real.dump")
+                    atoms = ase.io.read(self.folder / name, **options)
+                    self.assertEqual(atoms.get_chemical_formula(), "C320Au144")
+                    theirs = atoms.get_velocities() * ase.units.fs
+                    numpy.testing.assert_allclose(theirs, velocities, atol=6e-7)
+                    lengths = [atoms.get_distance(*pair, mic=True) for pair in final.bonds.indices[:40]]
+                    numpy.testing.assert_allclose(lengths, 1.54, atol=4 * rounding)
+                    if ending == "dump":
+                        dump = MDAnalysis.Universe(str(self.folder / name), format="LAMMPSDUMP")
+                        self.assertEqual(len(dump.atoms), 464)
+                        continue
+                    self.cetane("convert", name, name + ".data", "--units", units)
+                    back = MDAnalysis.Universe(str(self.folder / (name + ".data")), convert_units=False)
+                    numpy.testing.assert_allclose(back.atoms.velocities / femtoseconds, velocities, atol=6e-7)
+        self.assertIn("--frame", self.cetane("convert", "real", "all.gro").stderr)
+
     def test_lammps_runs_the_export_with_the_same_energy(self):
         cases = sorted((SOURCE / "tests/cases").glob("*/run.toml"))
         self.assertEqual(len(cases), 8)
@@ -54,10 +81,7 @@ class OtherTools(ProgramTest):
         self.cetane("export", SAMPLE, "--to", "gromacs", "--out", "out", "--set", "stage.0.steps=0",
                     "--set", "stage.0.thermostat.style=csvr")
         self.call("gmx", "grompp", "-n", "index.ndx", cwd="out")
-        done = subprocess.run(["gmx", "mdrun", "-nt", "1"], cwd=self.folder / "out", capture_output=True, text=True)
-        if "not supported by the current hardware" in done.stderr:
-            self.skipTest("grompp took the export, but this gmx cannot run on this processor")
-        self.assertEqual(done.returncode, 0, done.stderr)
+        self.call("gmx", "mdrun", "-nt", "1", cwd="out")
         log = self.read("out/md.log").decode()
         ours = self.energy(SAMPLE)
         for name, term in [("Bond", "bond"), ("Angle", "angle"), ("Ryckaert-Bell.", "torsion"), ("LJ (SR)", "pair")]:
