@@ -11,7 +11,9 @@
 #include "cetane/random.hpp"
 #include "cetane/text.hpp"
 #include "cetane/thermostats.hpp"
+#include "molecules/building/enclosure.hpp"
 #include "molecules/building/growth.hpp"
+#include "molecules/building/recipe_checks.hpp"
 #include "molecules/building/relaxation.hpp"
 #include "molecules/building/sizing.hpp"
 
@@ -20,7 +22,7 @@ namespace {
 
 using Kind = Recipe::Kind;
 
-std::optional<UnitCell> unit_cell(const Recipe& recipe) {
+std::optional<UnitCell> unit_cell(const Recipe& recipe, std::vector<std::string>& notes) {
   if (!recipe.substrate) return {};
   const Substrate& substrate = *recipe.substrate;
   const SiteParameters& material = recipe.preset.site(substrate.material);
@@ -34,31 +36,42 @@ std::optional<UnitCell> unit_cell(const Recipe& recipe) {
                             ? *substrate.cell
                             : cubic_cell(substrate.lattice, substrate.face, substrate.lattice_constant.value_or(own));
   slab(cell, {1, 1}, std::min(substrate.layers, 1));
+  if (!substrate.cell && !substrate.lattice_constant && !(is_fcc && material.lattice_constant > 0))
+    notes.push_back(fmt::format("substrate: the lattice constant is {:.4g}, at which its atoms touch", own));
+  // Whoever asks for a slab of "C" is likely to be thinking of graphite.
+  if (std::ranges::count(recipe.preset.site_rules, material.name, &SiteRule::site) > 0) {
+    notes.push_back(fmt::format("substrate: the `material` {} is the force field's site for alkanes, with σ = {}",
+                                safe_word(material.name), material.pair.sigma));
+  }
   return cell;
 }
 
 class Builder {
  public:
   explicit Builder(const Recipe& recipe)
-      : recipe_(recipe),
-        cell_(unit_cell(recipe)),
-        sizing_(detail::size_up(recipe, cell_)),
-        temperature_(recipe.temperature.value_or(recipe.preset.units.room_temperature)) {}
+      : recipe_(recipe), temperature_(recipe.temperature.value_or(recipe.preset.units.room_temperature)) {}
 
   Setup run() {
+    detail::check_recipe(recipe_);
     set_forces();
-    std::vector<detail::Blueprint> blueprints;
-    blueprints.reserve(recipe_.chains.size());
-    for (const Chains& chains : recipe_.chains) blueprints.push_back(blueprint_of(chains));
-    chain_types_ = static_cast<int>(setup_.system.types.size());
+    cell_ = unit_cell(recipe_, setup_.notes);
+    blueprints_ = detail::draw_blueprints(recipe_, setup_.notes);
+    detail::add_terms(recipe_, blueprints_, setup_);
+    sizing_ = detail::size_up(recipe_, blueprints_, cell_, setup_);
+    detail::note_what_has_no_effect(recipe_, blueprints_, setup_.notes);
+    add_chain_types();
     set_space();
-    grow(blueprints);
+    grow();
     if (cell_) add_substrates();
     if (recipe_.adjust) recipe_.adjust(setup_);
+    std::vector<std::shared_ptr<const ExternalForce>> given_forces = setup_.forces.external;
+    detail::enclose(recipe_, region_, sizing_.site_size, thermal_energy(), setup_);
     validate(setup_.forces, setup_.system);
-    detail::relax(setup_, region_, chain_types_, temperature_, sizing_.site_size, recipe_);
+    detail::relax(setup_, region_, grafted_sites_, chain_types_, temperature_, sizing_.site_size, recipe_);
     if (cell_ && recipe_.substrate->motion == Substrate::Motion::tethered) stretch_tethers();
     thermalise(setup_.system, temperature_, recipe_.seed);
+    detail::check_walls_against_sites(given_forces, thermal_energy(), setup_);
+    for (std::string& note : setup_.notes) note.insert(0, "build: ");
     return std::move(setup_);
   }
 
@@ -67,7 +80,6 @@ class Builder {
     setup_.system.units = recipe_.preset.units;
     ForceField& forces = setup_.forces = recipe_.preset.forces;
     forces.tail = forces.tail && recipe_.kind == Kind::melt;
-    if (recipe_.stiffness) forces.angles = {AngleType::cosine(*recipe_.stiffness)};
   }
 
   int type_for(const std::string& material, const std::string& suffix, bool frozen) {
@@ -78,25 +90,22 @@ class Builder {
     const auto type = static_cast<int>(known - types.begin());
     if (known != types.end()) return type;
     types.push_back({site.mass, site.name + suffix, frozen});
+    if (setup_.forces.pairs.contains({type, type})) {
+      setup_.notes.push_back(fmt::format("the preset's pair rule for type {} with itself gives way to the site {}",
+                                         type + 1, safe_word(site.name)));
+    }
     setup_.forces.set_pair(type, type, site.pair);
     return type;
   }
 
-  bool is_grafted(const Chains& chains) const { return chains.grafted || recipe_.kind == Kind::brush; }
-
-  detail::Blueprint blueprint_of(const Chains& chains) {
-    detail::Blueprint blueprint{{}, {-1}};
-    if (!chains.parents.empty() && chains.parents.size() + 1 != chains.sites.size())
-      throw InputError("a molecule needs one parent for each site after its first");
-    for (int k = 0; k < static_cast<int>(chains.sites.size()); ++k) {
-      const bool is_anchor = k == 0 && is_grafted(chains);
-      blueprint.types.push_back(type_for(chains.sites[k], is_anchor ? "-anchor" : "", is_anchor));
-      if (k == 0) continue;
-      blueprint.parents.push_back(chains.parents.empty() ? k - 1 : chains.parents[k - 1]);
-      if (blueprint.parents[k] < 0 || blueprint.parents[k] >= k)
-        throw InputError(fmt::format("the parent of a molecule's site {} must be an earlier site", k + 1));
+  void add_chain_types() {
+    for (detail::Blueprint& blueprint : blueprints_) {
+      for (const std::string& site : blueprint.sites) {
+        const bool is_anchor = blueprint.types.empty() && blueprint.grafted;
+        blueprint.types.push_back(type_for(site, is_anchor ? "-anchor" : "", is_anchor));
+      }
     }
-    return blueprint;
+    chain_types_ = static_cast<int>(setup_.system.types.size());
   }
 
   /// How near the chains' sites come to the substrate's top plane.
@@ -120,18 +129,20 @@ class Builder {
       region_.centre = {sizing_.widths[0] / 2, sizing_.widths[1] / 2, cell_ ? region_.floor : sizing_.size};
       region_.ceiling = region_.centre.z + sizing_.size;
     }
-    if (recipe_.kind == Kind::brush) {
-      for (const Chains& chains : recipe_.chains) {
-        const double contour = chains.sites.size() > 1
-                                   ? static_cast<double>(chains.sites.size()) * setup_.forces.bonds[0].rest_length()
-                                   : 0;
-        region_.ceiling = std::max(region_.ceiling, region_.floor + contour);
-      }
-    }
+    if (recipe_.kind == Kind::brush && !detail::is_held_to_thickness(recipe_)) make_room_to_stretch();
     const double depth = cell_ ? sizing_.site_size / 2 - slab(*cell_, {1, 1}, recipe_.substrate->layers).back().z
                                : 4 * sizing_.site_size;
     box.lo.z = -depth;
     box.hi.z = region_.ceiling + (recipe_.kind == Kind::slit ? contact() + depth : 4 * sizing_.site_size);
+  }
+
+  void make_room_to_stretch() {
+    double longest_bond = 0;
+    for (const BondType& bond : setup_.forces.bonds) longest_bond = std::max(longest_bond, bond.rest_length());
+    for (const detail::Blueprint& blueprint : blueprints_) {
+      const double contour = blueprint.bonds.empty() ? 0 : static_cast<double>(blueprint.sites.size()) * longest_bond;
+      region_.ceiling = std::max(region_.ceiling, region_.floor + contour);
+    }
   }
 
   /// Spread evenly: the rows of a lattice that is as near to square as the count allows, every other one shifted.
@@ -139,8 +150,10 @@ class Builder {
     const auto rows = static_cast<std::size_t>(
         std::max(std::round(std::sqrt(static_cast<double>(count) * sizing_.widths[1] / sizing_.widths[0])), 1.0));
     if (sizing_.widths[0] * sizing_.widths[1] < static_cast<double>(count) * sizing_.site_size * sizing_.site_size) {
-      throw InputError(fmt::format(
-          "{} grafted chains do not fit side by side on this substrate; lower the grafting density", count));
+      throw InputError(
+          fmt::format("{} grafted chains do not fit side by side on this substrate; lower the grafting density or "
+                      "their count, or widen it",
+                      count));
     }
     std::vector<Vec3> points;
     for (std::size_t row = 0; row < rows; ++row) {
@@ -156,24 +169,20 @@ class Builder {
     return points;
   }
 
-  void grow(const std::vector<detail::Blueprint>& blueprints) {
+  void grow() {
     std::size_t grafted = 0;
-    for (std::size_t k = 0; k < blueprints.size(); ++k)
-      grafted += is_grafted(recipe_.chains[k]) ? sizing_.counts[k] : 0;
+    for (std::size_t k = 0; k < blueprints_.size(); ++k) grafted += blueprints_[k].grafted ? sizing_.counts[k] : 0;
     std::vector<Vec3> points = anchors(grafted);
     detail::Grower grower(setup_, region_, temperature_, sizing_.site_size, recipe_.seed);
-    for (std::size_t k = 0; k < blueprints.size(); ++k) {
-      for (std::int64_t count = 0; count < sizing_.counts[k]; ++count) {
-        grower.add(blueprints[k], is_grafted(recipe_.chains[k]) ? std::optional(points[--grafted]) : std::nullopt);
-      }
+    for (std::size_t k = 0; k < blueprints_.size(); ++k) {
+      grower.add(blueprints_[k], sizing_.counts[k], points);
+      grafted_sites_.resize(setup_.system.size(), blueprints_[k].grafted);
     }
   }
 
   void add_substrates() {
     using Motion = Substrate::Motion;
     const Substrate& substrate = *recipe_.substrate;
-    if (substrate.motion == Motion::mobile && substrate.layers < 2)
-      throw InputError("a mobile substrate needs at least two layers, as its lowest is frozen");
     const std::vector<Vec3> atoms = slab(*cell_, sizing_.cells, substrate.layers);
     const bool shares_name =
         std::any_of(setup_.system.types.begin(), setup_.system.types.end(),
@@ -191,7 +200,11 @@ class Builder {
     std::vector<int> types(setup_.system.types.size() - chain_types_);
     std::iota(types.begin(), types.end(), chain_types_);
     set_substrate_pairs(types);
-    if (substrate.motion == Motion::tethered) setup_.forces.external.push_back(tethers(setup_.system, types, spring()));
+    if (substrate.motion != Motion::tethered) return;
+    setup_.forces.external.push_back(tethers(setup_.system, types, spring()));
+    if (!substrate.spring)
+      setup_.notes.push_back(
+          fmt::format("substrate: the `spring` is {:.4g}, which lets an atom stray 4% of its size", spring()));
   }
 
   double thermal_energy() const { return setup_.system.units.boltzmann * temperature_; }
@@ -227,18 +240,25 @@ class Builder {
       const LennardJones own = forces.pair(type, type)->potential.lennard_jones().value();
       if (substrate.motion == Substrate::Motion::tethered) forces.set_pair(type, type, LennardJones{0, own.sigma});
       // A crystal needs its attractions, which a purely repulsive cutoff would take away.
-      if (substrate.motion == Substrate::Motion::mobile && forces.cutoff < 2 * own.sigma)
+      if (substrate.motion == Substrate::Motion::mobile && forces.cutoff < 2 * own.sigma) {
         forces.set_pair(type, type, own, 2.5 * own.sigma);
+        if (type != types[0]) continue;
+        setup_.notes.push_back(fmt::format(
+            "substrate: its own pairs end at {:.4g}, since with the cutoff of {:.4g} it would not hold together",
+            2.5 * own.sigma, forces.cutoff));
+      }
     }
   }
 
   const Recipe& recipe_;
   std::optional<UnitCell> cell_;
+  std::vector<detail::Blueprint> blueprints_;
   detail::Sizing sizing_;
   double temperature_;
   Setup setup_;
   detail::Region region_;
   int chain_types_ = 0;
+  std::vector<bool> grafted_sites_;
 };
 
 }  // namespace

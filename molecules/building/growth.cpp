@@ -2,6 +2,7 @@
 
 #include <numbers>
 #include <numeric>
+#include <utility>
 
 #include "cetane/maths.hpp"
 
@@ -23,16 +24,41 @@ std::vector<double> cumulative_weights(double thermal_energy, bool is_polar, Ene
   return weights;
 }
 
+template <class Type>
+std::vector<std::vector<double>> weights_by_type(const std::vector<Type>& types, double thermal_energy, bool is_polar) {
+  std::vector<std::vector<double>> weights;
+  weights.reserve(types.size() + 1);
+  for (const Type& type : types)
+    weights.push_back(cumulative_weights(thermal_energy, is_polar, [&](double c) { return type.energy(c); }));
+  weights.push_back(cumulative_weights(thermal_energy, is_polar, [](double) { return 0.0; }));
+  return weights;
+}
+
+/// Zero if either vector is.
+double cosine_between(Vec3 a, Vec3 b) {
+  const double lengths = norm(a) * norm(b);
+  return lengths > 0 ? dot(a, b) / lengths : 0;
+}
+
+template <std::size_t N>
+void append_terms(const std::vector<Term<N>>& terms, SiteIndex first, std::vector<Term<N>>& all) {
+  for (Term<N> term : terms) {
+    for (SiteIndex& site : term.sites) site += first;
+    all.push_back(term);
+  }
+}
+
 }  // namespace
 
 Grower::Grower(Setup& setup, const Region& region, double temperature, double site_size, std::uint64_t seed)
-    : setup_(setup), region_(region), thermal_energy_(setup.system.units.boltzmann * temperature), random_(seed, -2) {
+    : setup_(setup),
+      whole_region_(region),
+      thermal_energy_(setup.system.units.boltzmann * temperature),
+      random_(seed, -2),
+      bend_weights_(weights_by_type(setup.forces.angles, thermal_energy_, true)),
+      twist_weights_(weights_by_type(setup.forces.torsions, thermal_energy_, false)) {
   const ForceField& forces = setup.forces;
-  if (!forces.bonds.empty()) bond_length_ = forces.bonds[0].rest_length();
-  bend_weights_ = cumulative_weights(thermal_energy_, true,
-                                     [&](double c) { return forces.angles.empty() ? 0 : forces.angles[0].energy(c); });
-  twist_weights_ = cumulative_weights(
-      thermal_energy_, false, [&](double c) { return forces.torsions.empty() ? 0 : forces.torsions[0].energy(c); });
+  for (const BondType& bond : forces.bonds) bond_lengths_.push_back(bond.rest_length());
   while (first_paired_ < 4 && (first_paired_ == 1 || forces.special[first_paired_ - 1] == 0)) ++first_paired_;
   for (int type = 0; type < static_cast<int>(setup.system.types.size()); ++type) {
     const auto rule = forces.pair(type, type);
@@ -62,94 +88,220 @@ float& Grower::crowding(Vec3 point) {
   return crowding_[cell];
 }
 
-Vec3 Grower::draw_next(const Blueprint& blueprint, const std::vector<Vec3>& sites) {
-  const int parent = blueprint.parents[sites.size()];
-  const int grandparent = blueprint.parents[parent];
-  if (grandparent < 0) return sites[parent] + bond_length_ * random_.direction();
-  const Vec3 along = (sites[parent] - sites[grandparent]) / bond_length_;
-  const int earliest = blueprint.parents[grandparent];
-  Vec3 cis = earliest < 0 ? random_.direction()
-                          : sites[earliest] - sites[grandparent] + 1e-9 * bond_length_ * random_.direction();
-  cis -= dot(cis, along) * along;
-  cis = cis / norm(cis);
-  const double bend = draw(bend_weights_);
-  const double twist = draw(twist_weights_) * (random_.uniform() < 0.5 ? -1 : 1);
+std::vector<Grower::Joint> Grower::plan_joints() const {
+  const Blueprint& blueprint = *blueprint_;
+  if (blueprint.bonds.empty()) return {};
+  // The first bond has a joint to itself; after it, joint k + 1 is centred on site k.
+  std::vector<Joint> joints(blueprint.sites.size() + 1);
+  joints[0].sites = {1};
+  for (int centre = 0; centre < std::ssize(blueprint.sites); ++centre) {
+    const std::vector<int>& neighbours = blueprint.neighbours[centre];
+    joints[centre + 1] = {centre, neighbours[0], {neighbours.begin() + 1, neighbours.end()}, {}, {}, {}};
+  }
+  for (const Angle& angle : blueprint.angles) joints[angle.sites[1] + 1].angles.push_back(angle);
+  for (const Torsion& torsion : blueprint.torsions)
+    joints[std::max(torsion.sites[1], torsion.sites[2]) + 1].torsions.push_back(torsion);
+  std::erase_if(joints, [](const Joint& joint) { return joint.sites.empty(); });
+  std::vector<bool> placed(blueprint.sites.size());
+  placed[0] = true;
+  for (Joint& joint : joints) {
+    for (const int site : joint.sites) {
+      add_partners(joint, site, site, joint.centre, 1, placed);
+      placed[site] = true;
+    }
+  }
+  return joints;
+}
+
+/// Walks on from `at`, which is so many `bonds` from the new site.
+void Grower::add_partners(Joint& joint, int site, int from, int at, int bonds, const std::vector<bool>& placed) const {
+  if (bonds == first_paired_) {
+    joint.pairs.emplace_back(site, at);
+    return;
+  }
+  for (const int next : blueprint_->neighbours[at]) {
+    if (next != from && placed[next]) add_partners(joint, site, at, next, bonds + 1, placed);
+  }
+}
+
+double Grower::repulsion(int site, int partner) const {
+  const LennardJones core = cores_[blueprint_->types[partner]];
+  const double s6 = std::max(maths::cube(core.sigma * core.sigma / norm2(positions_[partner] - positions_[site])), 0.5);
+  return core.epsilon * (4 * s6 * (s6 - 1) + 1) / thermal_energy_;
+}
+
+double Grower::confinement(int site) const {
+  return 400 * norm2(region_.way_in(positions_[site])) / maths::square(bond_length(site, blueprint_->parents[site]));
+}
+
+double Grower::strain_between_branches(const Joint& joint, int site) const {
+  double energy = 0;
+  const Vec3 centre = positions_[joint.centre];
+  for (const Angle& angle : joint.angles) {
+    const auto first = static_cast<int>(angle.sites[0]);
+    const auto last = static_cast<int>(angle.sites[2]);
+    if (first == joint.back || (first != site && last != site)) continue;
+    energy +=
+        setup_.forces.angles[angle.type].energy(cosine_between(positions_[first] - centre, positions_[last] - centre)) /
+        thermal_energy_;
+  }
+  for (const auto& [added, partner] : joint.pairs) {
+    if (first_paired_ == 2 && (added == site || partner == site)) energy += repulsion(added, partner);
+  }
+  return energy;
+}
+
+double Grower::cost_of_twist(const Joint& joint) const {
+  double cost = 0;
+  for (const Torsion& torsion : joint.torsions) {
+    const auto link = [&](int k) { return positions_[torsion.sites[k + 1]] - positions_[torsion.sites[k]]; };
+    cost +=
+        setup_.forces.torsions[torsion.type].energy(cosine_between(cross(link(0), link(1)), cross(link(1), link(2)))) /
+        thermal_energy_;
+  }
+  for (const auto& [site, partner] : joint.pairs) cost += repulsion(site, partner);
+  for (const int site : joint.sites) cost += confinement(site);
+  return cost;
+}
+
+/// The unit vector at right angles to the joint's bond that is nearest to `direction`.
+Vec3 Grower::across(const Joint& joint, Vec3 direction) const {
+  const Vec3 along = (positions_[joint.centre] - positions_[joint.back]) / bond_length(joint.centre, joint.back);
+  direction -= dot(direction, along) * along;
+  return direction / norm(direction);
+}
+
+void Grower::place(const Joint& joint, int site, Vec3 cis, double bend, double twist) {
+  const Vec3 along = (positions_[joint.centre] - positions_[joint.back]) / bond_length(joint.centre, joint.back);
   const Vec3 link =
       maths::sin(bend) * (maths::cos(twist) * cis + maths::sin(twist) * cross(along, cis)) - maths::cos(bend) * along;
-  return sites[parent] + bond_length_ / norm(link) * link;
+  positions_[site] = positions_[joint.centre] + bond_length(joint.centre, site) / norm(link) * link;
 }
 
-double Grower::repulsion(const Blueprint& blueprint, const std::vector<Vec3>& sites, Vec3 next) const {
-  const int parent = blueprint.parents[sites.size()];
-  double energy = 0;
-  // A second branch must keep clear of the first.
-  for (int sibling = parent + 1; sibling < static_cast<int>(sites.size()); ++sibling) {
-    if (blueprint.parents[sibling] == parent && norm(sites[sibling] - next) < 1.3 * bond_length_)
-      energy += 20 * thermal_energy_;
+double Grower::draw_bend(const Joint& joint, int site) {
+  const auto angle = std::find_if(joint.angles.begin(), joint.angles.end(), [&](const Angle& candidate) {
+    return std::cmp_equal(candidate.sites[0], joint.back) && std::cmp_equal(candidate.sites[2], site);
+  });
+  return draw(angle == joint.angles.end() ? bend_weights_.back() : bend_weights_[angle->type]);
+}
+
+void Grower::draw_next(const Joint& joint) {
+  const int site = joint.sites[0];
+  const double length = bond_length(joint.centre, site);
+  if (joint.back < 0) {
+    positions_[site] = positions_[joint.centre] + length * random_.direction();
+    return;
   }
-  int partner = parent;
-  for (int bonds = 1; bonds < first_paired_ && partner >= 0; ++bonds) partner = blueprint.parents[partner];
-  if (partner < 0) return energy;
-  const LennardJones core = cores_[blueprint.types[partner]];
-  const double s6 = std::max(maths::cube(core.sigma * core.sigma / norm2(sites[partner] - next)), 0.5);
-  return energy + core.epsilon * (4 * s6 * (s6 - 1) + 1);
+  int earliest = joint.centre == 0 ? -1 : blueprint_->parents[joint.back];
+  if (!joint.torsions.empty()) {
+    const std::array<SiteIndex, 4>& sites = joint.torsions[0].sites;
+    earliest = static_cast<int>(std::cmp_equal(sites[3], site) ? sites[0] : sites[3]);
+  }
+  const Vec3 cis =
+      across(joint, earliest < 0 ? random_.direction()
+                                 : positions_[earliest] - positions_[joint.back] + 1e-9 * length * random_.direction());
+  const double bend = draw_bend(joint, site);
+  // With no torsion here, either `cis` is random or the force field has none, and the first weights serve in both
+  // cases.
+  const double twist = draw(twist_weights_[joint.torsions.empty() ? 0 : joint.torsions[0].type]);
+  place(joint, site, cis, bend, random_.uniform() < 0.5 ? -twist : twist);
 }
 
-void Grower::grow(const Blueprint& blueprint, Vec3 start, std::vector<Vec3>& sites) {
+/// One site with at most one torsion, whose weights are tabulated.
+void Grower::extend(const Joint& joint) {
   constexpr int most_draws = 60;
-  sites.assign(1, start);
-  while (sites.size() < blueprint.types.size()) {
-    // If no draw is accepted, the least bad will do: the relaxation mends it.
-    std::pair<double, Vec3> best{Bounds::far, sites.back()};
-    for (int draws = 0; draws < most_draws; ++draws) {
-      const Vec3 next = draw_next(blueprint, sites);
-      const double cost = repulsion(blueprint, sites, next) / thermal_energy_ +
-                          400 * norm2(region_.way_in(next)) / (bond_length_ * bond_length_);
-      const bool accepted = random_.uniform() < maths::exp(-cost);
-      if (accepted || cost < best.first) best = {cost, next};
-      if (accepted) break;
-    }
-    sites.push_back(best.second);
+  const int site = joint.sites[0];
+  // If no draw is accepted, the least bad will do: the relaxation mends it.
+  std::pair<double, Vec3> best{Bounds::far, positions_[joint.centre]};
+  for (int draws = 0; draws < most_draws; ++draws) {
+    draw_next(joint);
+    double cost = confinement(site);
+    for (const auto& [added, partner] : joint.pairs) cost += repulsion(added, partner);
+    const bool accepted = random_.uniform() < maths::exp(-cost);
+    if (accepted || cost < best.first) best = {cost, positions_[site]};
+    if (accepted) break;
   }
+  positions_[site] = best.second;
 }
 
-void Grower::add(const Blueprint& blueprint, std::optional<Vec3> anchor) {
+/// Independent draws would seldom suit all the angles of a branch point at once, so a short Metropolis walk finds them.
+Grower::Bearings Grower::draw_bearings(const Joint& joint, Vec3 cis) {
+  constexpr int sweeps = 50;
+  constexpr double longest_turn = 0.35;
+  const std::size_t count = joint.sites.size();
+  const double spacing = (random_.uniform() < 0.5 ? -2 : 2) * pi / static_cast<double>(count);
+  Bearings bearings;
+  for (const int site : joint.sites) {
+    bearings.push_back({draw_bend(joint, site), spacing * static_cast<double>(bearings.size())});
+    place(joint, site, cis, bearings.back()[0], bearings.back()[1]);
+  }
+  for (std::size_t move = 0; count > 1 && move < sweeps * count; ++move) {
+    auto& [bend, twist] = bearings[move % count];
+    const int site = joint.sites[move % count];
+    const Vec3 before = positions_[site];
+    const double strain = strain_between_branches(joint, site);
+    const double new_bend = draw_bend(joint, site);
+    const double new_twist = twist + longest_turn * (2 * random_.uniform() - 1);
+    place(joint, site, cis, new_bend, new_twist);
+    if (random_.uniform() < maths::exp(strain - strain_between_branches(joint, site))) {
+      std::tie(bend, twist) = std::pair(new_bend, new_twist);
+    } else {
+      positions_[site] = before;
+    }
+  }
+  return bearings;
+}
+
+/// Shapes the new sites as one body, and turns it about the bond by the weight of all the torsions together.
+void Grower::branch(const Joint& joint) {
+  constexpr int turns = 36;
+  const Vec3 cis = across(joint, random_.direction());
+  const Bearings bearings = draw_bearings(joint, cis);
+  const auto turn_to = [&](int turn) {
+    for (std::size_t k = 0; k < bearings.size(); ++k)
+      place(joint, joint.sites[k], cis, bearings[k][0], bearings[k][1] + 2 * pi * turn / turns);
+  };
+  // The turn whose weight wins a race of exponential clocks is drawn in proportion to that weight.
+  std::pair<double, int> best{Bounds::far, 0};
+  for (int turn = 0; turn < turns; ++turn) {
+    turn_to(turn);
+    best = std::min(best, {cost_of_twist(joint) + maths::log(-maths::log(1 - random_.uniform())), turn});
+  }
+  turn_to(best.second);
+}
+
+void Grower::add_molecule(const std::vector<Joint>& joints, std::optional<Vec3> anchor) {
   constexpr int tries = 10;
   System& system = setup_.system;
   std::vector<Vec3> best;
-  std::vector<Vec3> sites;
   double least = Bounds::far;
   for (int attempt = 0; attempt < tries; ++attempt) {
-    grow(blueprint, anchor ? *anchor : region_.random_point(system.box, random_), sites);
+    positions_[0] = anchor ? *anchor : region_.random_point(system.box, random_);
+    for (const Joint& joint : joints)
+      joint.sites.size() == 1 && joint.torsions.size() <= 1 ? extend(joint) : branch(joint);
     double crowd = 0;
-    for (const Vec3& site : sites) crowd += crowding(site) + (region_.way_in(site) == Vec3{} ? 0 : 10);
-    if (crowd < least) std::tie(least, best) = std::pair(crowd, sites);
+    for (const Vec3& site : positions_) crowd += crowding(site) + (region_.way_in(site) == Vec3{} ? 0 : 10);
+    if (crowd < least) std::tie(least, best) = std::pair(crowd, positions_);
   }
   const auto first = static_cast<SiteIndex>(system.size());
   ++molecules_;
   for (std::size_t k = 0; k < best.size(); ++k) {
-    system.add_site(blueprint.types[k], best[k], {}, molecules_);
+    system.add_site(blueprint_->types[k], best[k], {}, molecules_);
     ++crowding(best[k]);
   }
-  add_terms(blueprint, first);
+  append_terms(blueprint_->bonds, first, system.bonds);
+  append_terms(blueprint_->angles, first, system.angles);
+  append_terms(blueprint_->torsions, first, system.torsions);
 }
 
-void Grower::add_terms(const Blueprint& blueprint, SiteIndex first) {
-  System& system = setup_.system;
-  std::vector<std::vector<SiteIndex>> bonded(blueprint.types.size());
-  for (SiteIndex site = 1; site < bonded.size(); ++site) {
-    const auto parent = static_cast<SiteIndex>(blueprint.parents[site]);
-    system.bonds.push_back({0, {first + parent, first + site}});
-    // The new site ends every path that reaches its parent.
-    for (const SiteIndex third : bonded[parent]) {
-      if (!setup_.forces.angles.empty()) system.angles.push_back({0, {first + third, first + parent, first + site}});
-      for (const SiteIndex fourth : bonded[third]) {
-        if (fourth != parent && !setup_.forces.torsions.empty())
-          system.torsions.push_back({0, {first + fourth, first + third, first + parent, first + site}});
-      }
-    }
-    bonded[parent].push_back(site);
-    bonded[site].push_back(parent);
+void Grower::add(const Blueprint& blueprint, std::int64_t count, std::vector<Vec3>& anchors) {
+  blueprint_ = &blueprint;
+  region_ = blueprint.grafted ? whole_region_.without_sphere() : whole_region_;
+  positions_.resize(blueprint.sites.size());
+  const std::vector<Joint> joints = plan_joints();
+  for (std::int64_t k = 0; k < count; ++k) {
+    add_molecule(joints, blueprint.grafted ? std::optional(anchors.back()) : std::nullopt);
+    if (blueprint.grafted) anchors.pop_back();
   }
 }
 

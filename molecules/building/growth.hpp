@@ -4,44 +4,71 @@
 #include <optional>
 #include <vector>
 
-#include "cetane/data_file.hpp"
+#include "molecules/building/blueprint.hpp"
 #include "molecules/building/region.hpp"
 
 namespace cetane::detail {
 
-/// A molecule's types, and the earlier site that each is bonded to; the first has none, and −1.
-struct Blueprint {
-  std::vector<int> types, parents;
-};
-
-/// Angles and torsions are drawn with their Boltzmann weights, and so is the nearest pair along the chain that repels.
+/// Angles and torsions are drawn with their Boltzmann weights, and so are the nearest pairs along the chain that repel.
 /// Farther pairs are ignored, as a melt screens them. Of several tries, the one in the emptiest space is kept, which
 /// evens out the density before any force does.
 class Grower {
  public:
   Grower(Setup& setup, const Region& region, double temperature, double site_size, std::uint64_t seed);
 
-  void add(const Blueprint& blueprint, std::optional<Vec3> anchor);
+  /// Adds `count` molecules. Grafted ones take their places from the end of `anchors`.
+  void add(const Blueprint& blueprint, std::int64_t count, std::vector<Vec3>& anchors);
 
  private:
-  void grow(const Blueprint& blueprint, Vec3 start, std::vector<Vec3>& sites);
-  Vec3 draw_next(const Blueprint& blueprint, const std::vector<Vec3>& sites);
-  double repulsion(const Blueprint& blueprint, const std::vector<Vec3>& sites, Vec3 next) const;
+  /// The sites that are placed together, since they are bonded to one centre, and all that then has an energy.
+  struct Joint {
+    int centre = 0;
+    int back = -1;  ///< the centre's one neighbour that is placed already; none for a molecule's first bond
+    std::vector<int> sites;
+    std::vector<Angle> angles;
+    std::vector<Torsion> torsions;
+    std::vector<std::pair<int, int>> pairs;  ///< a new site, and one that repels it
+  };
+
+  std::vector<Joint> plan_joints() const;
+  void add_partners(Joint& joint, int site, int from, int at, int bonds, const std::vector<bool>& placed) const;
+  void add_molecule(const std::vector<Joint>& joints, std::optional<Vec3> anchor);
+
+  void extend(const Joint& joint);
+  void draw_next(const Joint& joint);
+  void branch(const Joint& joint);
+  /// Of each new site: its angle with the bond to `back`, and its azimuth about that bond.
+  using Bearings = std::vector<std::array<double, 2>>;
+  Bearings draw_bearings(const Joint& joint, Vec3 cis);
+  void place(const Joint& joint, int site, Vec3 cis, double bend, double twist);
+  Vec3 across(const Joint& joint, Vec3 direction) const;
+
+  /// Each in units of kT.
+  double repulsion(int site, int partner) const;
+  double confinement(int site) const;
+  double strain_between_branches(const Joint& joint, int site) const;
+  double cost_of_twist(const Joint& joint) const;
+
+  double bond_length(int a, int b) const { return bond_lengths_[blueprint_->bonds[std::max(a, b) - 1].type]; }
+  double draw_bend(const Joint& joint, int site);
   double draw(const std::vector<double>& cumulative);
   float& crowding(Vec3 point);
-  void add_terms(const Blueprint& blueprint, SiteIndex first);
 
   Setup& setup_;
-  Region region_;
+  Region whole_region_;
+  Region region_;  ///< of the molecule that is growing
   double thermal_energy_;
-  double bond_length_ = 0;
   Random random_;
-  std::vector<double> bend_weights_, twist_weights_;  ///< cumulative, over 0 to π
-  std::vector<LennardJones> cores_;                   ///< by type
-  int first_paired_ = 1;                              ///< the fewest bonds between two sites that pair
+  std::vector<double> bond_lengths_;  ///< by type
+  /// Cumulative over 0 to π, by type, and last for no term.
+  std::vector<std::vector<double>> bend_weights_, twist_weights_;
+  std::vector<LennardJones> cores_;  ///< by type
+  int first_paired_ = 1;             ///< the fewest bonds between two sites that pair
   std::array<int, 3> cells_{};
   std::vector<float> crowding_;
   int molecules_ = 0;
+  const Blueprint* blueprint_ = nullptr;  ///< of the molecule that is growing
+  std::vector<Vec3> positions_;           ///< of its sites
 };
 
 }  // namespace cetane::detail

@@ -7,6 +7,8 @@
 #include "cetane/errors.hpp"
 #include "cetane/maths.hpp"
 #include "cetane/text.hpp"
+#include "molecules/building/blueprint.hpp"
+#include "molecules/building/site_pattern.hpp"
 
 namespace cetane {
 namespace embedded {
@@ -18,24 +20,48 @@ namespace {
 /// Reads one table into a preset, a keyword and its values to a line.
 class TableReader {
  public:
-  explicit TableReader(Preset& preset) : preset_(preset) {}
+  TableReader(Preset& preset, int table) : preset_(preset), table_(table) {}
 
   void read(LineReader& reader) {
     Problems problems;
     while (const auto line = reader.next()) {
       const std::string text = plain_punctuation(line->substr(0, line->find('#')));
       split_words(text, words_);
+      place_ = reader.place();
       try {
         if (!words_.empty()) take(lower_case(words_[0]));
       } catch (const InputError& error) {
-        problems.add(error, reader.place() + ": ");
+        problems.add(error, place_ + ": ");
         if (lower_case(words_[0]) == "energy") break;
       }
     }
     problems.raise();
+    match_carbons_by_name();
   }
 
  private:
+  void require_first(const std::string& entry) {
+    if (const auto [first, is_new] = entries_.try_emplace(lower_case(entry), place_); !is_new) {
+      throw InputError(fmt::format("{} is given twice, here and at {}; keep one{}", shown(entry), first->second,
+                                   entry.ends_with("* *")
+                                       ? ", or name the sites that each is for, as in 'angle * CH * harmonic 31250 112'"
+                                       : ""));
+    }
+  }
+
+  /// A table of alkanes needs no patterns for sites that are called after their formulas.
+  void match_carbons_by_name() {
+    for (std::size_t bonds = 0; bonds < detail::carbon_names.size() && preset_.has_site("CH2"); ++bonds) {
+      const std::string name = detail::carbon_names[bonds];
+      const auto entry = entries_.find("site " + lower_case(name));
+      const bool has_pattern = std::ranges::any_of(preset_.site_rules, [&](const SiteRule& rule) {
+        return rule.table == table_ && lower_case(rule.site) == lower_case(name);
+      });
+      if (entry != entries_.end() && !has_pattern)
+        preset_.site_rules.push_back({name, fmt::format("[CH{}]", 4 - bonds), table_, entry->second});
+    }
+  }
+
   std::vector<double> numbers(std::size_t first, std::optional<std::size_t> count = {}) const {
     if (words_.size() < first || words_.size() - first != count.value_or(words_.size() - first)) {
       throw InputError(fmt::format("{} needs {} values, and has {}", shown(words_[0]), first - 1 + count.value_or(1),
@@ -75,20 +101,70 @@ class TableReader {
     energy_unit_ = kelvin[unit] * preset_.units.boltzmann;
   }
 
-  Form form(std::string_view kind) const {
-    std::vector<double> c = numbers(2);
-    const std::string style = lower_case(words_[1]);
+  /// From the word at `first`, which is the style.
+  Form form(std::string_view kind, std::size_t first) const {
+    std::vector<double> c = numbers(first + 1);
+    const std::string style = lower_case(words_[first]);
     for (std::size_t k = 0; k < c.size(); ++k) {
       const bool is_series = kind == "torsion" && style != "harmonic";
       if (is_series ? style != "nharmonic" || k > 0 : k == 0 || (style == "fene" && k == 2)) c[k] *= energy_unit();
     }
-    return {style, c};
+    if (kind != "torsion" || style != "trappe") return {style, c};
+    if (c.size() != 4) throw InputError(fmt::format("a trappe torsion needs c0 to c3, and has {} values", c.size()));
+    std::vector<double> powers = TorsionType::opls(2 * c[1], 2 * c[2], 2 * c[3], 0).polynomial();
+    powers.resize(5);
+    powers[0] += c[0];
+    return {"multi/harmonic", powers};
+  }
+
+  template <class Type>
+  void take_term(const std::string& kind, std::size_t count, std::vector<Type>& general) {
+    // The style is the last word before the numbers, so the sites' names are there or not by where it stands.
+    const auto is_word = [&](std::size_t k) { return k < words_.size() && !parse_number(words_[k]); };
+    const bool names_sites = is_word(count + 1);
+    if (!names_sites && is_word(2) && std::ranges::count(Type::styles(), lower_case(words_[1])) == 0) {
+      throw InputError(
+          fmt::format("this {} needs {} sites or none before its style; write * for any site", kind, count));
+    }
+    TermRule rule{std::vector<std::string>(count, "*"), {}, table_, place_};
+    for (std::size_t k = 0; k < count && names_sites; ++k) rule.sites[k] = words_[k + 1];
+    const std::size_t style = names_sites ? count + 1 : 1;
+    if (words_.size() != style + 1 || lower_case(words_[style]) != "missing")
+      rule.form = Type(form(kind, style)).form();
+    std::vector<std::string> key = rule.sites;
+    for (std::string& site : key) site = lower_case(site);
+    key = std::min(key, std::vector(key.rbegin(), key.rend()));
+    require_first(fmt::format("{} {}", kind, fmt::join(key, " ")));
+    if (std::ranges::all_of(key, [](const std::string& site) { return site == "*"; }))
+      general = rule.form ? std::vector{Type(*rule.form)} : std::vector<Type>{};
+    preset_.term_rules.push_back(rule);
+  }
+
+  void take_match() {
+    if (words_.size() != 3) throw InputError("'match' needs a site and a pattern, as in 'match CH3-ethane [CH3][CH3]'");
+    const detail::SitePattern pattern(words_[2]);
+    require_first("match " + std::string(words_[2]));
+    preset_.site_rules.push_back({std::string(words_[1]), std::string(words_[2]), table_, place_});
+  }
+
+  void take_cutoff() {
+    preset_.forces.cutoff = numbers(1, 1)[0];
+    if (preset_.forces.cutoff <= 0)
+      throw InputError(fmt::format("the cutoff is {}; give a positive length", preset_.forces.cutoff));
+  }
+
+  void take_special() {
+    const std::vector<double> weights = numbers(1, 3);
+    if (std::ranges::min(weights) < 0 || std::ranges::max(weights) > 1)
+      throw InputError(fmt::format("the special weights are {}; give each from 0 to 1", fmt::join(weights, ", ")));
+    std::ranges::copy(weights, preset_.forces.special.begin());
   }
 
   void take_site(bool is_metal) {
     const std::vector<double> c = numbers(2, 4);
-    if (c[0] <= 0 || c[1] < 0 || c[2] <= 0 || c[3] <= 0)
-      throw InputError("a site's mass, lengths and volume must be positive, and its epsilon not negative");
+    if (c[0] <= 0 || c[1] < 0 || c[2] <= 0 || (is_metal && c[3] <= 0))
+      throw InputError("a site's mass and lengths must be positive, and its epsilon not negative");
+    require_first("site " + std::string(words_[1]));
     const SiteParameters site{std::string(words_[1]),
                               c[0],
                               {c[1] * energy_unit(), is_metal ? c[2] / maths::sixth_root_of_two : c[2]},
@@ -107,7 +183,7 @@ class TableReader {
          [&] {
            forces.mixing = static_cast<Mixing>(choice({"lorentz-berthelot", "geometric"}));
          }},
-        {"cutoff", [&] { forces.cutoff = numbers(1, 1)[0]; }},
+        {"cutoff", [&] { take_cutoff(); }},
         {"tail",
          [&] {
            forces.tail = choice({"no", "yes"}) == 1;
@@ -116,22 +192,49 @@ class TableReader {
          [&] {
            forces.rigid_bonds = choice({"no", "yes"}) == 1;
          }},
-        {"special", [&] { std::copy_n(numbers(1, 3).begin(), 3, forces.special.begin()); }},
+        {"special", [&] { take_special(); }},
         {"site", [&] { take_site(false); }},
         {"metal", [&] { take_site(true); }},
-        {"bond", [&] { forces.bonds = {BondType(form("bond"))}; }},
-        {"angle", [&] { forces.angles = {AngleType(form("angle"))}; }},
-        {"torsion", [&] { forces.torsions = {TorsionType(form("torsion"))}; }}};
+        {"match", [&] { take_match(); }},
+        {"bond", [&] { take_term("bond", 2, forces.bonds); }},
+        {"angle", [&] { take_term("angle", 3, forces.angles); }},
+        {"torsion", [&] { take_term("torsion", 4, forces.torsions); }}};
+    for (const char* setting : {"mixing", "cutoff", "tail", "rigid-bonds", "special"}) {
+      if (keyword == setting) require_first(keyword);
+    }
     if (const auto known = keywords.find(keyword); known != keywords.end()) return known->second();
     throw InputError(
         shown(keyword) +
-        " is no keyword; use energy, mixing, cutoff, tail, rigid-bonds, special, site, metal, bond, angle or torsion");
+        " is no keyword; use energy, mixing, cutoff, tail, rigid-bonds, special, site, metal, match, bond, "
+        "angle or torsion");
   }
 
   Preset& preset_;
   std::vector<std::string_view> words_;
+  int table_;
+  std::string place_;                           ///< of the line that is being read
+  std::map<std::string, std::string> entries_;  ///< the place of each so far
   double energy_unit_ = 0;
 };
+
+/// A rule with a misspelt site would never fit, and nothing would show it.
+void check_sites_of_rules(const Preset& preset) {
+  Problems problems;
+  const auto check = [&](const std::string& site, const std::string& place) {
+    try {
+      preset.site(site);
+    } catch (const InputError& error) {
+      problems.add(error, place + ": ");
+    }
+  };
+  for (const SiteRule& rule : preset.site_rules) check(rule.site, rule.place);
+  for (const TermRule& rule : preset.term_rules) {
+    for (const std::string& site : rule.sites) {
+      if (site != "*") check(site, rule.place);
+    }
+  }
+  problems.raise();
+}
 
 }  // namespace
 
@@ -141,11 +244,13 @@ bool Preset::has_site(const std::string& name) const {
 }
 
 const SiteParameters& Preset::site(const std::string& name) const {
-  std::vector<std::string> known;
+  const std::string wanted = lower_case(name);
   for (const SiteParameters& candidate : sites) {
-    if (lower_case(candidate.name) == lower_case(name)) return candidate;
-    known.push_back(safe_word(candidate.name));
+    if (lower_case(candidate.name) == wanted) return candidate;
   }
+  std::vector<std::string> known;
+  known.reserve(sites.size());
+  for (const SiteParameters& candidate : sites) known.push_back(safe_word(candidate.name));
   throw InputError(
       fmt::format("the force field has no site or metal {}; it has {}", shown(name), fmt::join(known, ", ")));
 }
@@ -161,6 +266,7 @@ Preset load_preset(const std::vector<std::string>& tables, const Units& units, c
   Preset preset{units, {}, {}};
   std::vector<std::string> all = tables;
   if (!units.reduced()) all.insert(all.begin(), "heinz-metals");
+  int tables_read = 0;
   for (const std::string& name : all) {
     std::error_code ignored;
     std::optional<LineReader> reader;
@@ -172,8 +278,9 @@ Preset load_preset(const std::vector<std::string>& tables, const Units& units, c
       throw InputError(fmt::format("there is no force field {}; name a table's file, or one of {}", shown(name),
                                    fmt::join(preset_names(), ", ")));
     }
-    TableReader(preset).read(*reader);
+    TableReader(preset, tables_read++).read(*reader);
   }
+  check_sites_of_rules(preset);
   return preset;
 }
 

@@ -18,6 +18,9 @@ struct Region {
     return inwards + Vec3{0, 0, std::clamp(point.z, floor, ceiling) - point.z};
   }
 
+  /// For grafted chains, which stand all over the substrate, also beside a droplet.
+  Region without_sphere() const { return {floor, ceiling}; }
+
   Vec3 random_point(const Box& box, Random& random) const {
     Bounds around{box.lo, box.hi};
     if (radius < Bounds::far) around = {centre - Vec3{radius, radius, radius}, centre + Vec3{radius, radius, radius}};

@@ -10,14 +10,17 @@ namespace {
 
 class Confinement final : public ExternalForce {
  public:
-  Confinement(const Region& region, double stiffness) : region_(region), stiffness_(stiffness) {}
+  Confinement(const Region& region, std::vector<bool> grafted, double stiffness)
+      : region_(region), grafted_(std::move(grafted)), stiffness_(stiffness) {}
   Effect on(const Target& site, const Box& /*box*/, double /*time*/) const override {
-    const Vec3 way = region_.way_in(site.position);
+    const Vec3 way = (site.index < grafted_.size() && grafted_[site.index] ? region_.without_sphere() : region_)
+                         .way_in(site.position);
     return {stiffness_ * norm2(way), 2 * stiffness_ * way};
   }
 
  private:
   Region region_;
+  std::vector<bool> grafted_;
   double stiffness_;
 };
 
@@ -50,13 +53,14 @@ ForceField softened(const Setup& setup, double softness, double thermal_energy) 
 
 }  // namespace
 
-void relax(Setup& setup, const Region& region, int chain_types, double temperature, double site_size,
-           const Recipe& recipe) {
+void relax(Setup& setup, const Region& region, const std::vector<bool>& grafted, int chain_types, double temperature,
+           double site_size, const Recipe& recipe) {
   const double thermal_energy = setup.system.units.boltzmann * temperature;
   Setup held = setup;
   for (std::size_t type = chain_types; type < held.system.types.size(); ++type) held.system.types[type].frozen = true;
   held.forces.rigid_bonds = false;
-  held.forces.external = {std::make_shared<Confinement>(region, 30 * thermal_energy / (site_size * site_size))};
+  held.forces.external = {
+      std::make_shared<Confinement>(region, grafted, 30 * thermal_energy / (site_size * site_size))};
   const double timestep = natural_timestep(held.system, held.forces) /
                           std::sqrt(std::max(temperature / setup.system.units.room_temperature, 1.0));
   std::uint64_t seed = recipe.seed;
@@ -76,9 +80,10 @@ void relax(Setup& setup, const Region& region, int chain_types, double temperatu
     run(held.forces, 50, 0.2);
     run(held.forces, 200, 1);
   } catch (const Instability& instability) {
-    throw InputError(
-        "the chains cannot be packed as asked; lower the density, or give them more room. While relaxing, " +
-        instability.cause());
+    // The instability's own advice is for a run, and cannot be followed here.
+    throw InputError("the chains cannot be packed as asked: while they relax, " +
+                     instability.cause().substr(0, instability.cause().find(';')) +
+                     "; lower the density or the temperature, or give them more room");
   }
   setup.system.positions = std::move(held.system.positions);
 }

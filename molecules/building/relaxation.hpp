@@ -7,7 +7,8 @@
 namespace cetane::detail {
 
 /// Moves the sites of the first `chain_types` types; the others are held still. Leaves the velocities undefined.
-void relax(Setup& setup, const Region& region, int chain_types, double temperature, double site_size,
-           const Recipe& recipe);
+/// `grafted` says of each site of the chains whether its molecule is.
+void relax(Setup& setup, const Region& region, const std::vector<bool>& grafted, int chain_types, double temperature,
+           double site_size, const Recipe& recipe);
 
 }  // namespace cetane::detail

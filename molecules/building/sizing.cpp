@@ -25,32 +25,31 @@ struct Amount {
   }
 };
 
-Amount amount_of(const Chains& chains, const Preset& preset) {
-  const double bond = preset.forces.bonds.empty() ? Bounds::far : preset.forces.bonds[0].rest_length();
-  Amount amount;
-  for (const std::string& name : chains.sites) {
-    const SiteParameters& site = preset.site(name);
-    // A site adds what its sphere does not share with the one before; fused spheres pack closer than loose ones.
-    const double apart = amount.sites == 0 ? 1 : std::min(bond / site.pair.sigma, 1.0);
-    const double core = std::numbers::pi / 6 * maths::cube(site.pair.sigma) * (1.5 * apart - 0.5 * maths::cube(apart));
-    amount.add({1, site.mass, site.volume, core / (0.68 + 0.3 * (1 - apart))}, 1);
-  }
-  return amount;
+/// An alkane's branch point lies inside its neighbours, and its large σ says nothing of the room that it takes.
+bool is_buried(const Blueprint& blueprint, std::size_t site) {
+  return blueprint.is_alkane && blueprint.neighbours[site].size() > 2;
 }
 
 class Sizer {
  public:
-  Sizer(const Recipe& recipe, const std::optional<UnitCell>& cell) : recipe_(recipe), cell_(cell) {}
+  Sizer(const Recipe& recipe, const std::vector<Blueprint>& blueprints, const std::optional<UnitCell>& cell,
+        Setup& setup)
+      : recipe_(recipe), blueprints_(blueprints), cell_(cell), notes_(setup.notes) {
+    for (const BondType& bond : setup.forces.bonds) bond_lengths_.push_back(bond.rest_length());
+  }
 
   Sizing run() {
-    check();
-    for (const Chains& chains : recipe_.chains) {
-      for (const std::string& name : chains.sites)
-        sizing_.site_size = std::max(sizing_.site_size, recipe_.preset.site(name).pair.sigma);
+    for (const Blueprint& blueprint : blueprints_) {
+      for (std::size_t site = 0; site < blueprint.sites.size(); ++site) {
+        if (!is_buried(blueprint, site))
+          sizing_.site_size = std::max(sizing_.site_size, recipe_.preset.site(blueprint.sites[site]).pair.sigma);
+      }
     }
     Amount counted;
-    for (const Chains& chains : recipe_.chains)
-      counted.add(amount_of(chains, recipe_.preset), static_cast<double>(chains.count.value_or(0)));
+    for (std::size_t k = 0; k < blueprints_.size(); ++k) {
+      amounts_.push_back(amount_of(blueprints_[k]));
+      counted.add(amounts_[k], static_cast<double>(recipe_.chains[k].count.value_or(0)));
+    }
     choose_widths(volume_of(counted));
     const Amount all = count_chains();
     const double volume = recipe_.size ? volume_at(*recipe_.size) : volume_of(all);
@@ -74,33 +73,51 @@ class Sizer {
                       sizing_.size, narrowest));
     }
     if (recipe_.kind == Kind::melt) sizing_.widths = {sizing_.size, sizing_.size};
+    describe(all.mass / volume * recipe_.preset.units.to_density);
     return sizing_;
   }
 
  private:
-  bool is_grafted(const Chains& chains) const { return chains.grafted || recipe_.kind == Kind::brush; }
+  Amount amount_of(const Blueprint& blueprint) const {
+    Amount amount;
+    for (std::size_t k = 0; k < blueprint.sites.size(); ++k) {
+      const SiteParameters& site = recipe_.preset.site(blueprint.sites[k]);
+      const double sigma = std::min(site.pair.sigma, sizing_.site_size);
+      // A site adds what its sphere does not share with its parent; fused spheres pack closer than loose ones.
+      const double apart = k == 0 ? 1 : std::min(bond_lengths_[blueprint.bonds[k - 1].type] / sigma, 1.0);
+      const double core = std::numbers::pi / 6 * maths::cube(sigma) * (1.5 * apart - 0.5 * maths::cube(apart));
+      amount.add({1, site.mass, site.volume, core / (0.68 + 0.3 * (1 - apart))}, 1);
+    }
+    if (!(amount.liquid_volume > 0) && !recipe_.density) {
+      throw InputError(fmt::format("{}: the volumes of its sites add up to {:.3g}; correct them, or give a density",
+                                   blueprint.label, amount.liquid_volume));
+    }
+    return amount;
+  }
 
-  void check() const {
-    Problems problems;
-    if (recipe_.chains.empty()) problems.add("there are no chains to build; give at least one kind");
-    for (const Chains& chains : recipe_.chains) {
-      if (chains.sites.empty() || chains.count.value_or(0) < 0 || !(chains.share > 0))
-        problems.add("each kind of chain needs sites, and a positive count or share");
-      if (chains.sites.size() > 1 && recipe_.preset.forces.bonds.empty())
-        problems.add("the force field has no bond, so it builds single atoms only");
-      if (is_grafted(chains) && !cell_) problems.add("grafted chains need a substrate; add one");
+  /// Says whatever the recipe left open, or did not get.
+  void describe(double density) const {
+    const bool all_counted = std::ranges::all_of(recipe_.chains, [](const Chains& c) { return c.count.has_value(); });
+    const bool density_missed = recipe_.density && std::abs(density / *recipe_.density - 1) > 0.01;
+    const bool width_missed = recipe_.width && sizing_.widths != std::array{*recipe_.width, *recipe_.width};
+    std::string made = fmt::format("made {} molecules", fmt::join(sizing_.counts, " + "));
+    if (recipe_.kind != Kind::brush) {
+      made += fmt::format(", at a density of {:.4g} {} and {} of {:.4g}", density, recipe_.preset.units.density,
+                          recipe_.kind == Kind::droplet ? "a radius"
+                          : recipe_.kind == Kind::melt  ? "an edge"
+                                                        : "a thickness",
+                          sizing_.size);
     }
-    for (const auto& value :
-         {recipe_.size, recipe_.density, recipe_.width, recipe_.grafting_density, recipe_.temperature}) {
-      if (value && !(*value > 0 && std::isfinite(*value)))
-        problems.add("sizes, densities and the temperature must be positive");
+    if (recipe_.kind != Kind::melt)
+      made += fmt::format(", in a box {:.4g} by {:.4g} wide", sizing_.widths[0], sizing_.widths[1]);
+    if (width_missed) made += "; the `width` is rounded to whole cells of the substrate";
+    if (density_missed && recipe_.kind != Kind::brush)
+      made += "; with whole molecules in this box, the `density` cannot be met";
+    if (!all_counted || !recipe_.density || density_missed || width_missed) notes_.push_back(made);
+    for (std::size_t k = 0; k < blueprints_.size(); ++k) {
+      if (sizing_.counts[k] == 0 && !recipe_.chains[k].count)
+        notes_.push_back(blueprints_[k].label + ": there is room for none of these, so none is made");
     }
-    if (recipe_.kind == Kind::slit && !cell_) problems.add("a slit needs a substrate; add one");
-    if (recipe_.kind == Kind::melt && (cell_ || recipe_.width))
-      problems.add("a melt is a cube with no substrate; leave out the substrate and the width, or build a film");
-    if (cell_ && recipe_.substrate->cells && recipe_.width)
-      problems.add("both the width and the substrate's cells are given; keep one");
-    problems.raise();
   }
 
   double volume_of(const Amount& amount) const {
@@ -140,7 +157,7 @@ class Sizer {
 
   Amount count_chains() {
     const auto by_area = [&](const Chains& chains) {
-      return !chains.count && is_grafted(chains) && recipe_.grafting_density;
+      return !chains.count && is_grafted(recipe_, chains) && recipe_.grafting_density;
     };
     double grafted_shares = 0;
     for (const Chains& chains : recipe_.chains) grafted_shares += by_area(chains) ? chains.share : 0;
@@ -152,10 +169,14 @@ class Sizer {
       if (by_area(chains))
         count = std::round(*recipe_.grafting_density * sizing_.widths[0] * sizing_.widths[1] * chains.share /
                            grafted_shares);
-      (count ? known : filler).add(amount_of(chains, recipe_.preset), count.value_or(chains.share));
+      (count ? known : filler).add(amounts_[counts.size() - 1], count.value_or(chains.share));
     }
     if (filler.sites > 0 && !recipe_.size)
-      throw InputError("some chains have no count, and there is no size for them to fill; give one or the other");
+      throw InputError(
+          fmt::format("some chains have no count, and there is no size for them to fill; give a `count` or the `{}`",
+                      recipe_.kind == Kind::droplet ? "radius"
+                      : recipe_.kind == Kind::melt  ? "edge"
+                                                    : "thickness"));
     if (filler.sites == 0 && recipe_.size && recipe_.density && (is_solid_shape() || recipe_.width || cell_)) {
       throw InputError("the counts, the size and the density are all given, and any two set the third; leave one out");
     }
@@ -164,7 +185,7 @@ class Sizer {
     Amount all;
     for (std::size_t k = 0; k < counts.size(); ++k) {
       const double count = counts[k].value_or(std::round(portions * recipe_.chains[k].share));
-      all.add(amount_of(recipe_.chains[k], recipe_.preset), count);
+      all.add(amounts_[k], count);
       // The relaxation holds two more copies.
       require_room(all.sites, 30 * all.sites, "this recipe");
       sizing_.counts.push_back(static_cast<std::int64_t>(count));
@@ -174,12 +195,19 @@ class Sizer {
   }
 
   const Recipe& recipe_;
+  const std::vector<Blueprint>& blueprints_;
   const std::optional<UnitCell>& cell_;
+  std::vector<std::string>& notes_;
+  std::vector<double> bond_lengths_;  ///< by type
+  std::vector<Amount> amounts_;       ///< of one molecule of each kind
   Sizing sizing_;
 };
 
 }  // namespace
 
-Sizing size_up(const Recipe& recipe, const std::optional<UnitCell>& cell) { return Sizer(recipe, cell).run(); }
+Sizing size_up(const Recipe& recipe, const std::vector<Blueprint>& blueprints, const std::optional<UnitCell>& cell,
+               Setup& setup) {
+  return Sizer(recipe, blueprints, cell, setup).run();
+}
 
 }  // namespace cetane::detail

@@ -1,7 +1,7 @@
 // Works out a recipe's counts and dimensions.
 #pragma once
 
-#include "cetane/builder.hpp"
+#include "molecules/building/blueprint.hpp"
 
 namespace cetane::detail {
 
@@ -10,10 +10,12 @@ struct Sizing {
   double size = 0;                   ///< as in the recipe
   std::array<double, 2> widths{};
   std::array<int, 2> cells{};  ///< of the substrate
-  double site_size = 0;        ///< the largest σ of the chains
+  double site_size = 0;        ///< the largest σ of the chains, but for alkanes' buried branch points
 };
 
-/// Throws an InputError if the recipe is incomplete, says too much, or cannot be packed.
-Sizing size_up(const Recipe& recipe, const std::optional<UnitCell>& cell);
+/// Needs the setup's bonds, and adds to its notes. Throws an InputError if the recipe is incomplete, says too much, or
+/// cannot be packed.
+Sizing size_up(const Recipe& recipe, const std::vector<Blueprint>& blueprints, const std::optional<UnitCell>& cell,
+               Setup& setup);
 
 }  // namespace cetane::detail

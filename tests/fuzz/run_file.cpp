@@ -1,4 +1,5 @@
 // The document and the sections' readers, up to where they would open another file or build a system.
+#include "apps/cetane/run_file/built_system.hpp"
 #include "apps/cetane/run_file/sections.hpp"
 #include "tests/fuzz/fuzzing.hpp"
 
@@ -14,7 +15,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t siz
     read_engine(root["engine"]);
     read_stages(root["stage"], TypeNames());
     read_analyses(root["analysis"], nullptr);
-    read_recipe(root["build"], cetane::Units::real(), {});
+    read_recipe(root, cetane::Units::real(), {});
     report_unknown_keys(document, problems);
     to_toml(document);
     problems.raise();

@@ -87,6 +87,53 @@ TEST_CASE("every preset loads, and a user's table overrides one") {
   CHECK(load_preset({"trappe-ua", mine}, Units::real()).site("CH2").pair.sigma == 4);
 }
 
+TEST_CASE("an alkane's sites follow from its parents, and a change to the preset's forces holds for all its terms") {
+  Recipe recipe = octane(Recipe::Kind::melt);
+  recipe.chains[0].parents = {0, 1, 2, 3, 4, 5, 1};
+  const Setup branched = build(recipe);
+  CHECK(branched.system.type_of(1).name == "CH");
+  CHECK(branched.forces.angles.size() == 2);
+  CHECK(branched.forces.torsions.size() == 2);
+
+  recipe.preset.forces.angles = {AngleType::harmonic(50, 110)};
+  recipe.preset.forces.torsions.clear();
+  recipe.preset.forces.set_pair(0, 0, LennardJones{1, 1});
+  const Setup edited = build(recipe);
+  REQUIRE(edited.forces.angles.size() == 1);
+  CHECK(edited.forces.angles[0].form() == Form{"harmonic", {50, 110}});
+  CHECK(edited.system.torsions.empty());
+  CHECK(std::ranges::any_of(edited.notes, [](const std::string& note) { return note.ends_with("to the site CH3"); }));
+
+  recipe.chains[0].keep_sites = true;
+  CHECK(build(recipe).system.type_of(1).name == "CH2");
+}
+
+TEST_CASE("a preset that is made without a table builds alkanes by its sites' names") {
+  Recipe recipe = octane(Recipe::Kind::melt);
+  recipe.preset = {Units::real(), recipe.preset.sites, recipe.preset.forces};
+  recipe.chains[0].parents = {0, 1, 2, 3, 4, 5, 1};
+  const Setup setup = build(recipe);
+  CHECK(setup.system.type_of(1).name == "CH");
+  CHECK(setup.forces.angles.size() == 1);
+}
+
+TEST_CASE("a recipe gives a periodic z, lids, and a solvent in a brush") {
+  Recipe recipe{.kind = Recipe::Kind::film,
+                .preset = load_preset({"kremer-grest"}, Units::lj()),
+                .chains = {{.sites = blocks({{"A", 5}}), .count = 20}, {.sites = {"B"}, .count = 9, .solvent = true}},
+                .periodic = {{true, true, true}}};
+  CHECK(build(recipe).system.box.wraps(2));
+  recipe.periodic.reset();
+  recipe.lid = true;
+  CHECK(build(recipe).forces.external.size() == 2);
+  recipe.kind = Recipe::Kind::brush;
+  recipe.substrate = Substrate{.material = "A", .layers = 1};
+  const Setup brush = build(recipe);
+  CHECK(brush.forces.external.size() == 1);
+  CHECK(brush.system.type_of(0).frozen);
+  CHECK_FALSE(brush.system.type_of(100).frozen);
+}
+
 TEST_CASE("impossible requests are refused with the reason") {
   Recipe dense = octane(Recipe::Kind::melt);
   dense.density = 3;
@@ -94,6 +141,9 @@ TEST_CASE("impossible requests are refused with the reason") {
   Recipe unknown = octane(Recipe::Kind::film);
   unknown.substrate->material = "Xx";
   CHECK_MENTIONS(failure_of([&] { build(unknown); }), "Xx");
+  Recipe attractive = octane(Recipe::Kind::film);
+  attractive.substrate->epsilon = -1;
+  CHECK_MENTIONS(failure_of([&] { build(attractive); }), "substrate.epsilon");
   Recipe huge = octane(Recipe::Kind::melt);
   huge.chains[0].count = 120'000'000;
   CHECK_MENTIONS(failure_of([&] { build(huge); }), "memory");

@@ -1,5 +1,6 @@
 #include "apps/cetane/run_file/built_system.hpp"
 #include "apps/cetane/run_file/sections.hpp"
+#include "cetane/text.hpp"
 
 namespace cetane::app {
 namespace {
@@ -22,6 +23,9 @@ Chains read_chains(const Field& field, const Preset& preset) {
   if (field["sites"] ? field["length"] || field["site"] : !field["length"] && !field["site"]) {
     field.complain("give either a `length`, or the `sites` in order, as [[\"A\", 10], [\"B\", 10]]");
   }
+  if (field["sites"].is_list() && field["sites"].items().empty())
+    field["sites"].complain("the list is empty; give the sites in order, as [[\"A\", 10], [\"B\", 10]]");
+  chains.keep_sites = site || !runs.empty();
   field.attempt([&] {
     const auto count = static_cast<int>(length.value_or(1));
     chains.sites = !runs.empty()                     ? blocks(runs)
@@ -32,16 +36,26 @@ Chains read_chains(const Field& field, const Preset& preset) {
     chains.parents.push_back(static_cast<int>(parent.integer(1, longest_chain).value_or(1)) - 1);
   chains.count = field["count"].integer(0, max_sites);
   chains.share = field["share"].number(positive).value_or(1);
-  chains.grafted = field["grafted"].flag().value_or(false);
+  if (const auto grafted = field["grafted"].flag()) (*grafted ? chains.grafted : chains.solvent) = true;
   return chains;
+}
+
+/// A face may be written as a number, which loses its leading zeros.
+std::optional<std::string> read_face(const Field& face) {
+  if (!face || face.is_text()) return face.text();
+  const std::string number = face.written();
+  if (number == "1") return "001";
+  if (number == "100" || number == "110" || number == "111") return number;
+  face.complain(shown(number) + " is no face; give 001, 110 or 111");
+  return {};
 }
 
 Substrate read_substrate(const Field& field, const Preset& preset) {
   Substrate substrate;
   substrate.material = field["material"].text().value_or(preset.units.reduced() ? "A" : substrate.material);
-  if (preset.forces.cutoff > 0) field["material"].attempt([&] { preset.site(substrate.material); });
+  if (!preset.sites.empty()) field["material"].attempt([&] { preset.site(substrate.material); });
   substrate.lattice = field["lattice"].text().value_or(substrate.lattice);
-  substrate.face = field["face"].text().value_or(substrate.face);
+  substrate.face = read_face(field["face"]).value_or(substrate.face);
   substrate.lattice_constant = field["lattice_constant"].number(positive);
   if (const Field cell = field["cell"]) {
     substrate.cell = {cell["edges"].required("the cell's three edges").vector(positive).value_or(Vec3{1, 1, 1}), {}};
@@ -75,6 +89,8 @@ Recipe read_recipe(const Field& root, const Units& units, const std::filesystem:
                     .value_or(Kind::film);
   std::vector<std::string> tables;
   for (const Field& name : build["force_field"].one_or_more()) tables.push_back(name.text().value_or(""));
+  if (tables.empty() && build["force_field"])
+    build["force_field"].complain("the list is empty; name a table, or leave the key out");
   if (tables.empty()) tables.emplace_back(units.reduced() ? "kremer-grest" : "trappe-ua");
   build["force_field"].attempt([&] { recipe.preset = load_preset(tables, units, folder); });
   for (const Field& chains : build["chains"].required("the molecules, as [{ length = 16, count = 300 }]").one_or_more())
@@ -89,6 +105,10 @@ Recipe read_recipe(const Field& root, const Units& units, const std::filesystem:
   recipe.grafting_density = build["grafting_density"].number(positive);
   recipe.temperature = build["temperature"].number(positive);
   recipe.stiffness = build["stiffness"].number(not_negative);
+  recipe.vapour = build["vapour"].number(not_negative);
+  recipe.lid = build["lid"].flag().value_or(false);
+  if (const std::vector<Field> axes = root["system"]["periodic"].items(3); !axes.empty())
+    recipe.periodic = {axes[0].flag().value_or(true), axes[1].flag().value_or(true), axes[2].flag().value_or(true)};
   return recipe;
 }
 

@@ -3,43 +3,143 @@
 #include <fmt/format.h>
 
 #include "apps/cetane/run_file/sections.hpp"
+#include "cetane/text.hpp"
 
 namespace cetane::app {
 namespace {
 
-/// Gives a built system's one type of a bonded term the coefficients of the run file, if that has any.
+using Notes = std::vector<std::string>;
+
+/// Gives all of a built system's terms on so many `sites` the run file's coefficients, if that has any.
 template <class Type>
-void override_terms(const ReadOptions::Terms& given, std::string_view key, std::vector<Type>& types) {
+void override_terms(const ReadOptions::Terms& given, std::string_view kind, std::size_t sites, std::vector<Type>& types,
+                    std::vector<TermRule>& rules) {
   if (given.coefficients.empty() && given.style.empty()) return;
   if (given.coefficients.size() != 1 || !given.coefficients.contains(0) || (types.empty() && given.style.empty())) {
     throw InputError(fmt::format(
-        "forces.{}: a built system has one type of these; give a style, and coefficients for type 1 alone", key));
+        "forces.{0}s: give a style, and coefficients for type 1 alone, which then hold for all of a built system's "
+        "{0}s; or give '{0}' entries by their sites in a table of your own, and list that last in force_field",
+        kind));
   }
-  types = {Type({given.style.empty() ? types[0].form().style : given.style, given.coefficients.at(0)})};
+  try {
+    types = {Type({given.style.empty() ? types[0].form().style : given.style, given.coefficients.at(0)})};
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("forces.{}s: {}", kind, error.what()));
+  }
+  // With no general rule left to agree with, the new type holds over the other rules, whatever its values.
+  std::erase_if(rules, [&](const TermRule& rule) { return rule.sites == std::vector<std::string>(sites, "*"); });
+}
+
+/// The builder cannot tell these from keys that were left out.
+void note_idle_keys_at_their_defaults(const Field& build, const Recipe& recipe, Notes& notes) {
+  const std::vector<Field> chains = build["chains"].one_or_more();
+  for (std::size_t k = 0; k < chains.size(); ++k) {
+    if (chains[k]["share"] && chains[k]["count"] && recipe.chains[k].share == Chains{}.share)
+      notes.push_back(fmt::format("build: chains.{}: its `share` is not used, as it has a `count`", k));
+  }
+  if (!recipe.substrate || !recipe.substrate->cell) return;
+  for (const auto& [key, is_default] : {std::pair{"lattice", recipe.substrate->lattice == Substrate{}.lattice},
+                                        {"face", recipe.substrate->face == Substrate{}.face}}) {
+    if (build["substrate"][key] && is_default)
+      notes.push_back(fmt::format("build: substrate: the `{}` is not used, as there is a `cell`", key));
+  }
+}
+
+void note_idle_terms(const Field& forces, const Recipe& recipe, Setup& setup) {
+  const System& system = setup.system;
+  for (const auto& [key, is_empty] : {std::pair{"bonds", system.bonds.empty()},
+                                      {"angles", system.angles.empty()},
+                                      {"torsions", system.torsions.empty()}}) {
+    if (forces[key] && is_empty) setup.notes.push_back(fmt::format("forces.{0} is not used, as there are no {0}", key));
+  }
+  if (forces["angles"] && recipe.stiffness)
+    setup.notes.emplace_back("forces.angles is not used, as build.stiffness sets the angles");
+}
+
+void note_substrate_settings(const Field& forces, const Substrate& substrate, Notes& notes) {
+  if (forces["cutoff"] && substrate.cutoff)
+    notes.emplace_back("forces.cutoff does not hold between substrate and chains, as build.substrate.cutoff does");
+  if (forces["mixing"] && substrate.sigma)
+    notes.emplace_back("forces.mixing does not hold between substrate and chains, as build.substrate.sigma does");
+}
+
+/// Says where the rules of [[forces.pair]], which are `given`, undo the builder's or reach less far than they seem to.
+void note_pair_rules(const Setup& built, const ForceField& given, const Recipe& recipe, Notes& notes) {
+  const std::vector<SiteType>& types = built.system.types;
+  const auto is_in = [](const ForceField& forces, int a, int b) { return forces.pairs.contains(std::minmax(a, b)); };
+  const auto names = [&](int a, int b) { return safe_word(types[a].name) + " with " + safe_word(types[b].name); };
+  const auto& substrate = recipe.substrate;
+  for (const auto& [pair, rule] : given.pairs) {
+    const auto [a, b] = pair;
+    if (a != b && is_in(built.forces, a, b) && substrate &&
+        (substrate->epsilon || substrate->sigma || substrate->cutoff)) {
+      notes.push_back(fmt::format("forces.pair: the rule for {} replaces build.substrate's epsilon, sigma and cutoff",
+                                  names(a, b)));
+    }
+    std::vector<std::string> unchanged;
+    for (int other = 0; other < std::ssize(types); ++other) {
+      const auto add_if = [&](bool is_missed, int partner) {
+        if (is_missed && !is_in(given, partner, other)) unchanged.push_back(names(partner, other));
+      };
+      // Such as Au-top beside Au; and the pairs that the builder has mixed already.
+      add_if(types[other].name.starts_with(types[a].name + "-"), a == b ? other : b);
+      add_if(a != b && types[other].name.starts_with(types[b].name + "-"), a);
+      add_if(a == b && other != a && is_in(built.forces, a, other), a);
+    }
+    if (!unchanged.empty()) {
+      notes.push_back(fmt::format("forces.pair: the rule for {} does not change {}; give each a rule of its own",
+                                  names(a, b), fmt::join(unchanged, ", ")));
+    }
+  }
 }
 
 /// What [forces] says holds over the force field's table, also while the system is relaxed.
+void override_preset(const Field& forces, const std::filesystem::path& folder, Recipe& recipe, Notes& notes) {
+  Preset& preset = recipe.preset;
+  ReadOptions options{.forces = preset.forces};
+  read_force_settings(forces, folder, options);
+  preset.forces = options.forces;
+  preset.forces.pairs.clear();
+  override_terms(options.bonds, "bond", 2, preset.forces.bonds, preset.term_rules);
+  override_terms(options.angles, "angle", 3, preset.forces.angles, preset.term_rules);
+  override_terms(options.torsions, "torsion", 4, preset.forces.torsions, preset.term_rules);
+  const Truncation truncation = preset.forces.truncation;
+  if (forces["tail"]) {
+    // The builder would drop it from all but a melt, so it is set afterwards.
+    if (std::exchange(preset.forces.tail, false) && recipe.kind != Recipe::Kind::melt)
+      notes.emplace_back("forces.tail takes the density to be even throughout the box, which here it is not");
+  } else if (preset.forces.tail && truncation != Truncation::none && truncation != Truncation::shift) {
+    preset.forces.tail = false;
+    notes.emplace_back("build: the force field's `tail` correction is left out, as this truncation changes the forces");
+  }
+}
+
 Setup build_with_forces(const Field& root, Recipe recipe, const RunFile& run) {
   const std::filesystem::path folder = run.path.parent_path();
-  ReadOptions options{.forces = recipe.preset.forces};
-  read_force_settings(root["forces"], folder, options);
-  override_terms(options.bonds, "bonds", options.forces.bonds);
-  override_terms(options.angles, "angles", options.forces.angles);
-  override_terms(options.torsions, "torsions", options.forces.torsions);
-  options.forces.pairs.clear();
-  if (options.forces.truncation != Truncation::none && options.forces.truncation != Truncation::shift &&
-      !root["forces"]["tail"])
-    options.forces.tail = false;
-  recipe.preset.forces = options.forces;
+  const Field forces = root["forces"];
+  Notes notes;
+  override_preset(forces, folder, recipe, notes);
   recipe.seed = run.options.seed;
   recipe.engine = run.options.engine;
+  // The builder is lent the walls, to check them against its sites, unless [system] is about to change those.
+  const Field system = root["system"];
+  const bool sites_stay = !system["trim"] && !system["thin"] && !system["frozen"] && !system["replicate"];
+  Setup given;
   recipe.adjust = [&](Setup& setup) {
-    setup.forces.tail = root["forces"]["tail"].flag().value_or(setup.forces.tail);
-    Setup with_rules{{}, setup.forces};
-    read_system_forces(root["forces"], folder, TypeNames(&setup.system), with_rules);
-    setup.forces.pairs = with_rules.forces.pairs;
+    setup.forces.tail = forces["tail"].flag().value_or(setup.forces.tail);
+    given.forces.cutoff = setup.forces.cutoff;
+    read_system_forces(forces, folder, TypeNames(&setup.system), given);
+    note_pair_rules(setup, given.forces, recipe, notes);
+    for (const auto& [types, rule] : given.forces.pairs) setup.forces.pairs.insert_or_assign(types, rule);
+    if (sites_stay) std::ranges::copy(given.forces.external, std::back_inserter(setup.forces.external));
   };
-  return build(recipe);
+  Setup setup = build(recipe);
+  for (const auto& lent : given.forces.external) std::erase(setup.forces.external, lent);
+  note_idle_keys_at_their_defaults(root["build"], recipe, setup.notes);
+  note_idle_terms(forces, recipe, setup);
+  if (recipe.substrate) note_substrate_settings(forces, *recipe.substrate, setup.notes);
+  setup.notes.insert(setup.notes.end(), notes.begin(), notes.end());
+  return setup;
 }
 
 }  // namespace

@@ -1,6 +1,7 @@
 // Films, droplets, slits, brushes and melts.
 #pragma once
 
+#include <array>
 #include <functional>
 #include <optional>
 #include <string>
@@ -15,12 +16,15 @@ namespace cetane {
 
 /// One kind of molecule in a mixture.
 struct Chains {
-  std::vector<std::string> sites;  ///< the force field's names; a single one is an atom
+  /// The force field's names; a single one is an atom. Those of `alkane` are chosen anew, from the bonds.
+  std::vector<std::string> sites;
   /// Of a branched molecule: for each site after the first, the earlier one that it is bonded to. Default: a line.
   std::vector<int> parents{};
   std::optional<std::int64_t> count{};  ///< default: as many as fill the size
   double share = 1;                     ///< of the molecules, among the kinds that have no count
   bool grafted = false;                 ///< by its first site, which is frozen, to the substrate
+  bool solvent = false;                 ///< stays free in a brush, whose other chains are all grafted
+  bool keep_sites = false;              ///< builds even the names of `alkane` as they stand
 };
 
 /// CH3, CH2, …, CH3; or CH4.
@@ -33,7 +37,7 @@ struct Recipe {
     film,     ///< on a substrate, or free-standing; open along z
     droplet,  ///< a half sphere on a substrate, or a free sphere
     slit,     ///< between a substrate and its mirror image
-    brush,    ///< a film whose chains are all grafted
+    brush,    ///< a film whose chains are grafted
     melt,     ///< a periodic cube
   };
 
@@ -53,11 +57,16 @@ struct Recipe {
   /// Changes to the forces or the types, made before the overlaps are relaxed.
   std::function<void(Setup&)> adjust{};
   EngineSettings engine{};  ///< for the relaxation; the result does not depend on it
+  /// Default: all three axes of a melt, and else x and y. Only a droplet can have x or y open.
+  std::optional<std::array<bool, 3>> periodic{};
+  /// The empty height between the liquid and a lid, or its periodic image. Default: three cutoffs, or eight sites.
+  std::optional<double> vapour{};
+  bool lid = false;  ///< a purely repulsive wall above the vapour, and one below if there is no substrate
 };
 
 /// Grows the chains with the statistics of their force field, and relaxes their overlaps away. The same recipe gives
 /// the same system. Types are named after their sites; a slit's upper substrate has "-top" added, the frozen layer of
-/// a mobile one "-base", and a grafted site "-anchor".
+/// a mobile one "-base", and a grafted site "-anchor". The notes say what was guessed, and what had no effect.
 Setup build(const Recipe& recipe);
 
 /// The type with this name. Throws an InputError if there is none.

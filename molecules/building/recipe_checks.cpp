@@ -1,0 +1,140 @@
+#include "molecules/building/recipe_checks.hpp"
+
+#include <fmt/format.h>
+
+#include "cetane/errors.hpp"
+
+namespace cetane::detail {
+namespace {
+
+bool is_positive(double value) { return value > 0 && std::isfinite(value); }
+
+void check_numbers(const Recipe& recipe, Problems& problems) {
+  const Substrate substrate = recipe.substrate.value_or(Substrate{});
+  using Named = std::pair<const char*, std::optional<double>>;
+  for (const auto& [name, value] : {Named{"size", recipe.size},
+                                    {"density", recipe.density},
+                                    {"width", recipe.width},
+                                    {"grafting_density", recipe.grafting_density},
+                                    {"temperature", recipe.temperature},
+                                    {"substrate.spring", substrate.spring},
+                                    {"substrate.sigma", substrate.sigma},
+                                    {"substrate.cutoff", substrate.cutoff}}) {
+    if (value && !is_positive(*value)) problems.add(fmt::format("`{}` is {}; give a positive number", name, *value));
+  }
+  for (const auto& [name, value] :
+       {Named{"stiffness", recipe.stiffness}, {"vapour", recipe.vapour}, {"substrate.epsilon", substrate.epsilon}}) {
+    if (value && *value != 0 && !is_positive(*value))
+      problems.add(fmt::format("`{}` is {}; give zero or more", name, *value));
+  }
+  if (!is_positive(recipe.preset.forces.cutoff))
+    problems.add("the force field has no cutoff; give one in its table, or as forces.cutoff");
+}
+
+void check_boundaries(const Recipe& recipe, Problems& problems) {
+  const bool is_melt = recipe.kind == Recipe::Kind::melt;
+  const std::array<bool, 3> periodic = recipe.periodic.value_or(std::array{true, true, is_melt});
+  if (is_melt && (periodic != std::array{true, true, true} || recipe.lid || recipe.vapour)) {
+    problems.add(
+        "a melt fills a periodic cube, so it can have no axis open by `periodic`, no `lid` and no `vapour`; "
+        "build a film");
+    return;
+  }
+  if (recipe.kind != Recipe::Kind::droplet && !(periodic[0] && periodic[1]))
+    problems.add("a layer has no ends along x and y, and `periodic` opens one; make both periodic, or build a droplet");
+  if (recipe.lid && periodic[2]) problems.add("a `lid` needs an open z, and `periodic` closes it; keep one of the two");
+  if (recipe.lid && recipe.kind == Recipe::Kind::slit)
+    problems.add("a slit is closed by its upper plate; leave out the `lid`");
+}
+
+void note_idle_chain_keys(const Recipe& recipe, const std::vector<Blueprint>& blueprints,
+                          std::vector<std::string>& notes) {
+  const bool is_brush = recipe.kind == Recipe::Kind::brush;
+  const bool some_say_grafted = std::ranges::any_of(recipe.chains, &Chains::grafted);
+  bool has_grafted = false;
+  for (std::size_t k = 0; k < blueprints.size(); ++k) {
+    const Chains& chains = recipe.chains[k];
+    const Blueprint& blueprint = blueprints[k];
+    const auto note = [&](const char* text) { notes.push_back(blueprint.label + ": " + text); };
+    if (chains.count && chains.share != Chains{}.share) note("its `share` is not used, as it has a `count`");
+    if (blueprint.grafted && !chains.grafted && (some_say_grafted || blueprint.bonds.empty()))
+      note("it is grafted, as a brush's chains are unless they say `grafted = false`");
+    if (blueprint.grafted && chains.count && recipe.grafting_density)
+      note("the `grafting_density` is not used for it, as it has a `count`");
+    if (blueprint.grafted && recipe.kind == Recipe::Kind::droplet)
+      note("it is grafted all over the substrate, and still counts towards the droplet's volume");
+    has_grafted = has_grafted || blueprint.grafted;
+  }
+  if (!has_grafted && recipe.grafting_density)
+    notes.emplace_back("the `grafting_density` is not used, as no chain is grafted");
+  if (!has_grafted && is_brush) notes.emplace_back("this brush has no grafted chain");
+  if (is_brush && !is_held_to_thickness(recipe) && (recipe.size || recipe.density)) {
+    notes.emplace_back(
+        "a brush's chains may stretch to their full length: its `thickness` and `density` do not confine them, and "
+        "only set the counts and the width where nothing else does");
+  }
+}
+
+void note_idle_substrate_keys(const Substrate& substrate, std::vector<std::string>& notes) {
+  if (substrate.spring && substrate.motion != Substrate::Motion::tethered)
+    notes.emplace_back("substrate: the `spring` is not used, as the `motion` is not \"tethered\"");
+  if (!substrate.cell) return;
+  const Substrate usual;
+  for (const auto& [key, is_given] : {std::pair{"lattice", substrate.lattice != usual.lattice},
+                                      {"face", substrate.face != usual.face},
+                                      {"lattice_constant", substrate.lattice_constant.has_value()}}) {
+    if (is_given) notes.push_back(fmt::format("substrate: the `{}` is not used, as there is a `cell`", key));
+  }
+  const std::vector<Vec3>& basis = substrate.cell->basis;
+  if (std::ranges::any_of(basis, [&](Vec3 point) { return std::count(basis.begin(), basis.end(), point) > 1; }))
+    notes.emplace_back("substrate: the `basis` has a point twice, so two atoms lie in one place");
+}
+
+}  // namespace
+
+bool is_held_to_thickness(const Recipe& recipe) {
+  return recipe.size && std::ranges::any_of(recipe.chains, &Chains::solvent);
+}
+
+void check_recipe(const Recipe& recipe) {
+  Problems problems;
+  const std::optional<Substrate>& substrate = recipe.substrate;
+  if (recipe.chains.empty()) problems.add("there are no chains to build; give at least one kind");
+  for (const Chains& chains : recipe.chains) {
+    if (chains.sites.empty() || chains.count.value_or(0) < 0 || !is_positive(chains.share))
+      problems.add("each kind of chain needs sites, and a positive count or share");
+    if (chains.grafted && chains.solvent) problems.add("a kind of chain is both `grafted` and `solvent`; keep one");
+    if (is_grafted(recipe, chains) && !substrate && recipe.kind != Recipe::Kind::melt)
+      problems.add("grafted chains need a substrate; add one");
+    if (chains.grafted && recipe.kind == Recipe::Kind::melt)
+      problems.add("a melt has nothing to graft chains to; leave out `grafted`, or build a film on a substrate");
+  }
+  check_numbers(recipe, problems);
+  check_boundaries(recipe, problems);
+  if (recipe.kind == Recipe::Kind::slit && !substrate) problems.add("a slit needs a substrate; add one");
+  if (recipe.kind == Recipe::Kind::melt && (substrate || recipe.width))
+    problems.add("a melt is a cube with no substrate; leave out the substrate and the width, or build a film");
+  if (substrate && substrate->cells && recipe.width)
+    problems.add("both the width and the substrate's cells are given; keep one");
+  if (substrate && substrate->motion == Substrate::Motion::mobile && substrate->layers < 2)
+    problems.add("a mobile substrate's lowest layer is frozen; give it at least two `layers`");
+  problems.raise();
+}
+
+void note_what_has_no_effect(const Recipe& recipe, const std::vector<Blueprint>& blueprints,
+                             std::vector<std::string>& notes) {
+  note_idle_chain_keys(recipe, blueprints, notes);
+  if (recipe.substrate) note_idle_substrate_keys(*recipe.substrate, notes);
+  if (recipe.preset.forces.tail && recipe.kind != Recipe::Kind::melt)
+    notes.emplace_back("the force field's `tail` correction is left out, as it holds only in a bulk");
+  if (!recipe.stiffness) return;
+  if (std::ranges::all_of(blueprints, [](const Blueprint& blueprint) { return blueprint.angles.empty(); })) {
+    notes.emplace_back("the `stiffness` is not used, as no molecule has an angle");
+  } else if (!recipe.preset.forces.angles.empty()) {
+    notes.push_back(
+        fmt::format("the `stiffness` replaces the force field's {} angle by one that favours straight chains",
+                    recipe.preset.forces.angles[0].form().style));
+  }
+}
+
+}  // namespace cetane::detail
