@@ -7,6 +7,7 @@
 #include <stdexcept>
 
 #include "cetane/maths.hpp"
+#include "cetane/output_file.hpp"
 #include "cetane/text.hpp"
 
 namespace cetane {
@@ -49,8 +50,9 @@ std::string Table::cell(const Column& column, std::size_t row) {
   if (!std::isfinite(value)) return "-";
   const double error = column.errors.empty() ? 0 : column.errors[row];
   if (error > 1e-9 * std::abs(value) && error > 1e-9) {
-    return fmt::format("{0:.{2}f} ± {1:.{2}f}", value, error,
-                       std::max(1 - static_cast<int>(std::floor(maths::log10(error))), 0));
+    return fmt::format("{0:.{2}f} ± {1:.{2}f}{3}", value, error,
+                       std::max(1 - static_cast<int>(std::floor(maths::log10(error))), 0),
+                       row < column.too_short.size() && column.too_short[row] ? " or more" : "");
   }
   return std::abs(value) >= 1000 && std::abs(value) < 1e12
              ? fmt::format("{:.0f}", value)
@@ -70,7 +72,16 @@ std::string Table::text() const {
     for (std::size_t k = 0; k < cells.size(); ++k)
       lines[k] += std::string(widest - width(cells[k]) + (&column == columns.data() ? 0 : 2), ' ') + cells[k];
   }
+  for (const std::string& note : notes) lines.push_back("note: " + note);
   return fmt::format("{}\n", fmt::join(lines, "\n"));
+}
+
+void write_table(const std::filesystem::path& csv, const Table& table) {
+  const std::filesystem::path notes = std::filesystem::path(csv).replace_extension(".notes.txt");
+  // The notes come first and go last, so that a kill never leaves numbers without their warning.
+  if (!table.notes.empty()) write_file(notes, fmt::format("{}\n", fmt::join(table.notes, "\n")));
+  write_file(csv, table.csv());
+  if (std::error_code ignored; table.notes.empty()) std::filesystem::remove(notes, ignored);
 }
 
 }  // namespace cetane

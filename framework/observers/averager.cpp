@@ -1,20 +1,80 @@
+#include <fmt/format.h>
+
+#include <utility>
+
 #include "cetane/analysis.hpp"
 #include "cetane/errors.hpp"
-#include "cetane/maths.hpp"
-#include "cetane/output_file.hpp"
 #include "cetane/simulation.hpp"
+#include "framework/observers/block_errors.hpp"
 
 namespace cetane {
 namespace {
 
-constexpr std::size_t most_blocks = 16;
-constexpr std::size_t least_blocks_for_errors = 4;
+/// The first number of a saved memory. Format 1 has its count of frames there, which is never negative.
+constexpr double format_2_mark = -2;
+
+/// Long samples get fewer, to bound the memory.
+std::size_t most_blocks(std::size_t sample_size) { return sample_size > 30'000 ? 64 : 128; }
 
 void add_to(std::vector<double>& sums, const std::vector<double>& terms) {
-  if (sums.size() != terms.size())
-    throw InputError("an analysis gave another count of numbers than for its first frame");
-  for (std::size_t k = 0; k < sums.size(); ++k) sums[k] += terms[k];
+  sums.resize(std::max(sums.size(), terms.size()));
+  for (std::size_t k = 0; k < terms.size(); ++k) sums[k] += terms[k];
 }
+
+std::vector<double> means_of(std::vector<double> sums, std::size_t frames, const std::vector<double>& left_out = {}) {
+  for (std::size_t k = 0; k < left_out.size(); ++k) sums[k] -= left_out[k];
+  for (double& sum : sums) sum /= static_cast<double>(frames);
+  return sums;
+}
+
+/// The first row, and the one after the last, that the frames reached: a lag may be longer than the run.
+std::pair<std::size_t, std::size_t> reached_rows(const Table& table, bool at_both_ends) {
+  const Table::Column& key = table.columns.at(0);
+  std::size_t first = 0;
+  std::size_t end = table.rows();
+  while (end > 1 && key.words.empty() && std::isnan(key.values[end - 1])) --end;
+  while (at_both_ends && first + 1 < end && key.words.empty() && std::isnan(key.values[first])) ++first;
+  return {first, end};
+}
+
+void keep_rows(Table& table, std::pair<std::size_t, std::size_t> rows) {
+  const auto cut = [&](auto& cells) {
+    const auto at = [&](std::size_t row) {
+      return cells.begin() + static_cast<std::ptrdiff_t>(std::min(row, cells.size()));
+    };
+    cells = {at(rows.first), at(rows.second)};
+  };
+  for (Table::Column& column : table.columns) {
+    cut(column.values);
+    cut(column.errors);
+    cut(column.words);
+  }
+}
+
+class SavedNumbers {
+ public:
+  explicit SavedNumbers(std::span<const double> numbers) : rest_(numbers) {}
+
+  std::size_t left() const { return rest_.size(); }
+  std::vector<double> take(std::size_t size) {
+    require(size <= rest_.size());
+    const std::span<const double> taken = rest_.first(size);
+    rest_ = rest_.subspan(size);
+    return {taken.begin(), taken.end()};
+  }
+  std::size_t count(double least = 0) {
+    const double number = take(1)[0];
+    require(number >= least && number < 0x1p53);
+    return static_cast<std::size_t>(number);
+  }
+  static void require(bool is_sound) {
+    if (!is_sound)
+      throw InputError("what the checkpoint holds for an analysis is damaged; give it another `name` to start afresh");
+  }
+
+ private:
+  std::span<const double> rest_;
+};
 
 }  // namespace
 
@@ -25,54 +85,44 @@ void Averager::add(const Frame& frame) {
   if (analysis_->needs() && frame.simulation == nullptr)
     throw InputError("this analysis needs the forces, and so the run file");
   const std::vector<double> sample = analysis_->sample(frame, memory_);
-  if (frames_ == most_blocks * frames_a_block_) {
-    for (std::size_t k = 0; k < most_blocks / 2; ++k) {
-      add_to(blocks_[2 * k], blocks_[2 * k + 1]);
-      std::swap(blocks_[k], blocks_[2 * k]);
-    }
-    blocks_.resize(most_blocks / 2);
-    frames_a_block_ *= 2;
+  if (!blocks_.empty() && sample.size() != blocks_[0].size() && !analysis_->grows()) {
+    throw InputError(
+        "an analysis gave another count of numbers than for its first frame; if it means to, override `grows`");
   }
-  if (frames_++ % frames_a_block_ == 0) blocks_.emplace_back(blocks_.empty() ? sample.size() : blocks_[0].size());
+  if (frames_ % frames_a_block_ == 0 && blocks_.size() >= most_blocks(sample.size())) merge_blocks();
+  if (frames_++ % frames_a_block_ == 0) blocks_.emplace_back();
   add_to(blocks_.back(), sample);
 }
 
-std::vector<double> Averager::means_without(std::size_t left_out) const {
-  std::vector<double> means(blocks_[0].size());
-  for (std::size_t block = 0; block < blocks_.size(); ++block) {
-    if (block != left_out) add_to(means, blocks_[block]);
+void Averager::merge_blocks() {
+  for (std::size_t k = 0; k < blocks_.size(); k += 2) {
+    if (k + 1 < blocks_.size()) add_to(blocks_[k], blocks_[k + 1]);
+    blocks_[k / 2].swap(blocks_[k]);
   }
-  for (double& mean : means) mean /= static_cast<double>(frames_ - (left_out < blocks_.size() ? frames_a_block_ : 0));
-  return means;
+  blocks_.resize((blocks_.size() + 1) / 2);
+  frames_a_block_ *= 2;
 }
 
 Table Averager::results() const {
   if (frames_ == 0) return {};
-  Table table = analysis_->results(means_without(blocks_.size()));
-  const std::size_t whole_blocks = frames_ / frames_a_block_;
-  std::vector<Table> partial;
-  for (std::size_t block = 0; block < whole_blocks && whole_blocks >= least_blocks_for_errors; ++block)
-    partial.push_back(analysis_->results(means_without(block)));
-  const auto count = static_cast<double>(whole_blocks);
-  // Those left out are a smaller share of the frames than of the whole blocks, by the frames of the last, open one.
-  const double all_blocks = static_cast<double>(frames_) / static_cast<double>(frames_a_block_);
-  for (std::size_t column = 0; column < table.columns.size(); ++column) {
-    for (std::size_t row = 0; row < table.columns[column].errors.size(); ++row) {
-      double mean = 0;
-      for (const Table& other : partial) mean += other.columns[column].values[row] / count;
-      double spread = 0;
-      for (const Table& other : partial) spread += maths::square(other.columns[column].values[row] - mean);
-      table.columns[column].errors[row] =
-          partial.empty() ? std::nan("") : (all_blocks - 1) * std::sqrt(spread / ((count - 1) * all_blocks));
-    }
+  std::vector<double> total;
+  for (const std::vector<double>& block : blocks_) add_to(total, block);
+  Table table = analysis_->results(means_of(total, frames_));
+  const auto rows = reached_rows(table, analysis_->grows());
+  keep_rows(table, rows);
+  std::vector<Table> left_out(frames_ > frames_a_block_ ? frames_ / frames_a_block_ : 0);
+  for (std::size_t block = 0; block < left_out.size(); ++block) {
+    left_out[block] = analysis_->results(means_of(total, frames_ - frames_a_block_, blocks_[block]));
+    keep_rows(left_out[block], rows);
   }
-  // Rows that the frames never reached, such as lags longer than the run, are dropped.
-  const Table::Column& key = table.columns.at(0);
-  std::size_t rows = table.rows();
-  while (rows > 1 && key.words.empty() && std::isnan(key.values[rows - 1])) --rows;
-  for (Table::Column& column : table.columns) {
-    for (std::vector<double>* numbers : {&column.values, &column.errors})
-      numbers->resize(std::min(numbers->size(), rows));
+  detail::find_errors(table, left_out, frames_, frames_a_block_);
+  if (doubtful_frames_ + dropped_frames_ > 0) {
+    table.notes.push_back(fmt::format(
+        "the first {} frames were measured by an earlier release, which {}; `cetane analyse` measures a trajectory "
+        "afresh",
+        doubtful_frames_ + dropped_frames_,
+        dropped_frames_ > 0 ? "was wrong for this system, so they are left out"
+                            : "could be wrong for this system, and they are counted"));
   }
   return table;
 }
@@ -82,28 +132,52 @@ void Averager::observe(Simulation& simulation) {
 }
 
 void Averager::finish(Simulation& /*simulation*/) {
-  if (!csv_.empty() && frames_ > 0) write_file(csv_, results().csv());
+  if (!csv_.empty() && frames_ > 0) write_table(csv_, results());
 }
 
 std::vector<double> Averager::save() {
-  std::vector<double> saved{static_cast<double>(frames_), static_cast<double>(frames_a_block_),
-                            static_cast<double>(memory_.size())};
-  saved.insert(saved.end(), memory_.begin(), memory_.end());
-  for (const std::vector<double>& block : blocks_) saved.insert(saved.end(), block.begin(), block.end());
+  std::vector<double> saved{format_2_mark};
+  for (const std::size_t count : {doubtful_frames_, dropped_frames_, frames_, frames_a_block_})
+    saved.push_back(static_cast<double>(count));
+  const auto append = [&saved](const std::vector<double>& numbers) {
+    saved.push_back(static_cast<double>(numbers.size()));
+    saved.insert(saved.end(), numbers.begin(), numbers.end());
+  };
+  append(memory_);
+  std::ranges::for_each(blocks_, append);
   return saved;
 }
 
+/// Format 1 lacks the first three numbers, and its blocks share what follows the memory equally.
 void Averager::restore(const std::vector<double>& saved) {
-  frames_ = static_cast<std::size_t>(saved.at(0));
-  frames_a_block_ = static_cast<std::size_t>(saved.at(1));
-  auto next = saved.begin() + 3 + static_cast<std::ptrdiff_t>(saved.at(2));
-  memory_.assign(saved.begin() + 3, next);
-  blocks_.resize((frames_ + frames_a_block_ - 1) / frames_a_block_);
-  const std::ptrdiff_t size = blocks_.empty() ? 0 : (saved.end() - next) / static_cast<std::ptrdiff_t>(blocks_.size());
-  for (std::vector<double>& block : blocks_) {
-    block.assign(next, next + size);
-    next += size;
+  const bool is_old = saved.empty() || saved[0] != format_2_mark;
+  SavedNumbers numbers{std::span(saved).subspan(is_old ? 0 : 1)};
+  doubtful_frames_ = is_old ? 0 : numbers.count();
+  dropped_frames_ = is_old ? 0 : numbers.count();
+  frames_ = numbers.count();
+  frames_a_block_ = numbers.count(1);
+  memory_ = numbers.take(numbers.count());
+  const std::size_t blocks = (frames_ + frames_a_block_ - 1) / frames_a_block_;
+  SavedNumbers::require(blocks <= most_blocks(0));
+  blocks_.clear();
+  for (std::size_t k = 0; k < blocks; ++k)
+    blocks_.push_back(numbers.take(is_old ? numbers.left() / (blocks - k) : numbers.count()));
+  if (is_old) upgrade();
+}
+
+void Averager::upgrade() {
+  using OldSums = Analysis::OldSums;
+  OldSums worst = OldSums::sound;
+  for (std::size_t k = 0; k < blocks_.size(); ++k) {
+    const std::size_t frames = std::min(frames_a_block_, frames_ - k * frames_a_block_);
+    worst = std::max(worst, analysis_->upgrade_sums(blocks_[k], static_cast<double>(frames)));
   }
+  if (worst == OldSums::doubtful) doubtful_frames_ = frames_;
+  if (worst != OldSums::useless) return;
+  dropped_frames_ = std::exchange(frames_, 0);
+  frames_a_block_ = 1;
+  blocks_.clear();
+  memory_.clear();
 }
 
 }  // namespace cetane

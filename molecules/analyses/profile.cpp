@@ -1,104 +1,150 @@
+#include <fmt/format.h>
+
+#include <utility>
+
 #include "cetane/analyses.hpp"
 #include "molecules/analyses/selection.hpp"
 
 namespace cetane {
 namespace {
 
+/// A sample is a heading and then cells: first the bins of the box, and then, along an open axis and only as far as
+/// sites have gone, those below and above it by turns. The last two possible cells take all that is further out.
 class Profile final : public Analysis {
  public:
-  Profile(const System& system, double bin, const std::vector<int>& types, bool rigid_bonds)
+  Profile(const System& system, double bin, const std::vector<int>& types, bool rigid_bonds, const ForceField& forces)
       : units_(system.units),
         axis_(detail::normal_axis(system)),
-        chosen_(detail::select_sites(system, types)),
-        freedoms_(system.size(), system.box.dimensions) {
-    const bool wraps = system.box.wraps(axis_);
+        wraps_(system.box.wraps(axis_)),
+        chosen_(system, types, forces),
+        freedoms_(system.size()),
+        bin_(bin) {
     // Along an open axis the bins' edges are multiples of their width.
-    origin_ = wraps ? system.box.lo[axis_] : bin * std::floor(system.box.lo[axis_] / bin);
-    const double range = system.box.hi[axis_] - origin_;
-    bins_ = detail::count_bins(range, bin);
-    width_ = wraps ? range / static_cast<double>(bins_) : bin;
+    origin_ = wraps_ ? system.box.lo[axis_] : bin * std::floor(system.box.lo[axis_] / bin);
+    bins_ = detail::count_bins(system.box.hi[axis_] - origin_, bin);
+    Bounds sites;
+    for (SiteIndex site = 0; site < system.size(); ++site) {
+      freedoms_[site] = system.type_of(site).frozen ? 0 : system.box.dimensions;
+      if (!chosen_[site]) continue;
+      sites.include(system.positions[site]);
+      meets_frozen_ = meets_frozen_ || system.type_of(site).frozen;
+    }
+    // An open axis's box need not be where the sites are.
+    if (!wraps_ && (sites.lo[axis_] > system.box.hi[axis_] || sites.hi[axis_] < origin_))
+      origin_ = bin * std::floor(sites.lo[axis_] / bin);
     std::vector<std::vector<SiteIndex>> bonded(system.bonds.empty() ? 0 : system.size());
     for (const Bond& bond : system.bonds) {
       for (const int end : {0, 1}) {
         const SiteIndex middle = bond.sites[end];
-        freedoms_[middle] -= rigid_bonds ? 0.5 : 0;
-        for (const SiteIndex earlier : bonded[middle]) {
-          if (chosen_[middle]) triples_.push_back({earlier, middle, bond.sites[1 - end]});
-        }
-        bonded[middle].push_back(bond.sites[1 - end]);
+        const SiteIndex other = bond.sites[1 - end];
+        if (!chosen_[middle]) continue;
+        if (rigid_bonds && !system.type_of(middle).frozen) freedoms_[middle] -= system.type_of(other).frozen ? 1 : 0.5;
+        meets_frozen_ = meets_frozen_ || (rigid_bonds && system.type_of(other).frozen);
+        for (const SiteIndex earlier : bonded[middle]) triples_.push_back({earlier, middle, other});
+        bonded[middle].push_back(other);
       }
     }
   }
 
+  bool grows() const override { return !wraps_; }
+
   std::vector<double> sample(const Frame& frame, std::vector<double>& /*memory*/) const override {
     const System& system = frame.system;
     const Box& box = system.box;
-    // The last row takes what lies outside.
-    std::vector<double> sums((bins_ + 1) * parts);
-    const double width = box.wraps(axis_) ? box.edges()[axis_] / static_cast<double>(bins_) : width_;
-    const auto row_at = [&](Vec3 point) {
-      const double place = (box.wrap(point)[axis_] - (box.wraps(axis_) ? box.lo[axis_] : origin_)) / width;
-      return &sums[parts *
-                   (place >= 0 && place < static_cast<double>(bins_) ? static_cast<std::size_t>(place) : bins_)];
-    };
+    std::vector<double> sums(heading_size + bins_ * parts);
+    sums[lowest_edge] = wraps_ ? box.lo[axis_] : origin_;
+    sums[width] = wraps_ ? box.edges()[axis_] / static_cast<double>(bins_) : bin_;
+    sums[bin_volume] = box.volume() / box.edges()[axis_] * sums[width];
+    sums[with_velocities] = frame.has_velocities ? 1 : 0;
     const auto link = [&](SiteIndex from, SiteIndex to) {
       return box.nearest_image(system.positions[to] - system.positions[from]);
     };
-    const double bin_volume = box.volume() / box.edges()[axis_] * width;
     for (SiteIndex site = 0; site < system.size(); ++site) {
       if (!chosen_[site]) continue;
-      double* const row = row_at(system.positions[site]);
+      double* const cell = cell_at(box.wrap(system.positions[site]), sums);
       const double its_mass = system.type_of(site).mass;
-      row[density] += its_mass / bin_volume;
-      row[mass] += its_mass;
-      row[freedoms] += freedoms_[site];
-      row[twice_kinetic] += its_mass * norm2(system.velocities[site]);
-      for (int axis = 0; axis < 3; ++axis) row[momentum + axis] += its_mass * system.velocities[site][axis];
+      cell[mass] += its_mass;
+      if (!frame.has_velocities) continue;
+      cell[moving_mass] += its_mass;
+      cell[freedoms] += freedoms_[site];
+      cell[twice_kinetic] += its_mass * norm2(system.velocities[site]);
+      for (int axis = 0; axis < 3; ++axis) cell[momentum + axis] += its_mass * system.velocities[site][axis];
     }
     for (const auto& sites : triples_) {
       const Vec3 chord = link(sites[0], sites[1]) + link(sites[1], sites[2]);
       if (chord == Vec3{}) continue;
-      double* const row = row_at(system.positions[sites[1]]);
-      row[order] += 1.5 * chord[axis_] * chord[axis_] / norm2(chord) - 0.5;
-      ++row[chords];
+      double* const cell = cell_at(box.wrap(system.positions[sites[1]]), sums);
+      cell[order] += 1.5 * chord[axis_] * chord[axis_] / norm2(chord) - 0.5;
+      ++cell[chords];
     }
     for (const auto& [type, sites] : system.torsions) {
       if (!chosen_[sites[1]] || !chosen_[sites[2]]) continue;
       const Vec3 middle = link(sites[1], sites[2]);
       const Vec3 m = cross(link(sites[0], sites[1]), middle);
       const Vec3 n = cross(middle, link(sites[2], sites[3]));
-      double* const row = row_at(system.positions[sites[1]] + middle / 2);
-      row[gauche] += dot(m, n) > -0.5 * norm(m) * norm(n) ? 1 : 0;
-      ++row[torsions];
+      double* const cell = cell_at(box.wrap(system.positions[sites[1]] + middle / 2), sums);
+      cell[gauche] += dot(m, n) > -0.5 * norm(m) * norm(n) ? 1 : 0;
+      ++cell[torsions];
     }
-    sums.back() = width;
     return sums;
   }
 
   Table results(const std::vector<double>& means) const override {
-    const std::string speed = std::string(units_.length) + "/" + std::string(units_.time);
-    Table table;
-    for (std::size_t bin = 0; bin < bins_; ++bin) {
-      const double* const row = &means[bin * parts];
-      const Vec3 flow{detail::ratio(row[momentum], row[mass]), detail::ratio(row[momentum + 1], row[mass]),
-                      detail::ratio(row[momentum + 2], row[mass])};
-      table.add(axis_ == 2 ? "z" : "y", std::string(units_.length),
-                origin_ + (static_cast<double>(bin) + 0.5) * means.back());
-      table.add_average("density", std::string(units_.density), row[density] * units_.to_density);
-      table.add_average("order", "", detail::ratio(row[order], row[chords]));
-      table.add_average("gauche", "", detail::ratio(row[gauche], row[torsions]));
-      table.add_average("temperature", std::string(units_.temperature),
-                        detail::ratio(row[twice_kinetic] - row[mass] * norm2(flow), row[freedoms]) *
-                            units_.kinetic_to_energy / units_.boltzmann);
-      for (int axis = 0; axis <= axis_; ++axis) table.add_average(std::string("v") + "xyz"[axis], speed, flow[axis]);
+    const auto bins = static_cast<std::ptrdiff_t>(bins_);
+    const auto reach = static_cast<std::ptrdiff_t>((means.size() - heading_size) / parts - bins_) / 2;
+    const auto cell_of = [&](std::ptrdiff_t bin) { return &means[start_of(bin, bins)]; };
+    // The rows run from the lowest bin with any mass to the highest, and cover the box.
+    std::ptrdiff_t lowest = -reach;
+    std::ptrdiff_t highest = bins - 1 + reach;
+    while (lowest < 0 && cell_of(lowest)[mass] == 0) ++lowest;
+    while (highest >= bins && cell_of(highest)[mass] == 0) --highest;
+    const std::ptrdiff_t rows_outside = reach > most_bins_outside ? most_bins_outside + unresolved_rows : reach;
+
+    Table table{{}, chosen_.notes()};
+    for (std::ptrdiff_t bin = -rows_outside; bin < bins + rows_outside; ++bin) {
+      const std::ptrdiff_t kept = std::clamp(bin, -reach, bins - 1 + reach);
+      const double height = means[lowest_edge] + (static_cast<double>(bin) + 0.5) * means[width];
+      std::array<double, parts> spread{};
+      spread[mass] = cell_of(kept)[mass] / unresolved_rows;
+      add_row(table, kept >= lowest && kept <= highest ? height : std::nan(""),
+              is_resolved(bin) ? cell_of(kept) : spread.data(), means[bin_volume]);
+    }
+    for (const std::ptrdiff_t bin : {lowest, highest}) {
+      if (is_resolved(bin)) continue;
+      table.notes.push_back(fmt::format(
+          "{:.2g}% of the mass lay {} {} = {:.6g}, and is not resolved: the {} {} rows share it evenly, so that the "
+          "density adds up. A wider `bin` reaches further",
+          100 * cell_of(bin)[mass] / total(means, mass), bin < 0 ? "below" : "above", "xyz"[axis_],
+          origin_ + static_cast<double>(bin < 0 ? bin + 1 : bin) * bin_, bin < 0 ? "first" : "last", unresolved_rows));
+    }
+    if (means[with_velocities] == 0) {
+      table.notes.emplace_back(
+          "the trajectory has no velocities, so there is no temperature or flow; run with output.velocities = true");
     }
     return table;
   }
 
+  /// Format 1 has no heading, a density where `mass` is, and one last cell for all outside, which ends with the width.
+  OldSums upgrade_sums(std::vector<double>& sums, double frames) const override {
+    if (chosen_.guessed() || sums.size() != (bins_ + 1) * parts) return OldSums::useless;
+    const double widths = std::exchange(sums.back(), 0);
+    sums.insert(sums.begin(), {frames * origin_, widths, 0, frames});
+    sums[bin_volume] = frames * total(sums, moving_mass) / total(sums, mass);
+    for (std::size_t cell = heading_size; cell < sums.size(); cell += parts)
+      sums[cell + mass] = sums[cell + moving_mass];
+    const double outside = sums[sums.size() - parts + mass];
+    if (outside > 0.01 * total(sums, mass)) return OldSums::useless;
+    sums.resize(sums.size() - parts);
+    if (outside == 0) return meets_frozen_ ? OldSums::doubtful : OldSums::sound;
+    sums[sums.size() - parts + mass] += outside;
+    return OldSums::doubtful;
+  }
+
  private:
+  enum Heading : std::size_t { lowest_edge, width, bin_volume, with_velocities, heading_size };
   enum Part : std::size_t {
-    density,
     mass,
+    moving_mass,  ///< of the sites whose velocities are known
     freedoms,
     twice_kinetic,
     momentum,
@@ -108,20 +154,72 @@ class Profile final : public Analysis {
     torsions,
     parts
   };
+  /// On each side of the box. This bounds the cost, however far vapour flies.
+  static constexpr std::ptrdiff_t most_bins_outside = 4096;
+  /// One row for all beyond would look like a dense layer.
+  static constexpr std::ptrdiff_t unresolved_rows = 1024;
+
+  /// Where a bin's cell lies in a sample. Bins count from the bottom of the box, which has so many.
+  static std::size_t start_of(std::ptrdiff_t bin, std::ptrdiff_t bins) {
+    const std::ptrdiff_t cell = bin < 0 ? bins - 2 * (bin + 1) : bin >= bins ? 2 * bin - bins + 1 : bin;
+    return heading_size + parts * static_cast<std::size_t>(cell);
+  }
+
+  bool is_resolved(std::ptrdiff_t bin) const {
+    return bin >= -most_bins_outside && bin < static_cast<std::ptrdiff_t>(bins_) + most_bins_outside;
+  }
+
+  /// Lengthens the sample if it must.
+  double* cell_at(Vec3 wrapped, std::vector<double>& sums) const {
+    const auto bins = static_cast<std::ptrdiff_t>(bins_);
+    const double margin = wraps_ ? 0 : most_bins_outside + 1;
+    const auto bin =
+        static_cast<std::ptrdiff_t>(std::clamp(std::floor((wrapped[axis_] - sums[lowest_edge]) / sums[width]), -margin,
+                                               static_cast<double>(bins - 1) + margin));
+    const std::ptrdiff_t reach = std::max({-bin, bin - bins + 1, std::ptrdiff_t{0}});
+    const std::size_t size = heading_size + parts * (bins_ + 2 * static_cast<std::size_t>(reach));
+    if (size > sums.size()) sums.resize(size);
+    return &sums[start_of(bin, bins)];
+  }
+
+  static double total(const std::vector<double>& sums, Part part) {
+    double sum = 0;
+    for (std::size_t cell = heading_size; cell < sums.size(); cell += parts) sum += sums[cell + part];
+    return sum;
+  }
+
+  void add_row(Table& table, double height, const double* cell, double volume) const {
+    const std::string speed = std::string(units_.length) + "/" + std::string(units_.time);
+    Vec3 flow;
+    for (int axis = 0; axis < 3; ++axis) flow[axis] = detail::ratio(cell[momentum + axis], cell[moving_mass]);
+    table.add(axis_ == 2 ? "z" : "y", std::string(units_.length), height);
+    table.add_average("density", std::string(units_.density), cell[mass] / volume * units_.to_density);
+    table.add_average("order", "", detail::ratio(cell[order], cell[chords]));
+    table.add_average("gauche", "", detail::ratio(cell[gauche], cell[torsions]));
+    // What one site alone leaves after its own flow is rounding.
+    const double thermal = cell[twice_kinetic] - cell[moving_mass] * norm2(flow);
+    table.add_average("temperature", std::string(units_.temperature),
+                      detail::ratio(thermal > 1e-12 * cell[twice_kinetic] ? thermal : 0, cell[freedoms]) *
+                          units_.kinetic_to_energy / units_.boltzmann);
+    for (int axis = 0; axis <= axis_; ++axis) table.add_average(std::string("v") + "xyz"[axis], speed, flow[axis]);
+  }
 
   Units units_;
   int axis_;
-  std::vector<bool> chosen_;
+  bool wraps_;
+  detail::Selection chosen_;
   std::vector<double> freedoms_;
+  bool meets_frozen_ = false;                      ///< whether frozen sites bear on the degrees of freedom
   std::vector<std::array<SiteIndex, 3>> triples_;  ///< two bonds in a row
-  double origin_ = 0, width_ = 0;
+  double bin_, origin_ = 0;
   std::size_t bins_ = 0;
 };
 
 }  // namespace
 
-AnalysisPtr profile(const System& system, double bin, const std::vector<int>& types, bool rigid_bonds) {
-  return std::make_shared<Profile>(system, bin, types, rigid_bonds);
+AnalysisPtr profile(const System& system, double bin, const std::vector<int>& types, bool rigid_bonds,
+                    const ForceField& forces) {
+  return std::make_shared<Profile>(system, bin, types, rigid_bonds, forces);
 }
 
 }  // namespace cetane

@@ -1,8 +1,10 @@
 #include <fmt/format.h>
 
 #include <numbers>
+#include <numeric>
 
 #include "cetane/analyses.hpp"
+#include "cetane/errors.hpp"
 #include "cetane/maths.hpp"
 #include "molecules/analyses/selection.hpp"
 
@@ -12,7 +14,7 @@ namespace {
 /// Sites by cell, with cells at least `range` wide. Along an open axis, strays fall into the outermost.
 class CellGrid {
  public:
-  CellGrid(const System& system, const std::vector<bool>& chosen, double range) : box_(system.box) {
+  CellGrid(const System& system, const detail::Selection& chosen, double range) : box_(system.box) {
     const double most = maths::cbrt(static_cast<double>(system.size())) + 3;
     for (int axis = 0; axis < box_.dimensions; ++axis)
       counts_[axis] = static_cast<int>(std::clamp(box_.edges()[axis] / range, 1.0, most));
@@ -55,31 +57,47 @@ class CellGrid {
   std::vector<std::vector<SiteIndex>> cells_;
 };
 
+/// The shifts to all the images that can lie within the range of a nearest one. A box may shrink to under twice the
+/// range; until then there is only the shift of zero.
+std::vector<Vec3> image_shifts(const Box& box, double range) {
+  std::vector<Vec3> shifts{{}};
+  for (int axis = 0; axis < 3; ++axis) {
+    const std::vector<Vec3> so_far = shifts;
+    const double edge = box.edges()[axis];
+    for (int boxes = 1; box.wraps(axis) && (boxes - 0.5) * edge < range; ++boxes) {
+      Vec3 along;
+      along[axis] = boxes * edge;
+      for (const Vec3& shift : so_far) shifts.insert(shifts.end(), {shift - along, shift + along});
+    }
+  }
+  return shifts;
+}
+
 class RadialDistribution final : public Analysis {
  public:
   RadialDistribution(const System& system, double bin, double range, const std::vector<int>& types,
-                     const std::vector<int>& other_types)
+                     const std::vector<int>& other_types, const ForceField& forces)
       : units_(system.units),
-        dimensions_(system.box.dimensions),
+        first_box_(system.box),
         bins_(detail::count_bins(range, bin)),
         width_(range / static_cast<double>(bins_)),
-        centres_(detail::select_sites(system, types)),
-        others_(detail::select_sites(system, other_types.empty() ? types : other_types)),
+        centres_(system, types, forces),
+        others_(system, other_types.empty() ? types : other_types, forces),
         molecule_of_(system.size()) {
     for (int axis = 0; axis < 3; ++axis) {
       if (system.box.wraps(axis) && 2 * range > system.box.edges()[axis])
-        throw InputError(
-            fmt::format("g(r) can reach half the box, {:.4g}; shorten its range", system.box.edges()[axis] / 2));
+        throw InputError(fmt::format("g(r) can reach half the box; shorten its `range` to {:.4g}",
+                                     0.4995 * system.box.edges()[axis]));
     }
     // A substrate block is no molecule here.
     std::iota(molecule_of_.begin(), molecule_of_.end(), 0);
     const Molecules molecules = find_molecules(system);
     for (std::size_t k = 0; k < molecules.size(); ++k) {
-      if (std::all_of(molecules[k].begin(), molecules[k].end(),
-                      [&](SiteIndex site) { return system.type_of(site).frozen; }))
-        continue;
+      if (detail::count_frozen(system, molecules[k]) == molecules[k].size()) continue;
       for (const SiteIndex site : molecules[k]) molecule_of_[site] = molecules[k].front();
     }
+    for (SiteIndex site = 0; site < system.size(); ++site)
+      pairs_ += centres_[site] ? static_cast<double>(others_.count() - (others_[site] ? 1 : 0)) : 0;
   }
 
   /// The counts of pairs, then the centres, and the density of pairs in an ideal gas.
@@ -87,16 +105,19 @@ class RadialDistribution final : public Analysis {
     const System& system = frame.system;
     const double range = width_ * static_cast<double>(bins_);
     const CellGrid grid(system, others_, range);
-    const auto others = static_cast<double>(std::count(others_.begin(), others_.end(), true));
+    const std::vector<Vec3> shifts = image_shifts(system.box, range);
     std::vector<double> sums(bins_ + 2);
+    sums[bins_] = static_cast<double>(centres_.count());
+    sums[bins_ + 1] = pairs_ / system.box.volume();
     for (SiteIndex site = 0; site < system.size(); ++site) {
       if (!centres_[site]) continue;
-      ++sums[bins_];
-      sums[bins_ + 1] += (others - (others_[site] ? 1 : 0)) / system.box.volume();
       grid.for_each_near(system.positions[site], [&](SiteIndex other) {
-        const double r2 = norm2(system.box.nearest_image(system.positions[other] - system.positions[site]));
-        if (r2 < range * range && molecule_of_[other] != molecule_of_[site])
-          ++sums[std::min(static_cast<std::size_t>(std::sqrt(r2) / width_), bins_ - 1)];
+        if (molecule_of_[other] == molecule_of_[site]) return;
+        const Vec3 nearest = system.box.nearest_image(system.positions[other] - system.positions[site]);
+        for (const Vec3& shift : shifts) {
+          const double r2 = norm2(nearest + shift);
+          if (r2 < range * range) ++sums[std::min(static_cast<std::size_t>(std::sqrt(r2) / width_), bins_ - 1)];
+        }
       });
     }
     return sums;
@@ -104,33 +125,51 @@ class RadialDistribution final : public Analysis {
 
   Table results(const std::vector<double>& means) const override {
     const auto ball = [&](std::size_t bin) {
-      return std::numbers::pi * (dimensions_ == 3 ? 4.0 / 3 : 1) *
-             maths::pow(width_ * static_cast<double>(bin), dimensions_);
+      return std::numbers::pi * (first_box_.dimensions == 3 ? 4.0 / 3 : 1) *
+             maths::pow(width_ * static_cast<double>(bin), first_box_.dimensions);
     };
-    Table table;
+    Table table{{}, centres_.notes()};
     double within = 0;
     for (std::size_t bin = 0; bin < bins_; ++bin) {
       table.add("r", std::string(units_.length), (static_cast<double>(bin) + 0.5) * width_);
       table.add_average("g", "", detail::ratio(means[bin], means[bins_ + 1] * (ball(bin + 1) - ball(bin))));
       table.add_average("neighbours_within", "", within += means[bin] / means[bins_]);
     }
+    if (within == 0) table.notes.emplace_back("no two sites of different molecules came within the `range`");
+    for (int axis = 0; axis < first_box_.dimensions; ++axis) {
+      if (first_box_.wraps(axis)) continue;
+      table.notes.push_back(fmt::format(
+          "{} is open, so g is in proportion to the box's edge along it, {:.4g} {}, which the sites need not fill, and "
+          "g does not tend to 1; neighbours_within does not depend on the box",
+          "xyz"[axis], first_box_.edges()[axis], units_.length));
+    }
     return table;
+  }
+
+  /// Format 1 saw only the nearest image, however far the box had shrunk.
+  OldSums upgrade_sums(std::vector<double>& sums, double frames) const override {
+    if (centres_.guessed() || sums.size() != bins_ + 2) return OldSums::useless;
+    const double shrinkage = sums.back() / frames * first_box_.volume() / pairs_;
+    const double range = width_ * static_cast<double>(bins_);
+    return shrinkage > 1 + 1e-9 && image_shifts(first_box_, range * shrinkage).size() > 1 ? OldSums::doubtful
+                                                                                          : OldSums::sound;
   }
 
  private:
   Units units_;
-  int dimensions_;
+  Box first_box_;
   std::size_t bins_;
   double width_;
-  std::vector<bool> centres_, others_;
+  detail::Selection centres_, others_;
+  double pairs_ = 0;
   std::vector<SiteIndex> molecule_of_;
 };
 
 }  // namespace
 
 AnalysisPtr radial_distribution(const System& system, double bin, double range, const std::vector<int>& types,
-                                const std::vector<int>& other_types) {
-  return std::make_shared<RadialDistribution>(system, bin, range, types, other_types);
+                                const std::vector<int>& other_types, const ForceField& forces) {
+  return std::make_shared<RadialDistribution>(system, bin, range, types, other_types, forces);
 }
 
 }  // namespace cetane

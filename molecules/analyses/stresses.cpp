@@ -1,25 +1,61 @@
 // The stress in the system, and the forces on what holds it.
+#include <fmt/format.h>
+
+#include <numbers>
+
 #include "cetane/analyses.hpp"
+#include "cetane/errors.hpp"
+#include "cetane/maths.hpp"
 #include "cetane/simulation.hpp"
 #include "molecules/analyses/selection.hpp"
 
 namespace cetane {
 namespace {
 
+/// Whether the mobile sites lie unevenly along an axis, beyond chance: by the longest wave that fits the box. With
+/// `by_type` it is enough that one type does, as where two liquids meet.
+bool is_uneven(const System& system, int axis, bool by_type) {
+  const Box& box = system.box;
+  if (!box.wraps(axis)) return true;
+  struct Wave {
+    Vec3 sum;
+    double sites = 0;
+  };
+  std::vector<Wave> waves(system.types.size());
+  for (SiteIndex site = 0; site < system.size(); ++site) {
+    if (system.type_of(site).frozen) continue;
+    const double phase =
+        2 * std::numbers::pi * (box.wrap(system.positions[site])[axis] - box.lo[axis]) / box.edges()[axis];
+    Wave& wave = waves[by_type ? system.sites[site].type : 0];
+    wave.sum += {maths::cos(phase), maths::sin(phase), 0};
+    ++wave.sites;
+  }
+  // A slab that fills nine tenths of the box gives 0.11 a site, and a gas the root of its count.
+  return std::ranges::any_of(
+      waves, [](const Wave& wave) { return norm(wave.sum) > std::max(0.1 * wave.sites, 3 * std::sqrt(wave.sites)); });
+}
+
 class PressureTensor final : public Analysis {
  public:
   PressureTensor(const System& system, int surfaces)
       : units_(system.units), axis_(detail::normal_axis(system)), surfaces_(surfaces) {
-    if (surfaces < 1) throw InputError("a surface tension needs at least one surface");
+    if (surfaces < 0) throw InputError("the count of surfaces cannot be negative; give 0 for none");
   }
 
   std::optional<Needs> needs() const override { return Needs{.virial = true}; }
 
-  std::vector<double> sample(const Frame& frame, std::vector<double>& /*memory*/) const override {
+  /// The memory counts the frames.
+  std::vector<double> sample(const Frame& frame, std::vector<double>& memory) const override {
     const Tensor tensor = frame.simulation->pressure_tensor();
     const double excess = tensor[axis_] - (trace(tensor) - tensor[axis_]) / axis_;
-    const auto [xx, yy, zz, xy, xz, yz] = tensor;
-    return {xx, yy, zz, xy, xz, yz, frame.system.box.edges()[axis_] * excess / surfaces_};
+    std::vector<double> sums(tensor.begin(), tensor.end());
+    sums.resize(parts);
+    sums[without_velocities] = frame.has_velocities ? 0 : 1;
+    if (surfaces_ == 0) return sums;
+    sums[tension] = frame.system.box.edges()[axis_] * excess / surfaces_;
+    memory.resize(1);
+    if (static_cast<std::uint64_t>(memory[0]++) % frames_a_look == 0) look_for_surfaces(frame, sums);
+    return sums;
   }
 
   Table results(const std::vector<double>& means) const override {
@@ -29,14 +65,58 @@ class PressureTensor final : public Analysis {
     table.add_average("pressure", unit, (means[0] + means[1] + means[2]) / (axis_ + 1));
     for (std::size_t k = 0; k < names.size(); ++k) table.add_average(names[k], unit, means[k]);
     // One atm Å is 0.0101325 mN/m, and one bar Å 0.01.
+    const double to_tension = units_.reduced() ? 1 : units_.pressure == "atm" ? 0.0101325 : 0.01;
     table.add_average("surface_tension", units_.reduced() ? "ε/σ²" : "mN/m",
-                      means[6] * (units_.reduced()           ? 1
-                                  : units_.pressure == "atm" ? 0.0101325
-                                                             : 0.01));
+                      surfaces_ == 0 ? std::nan("") : means[tension] * to_tension);
+    if (means[without_velocities] > 0) {
+      table.notes.emplace_back(
+          "the trajectory has no velocities, so the pressures lack their kinetic part; run with output.velocities = "
+          "true");
+    }
+    if (means[looks] > 0) note_surfaces(means, table.notes);
     return table;
   }
 
+  OldSums upgrade_sums(std::vector<double>& sums, double /*frames*/) const override {
+    sums.resize(parts);
+    return OldSums::sound;
+  }
+
  private:
+  /// After the tensor. Those from `looks` on count the frames in which it was seen to be so.
+  enum Part : std::size_t { tension = 6, without_velocities, looks, layered, bent, with_solid, with_tail, parts };
+  static constexpr std::uint64_t frames_a_look = 16;
+
+  void look_for_surfaces(const Frame& frame, std::vector<double>& sums) const {
+    const System& system = frame.system;
+    const ForceField& forces = frame.simulation->force_field();
+    const auto is_frozen = [&](const Site& site) { return system.types[site.type].frozen; };
+    sums[looks] = 1;
+    sums[layered] = is_uneven(system, axis_, true) ? 1 : 0;
+    sums[bent] = is_uneven(system, 0, false) || (axis_ == 2 && is_uneven(system, 1, false)) ? 1 : 0;
+    sums[with_solid] = !forces.external.empty() || std::ranges::any_of(system.sites, is_frozen) ? 1 : 0;
+    sums[with_tail] = forces.tail ? 1 : 0;
+  }
+
+  void note_surfaces(const std::vector<double>& means, std::vector<std::string>& notes) const {
+    const auto mostly = [&](Part part) { return 2 * means[part] > means[looks]; };
+    if (mostly(bent) || !(mostly(layered) || mostly(with_solid))) {
+      notes.push_back(fmt::format(
+          "there is no {}surface across {}, so surface_tension is none: it only shows how far the pressure differs by "
+          "direction. `surfaces = 0` leaves it out",
+          mostly(bent) ? "flat " : "", "xyz"[axis_]));
+    } else if (mostly(with_solid)) {
+      notes.push_back(fmt::format(
+          "surface_tension is not that of a free surface: it is the sum over all interfaces, with those against a "
+          "substrate or wall, divided by {} `surfaces`",
+          surfaces_));
+    } else if (mostly(with_tail)) {
+      notes.emplace_back(
+          "surface_tension is that of the cut potential: the tail correction assumes a uniform liquid, and adds "
+          "nothing to it");
+    }
+  }
+
   Units units_;
   int axis_, surfaces_;
 };
@@ -48,10 +128,12 @@ class SubstrateForces final : public Analysis {
     for (int type = 0; type < static_cast<int>(system.types.size()); ++type) {
       if (!system.types[type].frozen) continue;
       types_.push_back(type);
-      names_.push_back(system.types[type].name.empty() ? "type " + std::to_string(type + 1) : system.types[type].name);
+      names_.push_back(detail::type_name(system, type));
     }
     for (std::size_t k = 1; k <= external_forces; ++k) names_.push_back("external " + std::to_string(k));
-    if (names_.empty()) throw InputError("there is no frozen type or external force to measure the force on");
+    if (names_.empty())
+      throw InputError(
+          "there is no frozen type or external force to measure the force on; freeze one in system.frozen");
   }
 
   std::optional<Needs> needs() const override { return Needs{.frozen_forces = true}; }

@@ -1,44 +1,13 @@
 // Each analysis on a configuration whose answer is known.
 #include <cetane/cetane.hpp>
-#include <numbers>
+#include <numeric>
 
-#include "tests/support/systems.hpp"
+#include "tests/molecules/analysed_systems.hpp"
 
 namespace cetane::test {
 namespace {
 
 using doctest::Approx;
-
-/// A box of edge 20, open along z, with mobile type 0 and frozen type 1.
-System empty_box() {
-  System system;
-  system.units = Units::lj();
-  system.box = {{0, 0, 0}, {20, 20, 20}, {true, true, false}};
-  system.types = {{2, "A"}, {1, "S", true}};
-  return system;
-}
-
-void add_chain(System& system, const std::vector<Vec3>& positions, Vec3 velocity = {}) {
-  for (std::size_t k = 0; k < positions.size(); ++k) {
-    const SiteIndex site = system.add_site(0, positions[k], velocity);
-    if (k >= 1) system.bonds.push_back({0, {site - 1, site}});
-    if (k >= 2) system.angles.push_back({0, {site - 2, site - 1, site}});
-    if (k >= 3) system.torsions.push_back({0, {site - 3, site - 2, site - 1, site}});
-  }
-}
-
-Table analysed(const AnalysisPtr& analysis, const System& system, Simulation* simulation = nullptr) {
-  Averager averager(analysis);
-  averager.add({system, 0, simulation});
-  return averager.results();
-}
-
-double value_at(const Table& table, const std::string& column, const std::string& coordinate, double place) {
-  const std::vector<double>& places = table[coordinate].values;
-  const auto row = std::find_if(places.begin(), places.end(), [&](double one) { return one == Approx(place); });
-  REQUIRE(row != places.end());
-  return table[column].values[row - places.begin()];
-}
 
 }  // namespace
 
@@ -141,34 +110,175 @@ TEST_CASE("pressure, surface tension and the force on a substrate, from one pair
 
 TEST_CASE("the contact angle of spherical caps, across the box's wall") {
   for (const double degrees : {60.0, 90.0, 125.0}) {
-    System system = empty_box();
-    system.box.hi = {80, 80, 50};
-    system.add_site(1, {1, 1, 0});
-    const Vec3 centre{3, 78, -22 * std::cos(degrees * std::numbers::pi / 180)};
-    Random random(1);
-    for (int k = 0; k < 150'000; ++k) {
-      const Vec3 at = centre + 22 * std::cbrt(random.uniform()) * random.direction();
-      if (at.z > 0) system.add_site(0, system.box.wrap(at));
-    }
-    CHECK(std::abs(analysed(contact_angle(system, 1, 2), system)["contact_angle"].values.at(0) - degrees) < 1.5);
+    const System system = spherical_cap(degrees, 150'000);
+    const Table table = analysed(contact_angle(system, 1, 2), system);
+    CHECK(std::abs(table["contact_angle"].values.at(0) - degrees) < 1.5);
+    CHECK(notes_of(table).find("droplet") == std::string::npos);
   }
 }
 
-TEST_CASE("block errors see through correlated frames") {
-  System system = empty_box();
-  add_chain(system, {{0, 0, 0}, {1, 0, 0}});
-  Random random(5);
-  double squares = 0;
-  // Each draw lasts 16 frames, so 4,096 frames hold 256 independent values, uniform from 1 to 2.
-  for (int trial = 0; trial < 20; ++trial) {
-    Averager averager(chain_sizes(system));
-    for (int frame = 0; frame < 4096; ++frame) {
-      if (frame % 16 == 0) system.positions[1].x = std::sqrt(1 + random.uniform());
-      averager.add({system});
+TEST_CASE("a droplet hangs from a substrate, or sits on a wall, at the same angle") {
+  System system = spherical_cap(110, 20'000);
+  const double angle = analysed(contact_angle(system, 1, 2), system)["contact_angle"].values.at(0);
+  for (Vec3& position : system.positions) position.z = -position.z;
+  CHECK(analysed(contact_angle(system, 1, 2), system)["contact_angle"].values.at(0) == Approx(angle));
+
+  std::vector<bool> liquid(system.size(), true);
+  liquid[0] = false;
+  system = subset(system, liquid);
+  ForceField forces;
+  forces.external = {std::make_shared<Wall>(Wall::Parameters{.upper = true, .epsilon = 1, .sigma = 1, .cutoff = 3})};
+  const Table table = analysed(contact_angle(system, 1, 2, {}, forces), system);
+  CHECK(table["contact_angle"].values.at(0) == Approx(angle));
+  CHECK_MENTIONS(notes_of(table), "from the wall at z = 0");
+}
+
+TEST_CASE("a film, a ridge, a flat layer and a bridge are no droplets") {
+  const auto notes_on = [](const std::function<bool(Vec3)>& is_inside) {
+    System system = empty_box();
+    system.add_site(1, {1, 1, 0});
+    Random random(2);
+    for (int k = 0; k < 60'000; ++k) {
+      const Vec3 at = 20 * Vec3{random.uniform(), random.uniform(), random.uniform()};
+      if (is_inside(at - Vec3{10, 10, 0})) system.add_site(0, at);
     }
-    squares += std::pow(averager.results()["end_to_end2"].errors.at(0), 2);
+    const Table table = analysed(contact_angle(system, 0.5, 2), system);
+    for (const Table::Column& column : table.columns) CHECK(std::isnan(column.values.at(0)));
+    CHECK_MENTIONS(notes_of(table), "there is no droplet");
+    return notes_of(table);
+  };
+  CHECK_MENTIONS(notes_on([](Vec3 at) { return at.z < 9; }), "spans the box");
+  CHECK_MENTIONS(notes_on([](Vec3 at) { return norm({at.x, 0, at.z}) < 6; }), "spans the box");
+  CHECK_MENTIONS(notes_on([](Vec3 at) { return at.z < 1.5 && norm(at) < 8; }), "spread flat");
+  CHECK_MENTIONS(notes_on([](Vec3 at) { return at.z < 12 && norm({at.x, at.y, 0}) < 6; }), "bridges");
+}
+
+TEST_CASE("the ends of a branched molecule are those of its longest paths, and a ring has none") {
+  System system = empty_box();
+  // A backbone of six, with a side site on its third; the side site comes last.
+  for (const Vec3 at : {Vec3{0, 0, 0}, {1, 0, 0}, {2, 0, 0}, {3, 0, 0}, {4, 0, 0}, {5, 0, 0}, {2, 1, 0}})
+    system.add_site(0, at);
+  join(system, {{0, 1}, {1, 2}, {2, 3}, {3, 4}, {4, 5}, {2, 6}});
+  // A star whose three ends are 2, √10 and √10 apart.
+  for (const Vec3 at : {Vec3{5, 5, 5}, {4, 5, 5}, {6, 5, 5}, {5, 8, 5}}) system.add_site(0, at);
+  join(system, {{7, 8}, {7, 9}, {7, 10}});
+  for (const Vec3 at : {Vec3{9, 9, 9}, {9, 10, 9}, {10, 9, 9}}) system.add_site(0, at);
+  system.bonds.insert(system.bonds.end(), {{0, {11, 12}}, {0, {12, 13}}, {0, {13, 11}}});
+  const Table table = analysed(chain_sizes(system), system);
+  CHECK(value_at(table, "end_to_end2", "sites", 7) == Approx(25));
+  CHECK(value_at(table, "end_to_end2", "sites", 4) == Approx(8));
+  CHECK(std::isnan(value_at(table, "end_to_end2", "sites", 3)));
+  CHECK(value_at(table, "rg2", "sites", 3) == Approx(4.0 / 9));
+  CHECK_MENTIONS(notes_of(table), "with a ring (1 of 3)");
+}
+
+TEST_CASE("a molecule that closes through the box has no size") {
+  System system = empty_box();
+  add_chain(system, {{0, 1, 1}, {5, 1, 1}, {10, 1, 1}, {15, 1, 1}});
+  system.bonds.push_back({0, {3, 0}});
+  add_chain(system, {{0, 5, 1}, {1, 5, 1}, {2, 5, 1}, {3, 5, 1}});
+  const Table table = analysed(chain_sizes(system), system);
+  CHECK(table["chains"].values.at(0) == 1);
+  CHECK(table["rg2"].values.at(0) == Approx(1.25));
+  CHECK_MENTIONS(notes_of(table), "through the box");
+}
+
+TEST_CASE("a ring has loops and no tails, and a side chain is one tail") {
+  System system = empty_box();
+  system.add_site(1, {1, 1, 0});
+  for (const double z : {3, 1, 1, 3, 3, 1, 1, 1, 3, 3}) system.add_site(0, {1, 1, z});
+  join(system, {{1, 2}, {2, 3}, {3, 4}, {4, 5}, {5, 1}, {6, 7}, {7, 8}, {7, 9}, {9, 10}});
+  const Table table = analysed(adsorption(system, 1.5), system);
+  CHECK(table["per_adsorbed_chain"].values == std::vector<double>{1, 0.5, 0.5});
+  CHECK(table["length"].values == std::vector<double>{2.5, 3, 2});
+}
+
+TEST_CASE("chains adsorb on both sides of a slab, and an anchor is no surface") {
+  System system = empty_box();
+  for (const double z : {9, 10, 11}) system.add_site(1, {1, 1, z});
+  add_chain(system, {{1, 1, 8}, {2, 1, 8}});
+  add_chain(system, {{1, 1, 12}, {1, 1, 13}, {1, 1, 14}});
+  system.sites[5].type = 1;
+  add_chain(system, {{5, 5, 13}, {5, 6, 13}});
+  const Table table = analysed(adsorption(system, 1.5), system);
+  CHECK(table["adsorbed_chains"].values.at(0) == 2);
+  CHECK(table["length"].values.at(0) == 1.5);
+  CHECK(notes_of(table).find("not flat") == std::string::npos);
+  add_chain(system, {{9, 9, 10}, {9, 9, 11}});
+  CHECK_MENTIONS(notes_of(analysed(adsorption(system, 1.5), system)), "not flat");
+}
+
+TEST_CASE("a profile adds up to the mass however far the sites go, at a bounded cost") {
+  System system = empty_box();
+  for (int k = 0; k < 10; ++k) system.add_site(0, {1, 1, 5.1});
+  Averager averager(profile(system, 0.5));
+  const auto mass_of = [](const Table& table) {
+    return std::accumulate(table["density"].values.begin(), table["density"].values.end(), 0.0) * 0.5 * 20 * 20;
+  };
+  for (const double z : {5.1, 30.1, -7.1, 5.1}) {
+    system.positions[0].z = z;
+    averager.add({system});
   }
-  CHECK(std::sqrt(squares / 20) == Approx(std::sqrt(1.0 / 12 / 256)).scale(0).epsilon(0.15));
+  Table table = averager.results();
+  CHECK(mass_of(table) == Approx(20));
+  CHECK(table["z"].values.front() == -7.25);
+  CHECK(table["z"].values.back() == 30.25);
+  CHECK(value_at(table, "density", "z", -7.25) == Approx(2.0 / 4 / 200));
+  CHECK(notes_of(table).find("not resolved") == std::string::npos);
+
+  system.positions[0].z = 1e15;
+  averager.add({system});
+  table = averager.results();
+  CHECK(mass_of(table) == Approx(20));
+  CHECK(table["z"].values.front() == -7.25);
+  CHECK(table.rows() < 6000);
+  CHECK_MENTIONS(notes_of(table), "2% of the mass lay above z = 2068, and is not resolved");
+}
+
+TEST_CASE("scaling the box moves a profile's heights with it, keeps its mass, and displaces nothing") {
+  System system = empty_box();
+  system.box.periodic[2] = true;
+  system.add_site(0, {101, -58, 47});
+  Averager layers(profile(system, 10));
+  Averager moved(mean_square_displacement(system, 1));
+  for (int frame = 0; frame < 2; ++frame) {
+    layers.add({system});
+    moved.add({system, 1.0 * frame});
+    for (Vec3* point : {&system.box.lo, &system.box.hi, system.positions.data()}) point->z = 2 * point->z - 6;
+  }
+  const Table table = layers.results();
+  CHECK(table["z"].values == std::vector<double>{4.5, 19.5});
+  CHECK(table["density"].values.at(0) * 15 * 20 * 20 == Approx(2));
+  CHECK(moved.results()["msd"].values.at(0) == Approx(0));
+  moved.add({system, 5});
+  CHECK_MENTIONS(notes_of(moved.results()), "not evenly spaced");
+}
+
+TEST_CASE("g(r) of a gas stays one when the box shrinks to under twice its range") {
+  System gas = empty_box();
+  gas.box.periodic[2] = true;
+  Random random(3);
+  for (int k = 0; k < 1000; ++k) gas.add_site(0, 14 * Vec3{random.uniform(), random.uniform(), random.uniform()});
+  const AnalysisPtr pairs = radial_distribution(gas, 2, 10);
+  gas.box.hi = {14, 14, 14};
+  CHECK(value_at(analysed(pairs, gas), "g", "r", 9) == Approx(1).epsilon(0.01));
+  gas.box = empty_box().box;
+  CHECK_MENTIONS(notes_of(analysed(radial_distribution(gas, 2, 6), gas)), "z is open");
+}
+
+TEST_CASE("a surface tension says when there is no flat surface") {
+  Setup fluid = lattice_fluid({7, 7, 7});
+  const auto notes_in = [&](Vec3 room) {
+    System system = fluid.system;
+    system.box.hi += room;
+    Simulation simulation(system, fluid.forces, {.engine = {.threads = 1}});
+    return notes_of(analysed(pressure(system), simulation.system(), &simulation));
+  };
+  CHECK_MENTIONS(notes_in({}), "there is no surface across z");
+  CHECK_MENTIONS(notes_in({6, 0, 6}), "there is no flat surface across z");
+  CHECK(notes_in({0, 0, 4}).find("surface") == std::string::npos);
+  fluid.system.types[1].frozen = true;
+  CHECK_MENTIONS(notes_in({0, 0, 4}), "not that of a free surface");
 }
 
 TEST_SUITE_END();

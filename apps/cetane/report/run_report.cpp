@@ -56,10 +56,34 @@ std::string thermo_charts(const Table& thermo, const Units& units) {
               : "");
 }
 
+/// The rows of a profile that show where most of it is. Far vapour would squeeze a film into a line.
+Table dense_rows(Table profile) {
+  const std::vector<double> density = profile["density"].values;
+  const auto is_dense = [least = 0.02 * std::ranges::max(density)](double value) { return value >= least; };
+  const std::ptrdiff_t first = std::ranges::find_if(density, is_dense) - density.begin();
+  const std::ptrdiff_t end = std::find_if(density.rbegin(), density.rend(), is_dense).base() - density.begin();
+  const std::ptrdiff_t margin = std::max<std::ptrdiff_t>(end - first, 50);
+  for (Table::Column& column : profile.columns) {
+    for (std::vector<double>* cells : {&column.values, &column.errors}) {
+      cells->resize(std::min(std::ssize(*cells), end + margin));
+      cells->erase(cells->begin(), cells->begin() + std::clamp<std::ptrdiff_t>(first - margin, 0, std::ssize(*cells)));
+    }
+  }
+  return profile;
+}
+
+std::string notes_html(const std::vector<std::string>& notes) {
+  std::string html;
+  for (const std::string& note : notes) html += "<p class='note'><b>Note:</b> " + html_text(note) + ".</p>";
+  return html;
+}
+
 /// A few rows are a table. Many are charts against the first column, with a vector's or a sum's parts in one.
-std::string analysis_html(const Table& table) {
+std::string analysis_html(const Table& whole) {
+  if (whole.rows() < 5 || !whole.columns[0].words.empty() || whole.columns[0].name == "sites") return html_table(whole);
+  const bool is_profile = whole.columns[1].name == "density";
+  const Table table = is_profile ? dense_rows(whole) : whole;
   const Table::Column& x = table.columns[0];
-  if (table.rows() < 5 || !x.words.empty() || x.name == "sites") return html_table(table);
   const std::map<std::string, std::string> titles{{"density", "Density"},
                                                   {"order", "Orientation order, P₂"},
                                                   {"gauche", "Gauche share"},
@@ -69,7 +93,6 @@ std::string analysis_html(const Table& table) {
                                                   {"g", "g(r)"},
                                                   {"neighbours_within", "Neighbours within r"}};
   // Bins that few sites visit would set the scale with their noise.
-  const bool is_profile = table.columns[1].name == "density";
   const double least_density =
       is_profile ? 0.02 * *std::max_element(table.columns[1].values.begin(), table.columns[1].values.end()) : 0;
   std::vector<Chart> charts;
@@ -164,8 +187,8 @@ std::string run_report(const RunResults& results, Simulation& simulation) {
   html +=
       html_section("Thermodynamics", "", html_grid(thermo_charts(read_thermo(results.folder / "thermo.csv"), units)));
   for (const auto& [name, table] : results.analyses)
-    html += html_section("Analysis: " + name, "Means and standard errors from blocks, as in " + name + ".csv",
-                         analysis_html(table));
+    html += html_section("Analysis: " + name, "Means and standard errors, as in " + name + ".csv",
+                         notes_html(table.notes) + analysis_html(table));
   html += html_section("Engine", describe_engine(engine.choice), engine_html(engine, domains.get()));
   html += html_section("Run file", "", "<pre>" + html_text(to_toml(run.document)) + "</pre>");
   return html_page(run.path.filename().string(), "Report of a run", html);

@@ -19,27 +19,28 @@ std::function<AnalysisPtr(const Setup&)> read_analysis(const Field& field, Analy
   switch (kind) {
     case AnalysisKind::profile:
       return [bin = length("bin", 1.0 / 16), types = names.list(field["types"])](const Setup& s) {
-        return profile(s.system, bin, types, s.forces.rigid_bonds);
+        return profile(s.system, bin, types, s.forces.rigid_bonds, s.forces);
       };
     case AnalysisKind::chains:
       return [](const Setup& s) { return chain_sizes(s.system); };
     case AnalysisKind::adsorption:
       return [distance = length("distance", 1.375), types = names.list(field["substrate"])](const Setup& s) {
-        return adsorption(s.system, distance, types);
+        return adsorption(s.system, distance, types, s.forces);
       };
     case AnalysisKind::msd:
       return [lag = field["longest_lag"].integer(1).value_or(1 << 14), types = names.list(field["types"])](
-                 const Setup& s) { return mean_square_displacement(s.system, lag, types); };
+                 const Setup& s) { return mean_square_displacement(s.system, lag, types, s.forces); };
     case AnalysisKind::rdf:
       return [bin = length("bin", 1.0 / 40), range = field["range"].number(positive),
               types = names.list(field["types"]), others = names.list(field["other_types"]), site](const Setup& s) {
         double usual = 3 * site;
-        for (int axis = 0; axis < s.system.box.dimensions; ++axis)
-          usual = std::min(usual, s.system.box.edges()[axis] / 2);
-        return radial_distribution(s.system, bin, range.value_or(usual), types, others);
+        for (int axis = 0; axis < 3; ++axis) {
+          if (s.system.box.wraps(axis)) usual = std::min(usual, s.system.box.edges()[axis] / 2);
+        }
+        return radial_distribution(s.system, bin, range.value_or(usual), types, others, s.forces);
       };
     case AnalysisKind::pressure:
-      return [surfaces = static_cast<int>(field["surfaces"].integer(1, 100).value_or(2))](const Setup& s) {
+      return [surfaces = static_cast<int>(field["surfaces"].integer(0, 100).value_or(2))](const Setup& s) {
         return pressure(s.system, surfaces);
       };
     case AnalysisKind::forces:
@@ -48,7 +49,9 @@ std::function<AnalysisPtr(const Setup&)> read_analysis(const Field& field, Analy
       break;
   }
   return [bin = length("bin", 0.5), skip = field["skip"].number(not_negative).value_or(2 * site),
-          types = names.list(field["substrate"])](const Setup& s) { return contact_angle(s.system, bin, skip, types); };
+          types = names.list(field["substrate"])](const Setup& s) {
+    return contact_angle(s.system, bin, skip, types, s.forces);
+  };
 }
 
 }  // namespace

@@ -1,4 +1,4 @@
-// Averages over a run or a trajectory, with errors from blocks. A new analysis is two functions.
+// Averages over a run or a trajectory, with errors from their measured correlation. A new analysis is two functions.
 #pragma once
 
 #include <filesystem>
@@ -16,6 +16,8 @@ struct Frame {
   double time = 0;
   /// Null when a trajectory is analysed without its forces.
   Simulation* simulation = nullptr;
+  /// False for a trajectory that has none. The system's are then zero.
+  bool has_velocities = true;
 };
 
 class Analysis {
@@ -26,16 +28,25 @@ class Analysis {
   virtual std::vector<double> sample(const Frame& frame, std::vector<double>& memory) const = 0;
   /// The results, from the means of those numbers over some frames. The rows must not depend on their values.
   /// A column that is to get errors has its `errors` filled with anything, one for each value.
+  /// Last rows whose first column is NaN are dropped. The table's notes reach the user.
   virtual Table results(const std::vector<double>& means) const = 0;
   /// What it reads from the frame's simulation, if it needs one.
   virtual std::optional<Needs> needs() const { return {}; }
+  /// Whether its samples may differ in length, as a histogram's do that has no fixed range. What a sample lacks at its
+  /// end counts as zero, the rows may depend on the length, and first rows are dropped as last ones are.
+  virtual bool grows() const { return false; }
+
+  /// What the sums in a checkpoint of format 1 are worth today, from best to worst.
+  enum class OldSums { sound, doubtful, useless };
+  /// Brings such sums, over so many frames, into the layout that `sample` has now.
+  virtual OldSums upgrade_sums(std::vector<double>& /*sums*/, double /*frames*/) const { return OldSums::sound; }
 };
 
-/// Runs an analysis on the frames that it is shown. It keeps 8 to 16 blocks of frames, merging them as the run grows,
-/// and finds errors by leaving out one block at a time.
+/// Runs an analysis on the frames that it is shown. It keeps up to 128 blocks of frames, merging them as the run grows.
+/// Leaving out one block at a time gives each result a series in time, and that series' correlation gives its error.
 class Averager final : public Observer {
  public:
-  /// Ignores steps before `first_step`. With a path, `finish` writes the results there as CSV.
+  /// Ignores steps before `first_step`. With a path, `finish` writes the results there with `write_table`.
   explicit Averager(std::shared_ptr<const Analysis> analysis, std::int64_t first_step = 0,
                     std::filesystem::path csv = {});
 
@@ -51,12 +62,14 @@ class Averager final : public Observer {
   void restore(const std::vector<double>& saved) override;
 
  private:
-  std::vector<double> means_without(std::size_t left_out) const;
+  void merge_blocks();
+  void upgrade();
 
   std::shared_ptr<const Analysis> analysis_;
   std::int64_t first_step_;
   std::filesystem::path csv_;
   std::size_t frames_ = 0, frames_a_block_ = 1;
+  std::size_t doubtful_frames_ = 0, dropped_frames_ = 0;  ///< from a checkpoint of format 1
   std::vector<std::vector<double>> blocks_;
   std::vector<double> memory_;
 };

@@ -1,6 +1,7 @@
 // Results as named columns.
 #pragma once
 
+#include <filesystem>
 #include <string>
 #include <vector>
 
@@ -13,6 +14,7 @@ struct Table {
     std::vector<double> values{};      ///< NaN where there is none
     std::vector<double> errors{};      ///< standard errors; empty for exact values
     std::vector<std::string> words{};  ///< in place of values, for a column of text
+    std::vector<bool> too_short{};     ///< set where the run was too short to tell the error; may be empty
 
     std::string heading() const { return unit.empty() ? name : name + " (" + unit + ")"; }
     std::size_t size() const { return words.empty() ? values.size() : words.size(); }
@@ -36,12 +38,17 @@ struct Table {
 
   /// A column with errors is followed by one for them.
   std::string csv() const;
-  /// Aligned, for people.
+  /// Aligned, for people, and followed by the notes.
   std::string text() const;
   /// One cell, for people.
   static std::string cell(const Column& column, std::size_t row);
 
   std::vector<Column> columns;
+  /// What a reader must know before trusting the numbers.
+  std::vector<std::string> notes{};
 };
+
+/// Writes NAME.csv, and the notes, one a line, to NAME.notes.txt. That file exists only while there are notes.
+void write_table(const std::filesystem::path& csv, const Table& table);
 
 }  // namespace cetane

@@ -1,0 +1,80 @@
+#include "molecules/analyses/surfaces.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <set>
+
+#include "cetane/errors.hpp"
+#include "molecules/analyses/selection.hpp"
+
+namespace cetane::detail {
+
+SolidHeights::SolidHeights(const Box& box, std::vector<double> heights)
+    : box_(box), axis_(box.dimensions - 1), heights_(std::move(heights)) {
+  std::sort(heights_.begin(), heights_.end());
+  heights_.erase(std::unique(heights_.begin(), heights_.end()), heights_.end());
+}
+
+SolidHeights::Place SolidHeights::place_of(Vec3 point) const {
+  const double height = box_.wrap(point)[axis_];
+  const double period = box_.wraps(axis_) ? box_.edges()[axis_] : Bounds::far;
+  const auto gap = static_cast<std::size_t>(std::ranges::upper_bound(heights_, height) - heights_.begin());
+  const bool is_last = gap == heights_.size();
+  const double below = gap == 0 ? heights_.back() - period : heights_[gap - 1];
+  const double above = is_last ? heights_.front() + period : heights_[gap];
+  return {is_last && box_.wraps(axis_) ? 0 : gap, {height - below, above - height}};
+}
+
+Surfaces::Surfaces(const System& system, const std::vector<int>& types, const ForceField& forces)
+    : is_substrate_(system.size()) {
+  for (SiteIndex site = 0; site < system.size(); ++site)
+    is_substrate_[site] = std::ranges::count(types, system.sites[site].type) > 0;
+  if (types.empty()) guess(system, forces);
+  const auto count = static_cast<std::size_t>(std::count(is_substrate_.begin(), is_substrate_.end(), true));
+  if ((count == 0 && walls_.empty()) || count == system.size()) {
+    throw InputError(
+        "the analysis needs a substrate or a wall, and something on it; name the substrate's types in `substrate`");
+  }
+}
+
+void Surfaces::guess(const System& system, const ForceField& forces) {
+  const std::vector<int> moving = moving_substrate_types(system, forces);
+  const Molecules molecules = find_molecules(system);
+  std::set<int> taken;
+  for (std::size_t k = 0; k < molecules.size(); ++k) {
+    // The anchor of a grafted chain is part of that chain.
+    if (count_frozen(system, molecules[k]) < molecules[k].size() &&
+        std::ranges::count(moving, system.sites[molecules[k][0]].type) == 0)
+      continue;
+    for (const SiteIndex site : molecules[k]) {
+      is_substrate_[site] = true;
+      taken.insert(system.sites[site].type);
+    }
+  }
+  if (!moving.empty() ||
+      std::ranges::any_of(system.bonds, [&](const Bond& bond) { return is_substrate(bond.sites[0]); })) {
+    notes_.push_back(fmt::format("it takes {} for the substrate; `substrate` chooses",
+                                 type_names(system, {taken.begin(), taken.end()})));
+  }
+  if (!taken.empty()) return;
+  for (const auto& force : forces.external) {
+    const auto* const wall = dynamic_cast<const Wall*>(force.get());
+    if (wall != nullptr && wall->parameters().axis == normal_axis(system))
+      walls_.push_back(wall->parameters().position);
+  }
+  if (!walls_.empty()) {
+    notes_.push_back(fmt::format("it measures from the wall{} at {} = {}", walls_.size() > 1 ? "s" : "",
+                                 "xyz"[normal_axis(system)], fmt::join(walls_, " and ")));
+  }
+}
+
+SolidHeights Surfaces::heights(const System& system) const {
+  std::vector<double> heights = walls_;
+  for (SiteIndex site = 0; site < system.size(); ++site) {
+    if (is_substrate_[site]) heights.push_back(system.box.wrap(system.positions[site])[normal_axis(system)]);
+  }
+  return {system.box, std::move(heights)};
+}
+
+}  // namespace cetane::detail
