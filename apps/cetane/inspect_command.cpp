@@ -51,6 +51,18 @@ void describe_text(const std::filesystem::path& path, bool whole) {
     fmt::print("... {} lines in all; the last:\n{}\n", reader.line_number(), last);
 }
 
+/// People end the names of both scripts and data files with `.lammps`.
+bool is_data_file(const std::filesystem::path& path) {
+  constexpr std::size_t longest_header = 1000;
+  LineReader reader(path);
+  std::vector<std::string_view> words;
+  for (auto line = reader.next(); line && reader.line_number() <= longest_header; line = reader.next()) {
+    split_words(line->substr(0, line->find('#')), words);
+    if (words.size() == 2 && parse_integer(words[0]) && lower_case(words[1]) == "atoms") return true;
+  }
+  return false;
+}
+
 void describe_frames(const FrameArguments& arguments, bool whole) {
   Frames frames(arguments);
   const TrajectoryReader* const trajectory = frames.trajectory();
@@ -82,9 +94,15 @@ void describe_frames(const FrameArguments& arguments, bool whole) {
 
 int inspect_command(const FrameArguments& arguments, bool whole) {
   const std::filesystem::path path = arguments.path;
-  const std::string ending = lower_case(path.extension().string());
-  const std::set<std::string> plain_text{".csv", ".json",   ".toml",  ".dot",  ".mdp",      ".top",
-                                         ".ndx", ".lammps", ".table", ".dump", ".lammpstrj"};
+  const std::string ending =
+      lower_case((lower_case(path.extension().string()) == ".gz" ? path.stem() : path).extension().string());
+  const std::set<std::string> text_endings{".csv", ".json", ".toml",  ".dot",  ".mdp",
+                                           ".top", ".ndx",  ".table", ".dump", ".lammpstrj"};
+  const bool is_text = text_endings.contains(ending) || (ending == ".lammps" && !is_data_file(path));
+  const bool asks_for_sites =
+      arguments.frame || !arguments.settings.empty() || !arguments.units.empty() || arguments.ignore_charges;
+  if (asks_for_sites && (is_text || ending == ".png" || ending == ".html"))
+    fmt::print(stderr, "note: --frame, --set, --units and --ignore-charges have no effect on this kind of file\n");
   if (ending == ".png") {
     describe_png(path);
   } else if (ending == ".html") {
@@ -92,7 +110,7 @@ int inspect_command(const FrameArguments& arguments, bool whole) {
     const std::uintmax_t size = std::filesystem::file_size(path, error);
     if (error) throw InputError(fmt::format("{}: cannot be opened ({})", path.string(), error.message()));
     fmt::print("a report of {} kB; open it in a browser\n", size / 1000);
-  } else if (plain_text.contains(ending)) {
+  } else if (is_text) {
     describe_text(path, whole);
   } else if (ending == ".h5") {
     const Checkpoint checkpoint = read_checkpoint(path);

@@ -1,139 +1,152 @@
-// Turns a data file's Coeffs sections into a force field.
+// Turns a data file's coefficients of bonds, angles and dihedrals into the types of a force field.
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <set>
 
 #include "framework/files/data_contents.hpp"
+#include "framework/files/data_styles.hpp"
 
 namespace cetane::detail {
 namespace {
 
-std::vector<double> numbers_of(const DataContents::Row& row) {
-  std::vector<double> numbers;
-  for (const std::string& word : row.words) {
-    const auto number = parse_number(word);
-    if (!number) throw InputError(fmt::format("{} is not a finite number; correct it", shown(word)));
-    numbers.push_back(*number);
-  }
-  return numbers;
-}
-
-/// With no charges, the Coulomb variants are plain Lennard-Jones.
-bool is_lennard_jones(const std::string& hint) {
-  return hint.empty() || hint == "lj" || hint == "lj/cut" || hint == "lj/cut/coul/cut" || hint == "lj/cut/coul/long" ||
-         hint == "lj/cut/coul/dsf" || hint == "lj/cut/coul/wolf" || hint == "lj/cut/coul/msm" ||
-         hint == "lj/cut/coul/debye";
-}
-
-PairRule pair_rule(const std::string& hint, const std::vector<double>& c) {
-  const std::size_t count = hint == "morse" ? 3 : hint == "mie/cut" ? 4 : 2;
-  if (c.size() != count && c.size() != count + 1) {
-    throw InputError(
-        fmt::format("the row has {} pair coefficients, and {} takes {} and perhaps a cutoff; correct it, or override "
-                    "it with [[forces.pair]]",
-                    c.size(), hint.empty() ? "Lennard-Jones" : hint, count));
-  }
-  return {count == 3   ? morse(c[0], c[1], c[2])
-          : count == 4 ? mie(c[0], c[1], c[2], c[3])
-                       : LennardJones{c[0], c[1]},
-          c.size() > count ? std::optional(c.back()) : std::nullopt};
-}
-
-void adopt_pairs(const DataContents::Coefficients& section, const LineReader& reader, Setup& setup,
-                 Problems& problems) {
-  bool assumed_cutoff = false;
-  for (const auto& [types, row] : section.rows) {
-    if (setup.forces.pairs.contains(types)) continue;
-    if (!is_lennard_jones(section.hint) && section.hint != "morse" && section.hint != "mie/cut") {
-      problems.add(
-          fmt::format("{}: the pair style {} is not one that Cetane does; use lj/cut, morse or mie/cut, or give every "
-                      "pair as [[forces.pair]]",
-                      reader.place(section.line), shown(section.hint)));
-      return;
-    }
-    try {
-      const PairRule rule = pair_rule(section.hint, numbers_of(row));
-      assumed_cutoff = assumed_cutoff || (section.hint.empty() && rule.cutoff);
-      setup.forces.pairs.emplace(types, rule);
-    } catch (const InputError& error) {
-      problems.add(error, reader.place(row.line) + ": ");
-    }
-  }
-  if (assumed_cutoff)
-    setup.notes.push_back(reader.place(section.line) +
-                          ": no pair style is named, so the columns are read as epsilon, sigma and cutoff");
-}
-
-struct TermSource {
-  const DataContents& contents;
-  DataKind kind;
-  std::string_view key;  ///< in run files
-  const ReadOptions::Terms& options;
-};
-
-/// A type that no term uses may lack coefficients, and gets `idle`.
+/// Settles the form of each type of one kind of term, between the file and the options.
 template <class Type>
-std::vector<Type> term_types(const TermSource& source, const Type& idle, const LineReader& reader, Problems& problems) {
-  const DataContents::Coefficients& section = source.contents.coefficients[source.kind];
-  const std::vector<DataContents::TermRow>& terms = source.contents.terms[source.kind];
-  const std::int64_t count = source.contents.types[source.kind];
-  const std::string_view word = kind_words[source.kind];
-  if (!source.options.coefficients.empty() && source.options.coefficients.rbegin()->first >= count) {
-    problems.add(fmt::format("{}: forces.{}.coefficients has type {}, and the file has {} {} types", reader.place(1),
-                             source.key, source.options.coefficients.rbegin()->first + 1, count, word));
+class TermTypes {
+ public:
+  /// `key` is the kind's name in run files.
+  TermTypes(const DataContents& contents, DataKind kind, std::string_view key, const ReadOptions::Terms& given,
+            Findings& findings)
+      : section_(contents.coefficients[kind]),
+        terms_(contents.terms[kind]),
+        count_(static_cast<int>(contents.types[kind])),
+        word_(kind_words[kind]),
+        key_(key),
+        given_(given),
+        findings_(findings) {}
+
+  std::vector<Type> read() {
+    if (!given_.coefficients.empty() && given_.coefficients.rbegin()->first >= count_) {
+      findings_.complain(1, fmt::format("forces.{}.coefficients has type {}, and the file has {} {} types; remove it",
+                                        key_, given_.coefficients.rbegin()->first + 1, count_, word_));
+    }
+    if (terms_.empty()) {
+      if (!given_.style.empty() || !given_.coefficients.empty())
+        findings_.note(1, fmt::format("forces.{} has no effect, since the file has no {}s", key_, word_));
+      if (!section_.rows.empty())
+        findings_.note(section_.line, fmt::format("these coefficients have no effect, since there are no {}s", word_));
+      return {};
+    }
+    std::set<int> used;
+    for (const DataContents::TermRow& term : terms_) used.insert(term.type);
+    std::vector<std::optional<Type>> found(count_);
+    for (int type = 0; type < count_; ++type) found[type] = read_type(type, used.contains(type));
+    for (const std::string& remark : remarks_) findings_.note(line(), remark);
+
+    // A type that no term uses may lack coefficients. It takes after a real one, so that it adds no style.
+    const std::optional<Type> stand_in = found[*used.begin()];
+    if (!stand_in) return {};
+    std::vector<Type> types;
+    types.reserve(count_);
+    for (const std::optional<Type>& type : found) types.push_back(type.value_or(*stand_in));
+    return types;
   }
-  if (terms.empty()) return {};
-  const std::string place = reader.place(section.line > 0 ? section.line : terms[0].line);
-  const std::string style = source.options.style.empty() ? section.hint : source.options.style;
-  const std::vector<std::string_view> styles = Type::styles();
-  if (std::find(styles.begin(), styles.end(), style) == styles.end()) {
-    problems.add(fmt::format("{}: {}; set forces.{}.style to one of {}", place,
-                             style.empty()
-                                 ? fmt::format("the file does not name its {} style", word)
-                                 : fmt::format("the {} style {} is not one that Cetane does", word, shown(style)),
-                             source.key, fmt::join(styles, ", ")));
+
+ private:
+  std::size_t line() const { return section_.line > 0 ? section_.line : terms_[0].line; }
+
+  bool is_done(std::string_view style) const { return std::ranges::find(styles_, style) != styles_.end(); }
+  std::string choice() const { return fmt::format("one of {}", fmt::join(styles_, ", ")); }
+
+  std::optional<Type> read_type(int type, bool is_used) {
+    const auto given = given_.coefficients.find(type);
+    const auto entry = section_.rows.find({type, type});
+    const bool is_given = given != given_.coefficients.end();
+    const DataContents::Row* const row = entry == section_.rows.end() ? nullptr : &entry->second;
+    std::string place = findings_.place(line());
+    try {
+      if (is_given) {
+        const std::string style = style_of_given(row);
+        place = fmt::format("forces.{}.coefficients.{}: ", key_, type + 1);
+        return Type({style, given->second});
+      }
+      if (row == nullptr) {
+        throw InputError(fmt::format(
+            "{0} type {1} has no coefficients; give them in the file or as forces.{2}.coefficients{3}", word_, type + 1,
+            key_,
+            given_.style.empty() && !is_done(section_.style) ? fmt::format(", and set forces.{}.style", key_) : ""));
+      }
+      const std::string style = style_of_row(*row);
+      place = findings_.place(row->line);
+      return Type({style, row->numbers()});
+    } catch (const InputError& error) {
+      if (is_used || is_given) {
+        findings_.problems.add(error, place);
+      } else if (row != nullptr) {
+        remarks_.insert(
+            fmt::format("coefficients that cannot be read are left out, for {} types that are not used", word_));
+      }
+    }
     return {};
   }
 
-  std::set<int> used;
-  for (const DataContents::TermRow& term : terms) used.insert(term.type);
-  std::vector<Type> types(count, idle);
-  for (int type = 0; type < count; ++type) {
-    const auto given = source.options.coefficients.find(type);
-    const auto row = section.rows.find({type, type});
-    const bool is_given = given != source.options.coefficients.end();
-    try {
-      if (is_given || row != section.rows.end()) {
-        types[type] = Type({style, is_given ? given->second : numbers_of(row->second)});
-      } else if (used.contains(type)) {
-        problems.add(
-            fmt::format("{}: {} type {} has no coefficients; give them in the file or as forces.{}.coefficients", place,
-                        word, type + 1, source.key));
+  std::string style_of_given(const DataContents::Row* row) const {
+    const std::string& named = row != nullptr ? row->style : section_.style;
+    if (given_.style.empty() && !is_done(named))
+      throw InputError(
+          fmt::format("forces.{0}.coefficients need a style; set forces.{0}.style to {1}", key_, choice()));
+    return given_.style.empty() ? named : given_.style;
+  }
+
+  /// The options can name the style of a row that has none, but never give its numbers another meaning.
+  std::string style_of_row(const DataContents::Row& row) {
+    const std::string& chosen = given_.style;
+    const bool has_own_style = !row.style.empty() && row.style != section_.style;
+    if (is_done(row.style)) {
+      if (chosen.empty() || chosen == row.style) return row.style;
+      if (has_own_style) {
+        remarks_.insert(fmt::format("rows that name their own style keep it, whatever forces.{}.style says", key_));
+        return row.style;
       }
-    } catch (const InputError& error) {
-      problems.add(error, is_given ? fmt::format("forces.{}.coefficients.{}: ", source.key, type + 1)
-                                   : reader.place(row->second.line) + ": ");
+      throw InputError(
+          fmt::format("the file's {0} coefficients are of the style {1}, and forces.{2}.style is {3}; remove that key, "
+                      "or give every type's own as forces.{2}.coefficients",
+                      word_, shown(row.style), key_, shown(chosen)));
     }
+    if (has_own_style || is_term_style(word_, row.style)) {
+      throw InputError(fmt::format(
+          "the {0} style {1} is not one that Cetane does, and its numbers fit no other; set forces.{2}.style "
+          "to {3}, and give new forces.{2}.coefficients for each type that has it",
+          word_, shown(row.style), key_, choice()));
+    }
+    if (chosen.empty()) {
+      const std::string cause = is_hybrid(section_.style) ? "a row of this hybrid section names no style"
+                                : row.style.empty()       ? fmt::format("the file does not name its {} style", word_)
+                                                    : fmt::format("{} names no {} style", shown(row.style), word_);
+      throw InputError(
+          fmt::format("{}; set forces.{}.style to the style that the numbers are for, {}", cause, key_, choice()));
+    }
+    if (!row.style.empty())
+      remarks_.insert(fmt::format("{} names no {} style, so the rows are read as {}", shown(row.style), word_, chosen));
+    return chosen;
   }
-  // An idle type takes after a real one, so that the file is written back in one style.
-  for (int type = 0; type < count; ++type) {
-    if (types[type].form() == idle.form() && !used.contains(type)) types[type] = types[*used.begin()];
-  }
-  return types;
-}
+
+  const DataContents::Coefficients& section_;
+  const std::vector<DataContents::TermRow>& terms_;
+  int count_;
+  std::string_view word_, key_;
+  const ReadOptions::Terms& given_;
+  Findings& findings_;
+  std::vector<std::string_view> styles_ = Type::styles();
+  std::set<std::string> remarks_;
+};
 
 }  // namespace
 
-void adopt_coefficients(const DataContents& contents, const ReadOptions& options, const LineReader& reader,
-                        Setup& setup, Problems& problems) {
-  adopt_pairs(contents.cross_pairs, reader, setup, problems);
-  adopt_pairs(contents.coefficients[atom_kind], reader, setup, problems);
-  setup.forces.bonds =
-      term_types({contents, bond_kind, "bonds", options.bonds}, BondType::harmonic(0, 0), reader, problems);
-  setup.forces.angles =
-      term_types({contents, angle_kind, "angles", options.angles}, AngleType::cosine(0), reader, problems);
-  setup.forces.torsions = term_types({contents, torsion_kind, "torsions", options.torsions},
-                                     TorsionType::opls(0, 0, 0, 0), reader, problems);
+void adopt_terms(const DataContents& contents, const ReadOptions& options, ForceField& forces, Findings& findings) {
+  forces.bonds = TermTypes<BondType>(contents, bond_kind, "bonds", options.bonds, findings).read();
+  forces.angles = TermTypes<AngleType>(contents, angle_kind, "angles", options.angles, findings).read();
+  forces.torsions = TermTypes<TorsionType>(contents, torsion_kind, "torsions", options.torsions, findings).read();
 }
 
 }  // namespace cetane::detail

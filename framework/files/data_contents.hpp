@@ -7,9 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "cetane/data_file.hpp"
-#include "cetane/errors.hpp"
-#include "cetane/text.hpp"
+#include "framework/files/reading.hpp"
 
 namespace cetane::detail {
 
@@ -20,13 +18,15 @@ inline constexpr std::string_view pair_comment = "cetane lj/cut pair";
 enum DataKind : std::size_t { atom_kind, bond_kind, angle_kind, torsion_kind, data_kinds };
 inline constexpr std::array<std::string_view, data_kinds> kind_words{"atom", "bond", "angle", "dihedral"};
 
+using ImageFlags = std::array<std::int32_t, 3>;
+
 struct DataContents {
   struct Atom {
     std::int32_t id;
     std::uint32_t line;
     std::array<double, 3> between;  ///< the columns between the id and the position, which depend on the style
     Vec3 position;
-    std::array<std::int32_t, 3> image;
+    ImageFlags image;
   };
   struct Velocity {
     std::int32_t id;
@@ -40,11 +40,15 @@ struct DataContents {
   };
   struct Row {
     std::size_t line;
+    std::string style;  ///< the section's, or in a hybrid section the row's own; empty if neither names one
     std::vector<std::string> words;
+
+    /// Throws an InputError.
+    std::vector<double> numbers() const;
   };
   struct Coefficients {
     std::size_t line = 0;
-    std::string hint;
+    std::string style;                        ///< as the comment after the heading names it
     std::map<std::pair<int, int>, Row> rows;  ///< by the type twice, or by two types
   };
 
@@ -55,7 +59,7 @@ struct DataContents {
   std::map<int, double> masses;
   std::map<int, std::string> names;
   std::array<Coefficients, data_kinds> coefficients;
-  Coefficients cross_pairs;
+  Coefficients cross_pairs, commented_pairs;
 
   std::string atom_style;  ///< empty if only the columns tell
   std::size_t atoms_line = 0, columns_between = 0;
@@ -65,13 +69,15 @@ struct DataContents {
   bool rows_lost = false;  ///< if so, sites may be missing, and that is no further mistake
 };
 
-DataContents scan_data(LineReader& reader, const ReadOptions& options, Problems& problems);
+DataContents scan_data(LineReader& reader, const ReadOptions& options, Findings& findings);
 
-/// Adds the file's coefficients, and those of the options, to `setup.forces`.
-void adopt_coefficients(const DataContents& contents, const ReadOptions& options, const LineReader& reader,
-                        Setup& setup, Problems& problems);
+/// Adds the file's pair rules to `forces`, where it has none.
+void adopt_pairs(const DataContents& contents, const ReadOptions& options, ForceField& forces, Findings& findings);
 
-/// A style's name without its accelerator suffix.
-std::string plain_style(std::string_view hint);
+/// Sets the bonded types of `forces` from the file's coefficients and those of the options.
+void adopt_terms(const DataContents& contents, const ReadOptions& options, ForceField& forces, Findings& findings);
+
+/// Moves the sites by their image flags, and makes molecules whole. `contents.atoms` must be in the sites' order.
+void unwrap_sites(const DataContents& contents, System& system, Findings& findings);
 
 }  // namespace cetane::detail

@@ -9,17 +9,12 @@ namespace cetane {
 namespace {
 
 using detail::DataContents;
+using detail::Findings;
 
 class Assembler {
  public:
-  Assembler(DataContents& contents, const ReadOptions& options, const LineReader& reader, Setup& setup,
-            Problems& problems)
-      : contents_(contents),
-        options_(options),
-        reader_(reader),
-        setup_(setup),
-        system_(setup.system),
-        problems_(problems) {}
+  Assembler(DataContents& contents, const ReadOptions& options, System& system, Findings& findings)
+      : contents_(contents), options_(options), system_(system), findings_(findings) {}
 
   void assemble() {
     system_.units = options_.units;
@@ -34,9 +29,7 @@ class Assembler {
   }
 
  private:
-  void complain(std::size_t line, const std::string& cause) {
-    problems_.add(reader_.place(std::max<std::size_t>(line, 1)) + ": " + cause);
-  }
+  void complain(std::size_t line, const std::string& cause) { findings_.complain(line, cause); }
 
   void set_box() {
     system_.box = {{-0.5, -0.5, -0.5}, {0.5, 0.5, 0.5}, options_.periodic, options_.dimensions};
@@ -72,14 +65,16 @@ class Assembler {
     const bool charge_style = is_charge_style();
     const bool has_molecules = contents_.columns_between > 1 && !charge_style;
     const bool has_charges = charge_style || contents_.columns_between == 3;
-    const std::string guess =
-        !contents_.atom_style.empty()
-            ? ""
-            : fmt::format(" (the columns were read as atom style {}; name another after 'Atoms #')",
-                          charge_style    ? "charge"
-                          : has_charges   ? "full"
-                          : has_molecules ? "molecular"
-                                          : "atomic");
+    std::string guess;
+    if (contents_.atom_style.empty()) {
+      const std::string reading = fmt::format("the columns are read as atom style {}; name another after 'Atoms #'",
+                                              charge_style    ? "charge"
+                                              : has_charges   ? "full"
+                                              : has_molecules ? "molecular"
+                                                              : "atomic");
+      findings_.note(contents_.atoms_line, "no atom style is named, so " + reading);
+      guess = " (" + reading + ")";
+    }
     const DataContents::Atom* charged = nullptr;
     for (const DataContents::Atom& atom : atoms) {
       const double molecule = has_molecules ? atom.between[0] : 0;
@@ -94,27 +89,16 @@ class Assembler {
       } else if (!system_.sites.empty() && system_.sites.back().id == atom.id) {
         complain(atom.line, fmt::format("atom id {} is used twice; ids must be unique", atom.id));
       } else {
-        add_site(atom, static_cast<std::int32_t>(molecule), static_cast<std::int32_t>(type) - 1);
+        system_.sites.push_back({atom.id, static_cast<std::int32_t>(molecule), static_cast<std::int32_t>(type) - 1});
+        system_.positions.push_back(atom.position);
       }
     }
     contents_.rows_lost = contents_.rows_lost || system_.size() < atoms.size();
     if (charged == nullptr) return;
-    if (options_.ignore_charges) {
-      setup_.notes.push_back(reader_.place(charged->line) + ": the file's charges are ignored, as asked");
-    } else {
-      complain(charged->line, fmt::format("atom {} has a charge of {}{}, and Cetane has short-range forces only; set "
-                                          "system.ignore_charges = true to run without charges",
-                                          charged->id, charged->between[contents_.columns_between - 1], guess));
-    }
-  }
-
-  void add_site(const DataContents::Atom& atom, std::int32_t molecule, std::int32_t type) {
-    Vec3 position = atom.position;
-    for (int axis = 0; axis < 3; ++axis) {
-      if (system_.box.wraps(axis)) position[axis] += atom.image[axis] * system_.box.edges()[axis];
-    }
-    system_.sites.push_back({atom.id, molecule, type});
-    system_.positions.push_back(position);
+    detail::report_charge(charged->line,
+                          fmt::format("atom {} has a charge of {}{}", charged->id,
+                                      charged->between[contents_.columns_between - 1], guess),
+                          options_, findings_);
   }
 
   void set_types() {
@@ -130,10 +114,10 @@ class Assembler {
     }
     if (!massless.empty())
       complain(contents_.atoms_line,
-               fmt::format("there is no mass for type {}; add a Masses section, or set system.masses",
+               fmt::format("there is no mass for type {}; add a Masses section, or set system.masses in a run file",
                            fmt::join(massless, ", ")));
     if (contents_.masses.size() > system_.types.size())
-      complain(1, fmt::format("system.masses names a type that the file lacks; it has {}", system_.types.size()));
+      complain(1, fmt::format("system.masses names a type past the file's {}; remove it", system_.types.size()));
   }
 
   std::optional<SiteIndex> index_of(std::int32_t id, std::size_t line) {
@@ -173,39 +157,76 @@ class Assembler {
         }
       }
     }
+    note_repeats(all, kind);
     return all;
+  }
+
+  /// Several dihedrals of different types on the same atoms are a common way to add terms.
+  template <std::size_t N>
+  void note_repeats(std::vector<Term<N>> all, detail::DataKind kind) {
+    if (findings_.problems.any()) return;
+    for (Term<N>& term : all) {
+      if (term.sites.front() > term.sites.back()) std::ranges::reverse(term.sites);
+      if (kind != detail::torsion_kind) term.type = 0;
+    }
+    std::sort(all.begin(), all.end());
+    const auto twice = std::adjacent_find(all.begin(), all.end());
+    if (twice == all.end()) return;
+    std::vector<std::int32_t> ids;
+    for (const SiteIndex site : twice->sites) ids.push_back(system_.sites[site].id);
+    findings_.note(contents_.terms[kind].front().line,
+                   fmt::format("some {}s are listed more than once, as that of atoms {}, and each listing acts",
+                               detail::kind_words[kind], fmt::join(ids, " ")));
   }
 
   DataContents& contents_;
   const ReadOptions& options_;
-  const LineReader& reader_;
-  Setup& setup_;
   System& system_;
-  Problems& problems_;
+  Findings& findings_;
 };
+
+/// Sites without bonds that share an id are commonly a substrate, and are let be if other sites have bonds.
+bool ids_follow_molecules(const System& system) {
+  const Molecules molecules = find_molecules(system);
+  std::vector<std::int32_t> ids;
+  for (std::size_t k = 0; k < molecules.size(); ++k) {
+    const std::int32_t id = system.sites[molecules[k].front()].molecule;
+    if (std::ranges::any_of(molecules[k], [&](SiteIndex site) { return system.sites[site].molecule != id; }))
+      return false;
+    if (id != 0 && (molecules[k].size() > 1 || system.bonds.empty())) ids.push_back(id);
+  }
+  std::sort(ids.begin(), ids.end());
+  return std::adjacent_find(ids.begin(), ids.end()) == ids.end();
+}
+
+void adopt_forces(const DataContents& contents, const ReadOptions& options, ForceField& forces, Findings& findings) {
+  detail::adopt_pairs(contents, options, forces, findings);
+  detail::adopt_terms(contents, options, forces, findings);
+}
 
 }  // namespace
 
 Setup read_data(const std::filesystem::path& path, const ReadOptions& options) {
   LineReader reader(path);
-  Problems problems;
-  DataContents contents = detail::scan_data(reader, options, problems);
+  Findings findings(reader);
+  DataContents contents = detail::scan_data(reader, options, findings);
   Setup setup{{}, options.forces};
-  Problems excused;
-  detail::adopt_coefficients(contents, options, reader, setup, options.needs_forces ? problems : excused);
-  if (excused.any()) {
+  Findings of_forces(reader);
+  adopt_forces(contents, options, setup.forces, options.needs_forces ? findings : of_forces);
+  if (of_forces.problems.any()) {
     setup.forces = options.forces;
-    setup.notes.push_back(path.string() + ": its coefficients are incomplete or of other styles, and are left out");
+    findings.notes.push_back(path.string() + ": its coefficients are incomplete or of other styles, and are left out");
+  } else {
+    findings.notes.insert(findings.notes.end(), of_forces.notes.begin(), of_forces.notes.end());
   }
-  Assembler(contents, options, reader, setup, problems).assemble();
-  problems.raise();
-  try {
-    validate(setup.system);
-  } catch (const InputError& error) {
-    problems.add(error, path.string() + ": ");
-    problems.raise();
-  }
-  make_molecules_whole(setup.system);
+  Assembler(contents, options, setup.system, findings).assemble();
+  detail::require_sound(setup.system, findings);
+  detail::unwrap_sites(contents, setup.system, findings);
+  if (!ids_follow_molecules(setup.system))
+    findings.note(contents.atoms_line, "the molecule ids do not match the bonds, and molecules follow from the bonds");
+  if (options.bonding) findings.note(1, "system.bonding has no effect, since a data file lists its bonds");
+  detail::review_model(setup, options, findings);
+  setup.notes = std::move(findings.notes);
   return setup;
 }
 

@@ -160,6 +160,39 @@ TEST_CASE("what is wrong with a data file, or is not done, is named") {
   CHECK_MENTIONS(both, "in.data:28");
 }
 
+TEST_CASE("what the options hold passes through a data file, and holds over it") {
+  const std::string text = replaced(replaced(trimer_file, "3.75", "3.75 3"), "3.95", "3.95 3");
+  CHECK(read_text(text).forces.pair(0, 1)->cutoff == 3);
+  CHECK(read_text(text, {.cutoff_given = true}).forces.pair(0, 1)->cutoff == 4);
+
+  ReadOptions options{.cutoff_given = true};
+  options.forces.set_pair(0, 0, LennardJones{1, 2}, 3.5);
+  options.forces.rigid_bonds = true;
+  options.forces.external = {std::make_shared<Wall>(Wall::Parameters{Wall::Style::lj93, 2, false, 0, 1, 1, 2})};
+  const ForceField forces = read_text(text, options).forces;
+  CHECK(forces.pair(0, 0)->cutoff == 3.5);
+  CHECK(forces.pair(0, 0)->potential.lennard_jones() == LennardJones{1, 2});
+  CHECK(forces.rigid_bonds);
+  CHECK(forces.external == options.forces.external);
+}
+
+TEST_CASE("types that differ in style are read back as they were written") {
+  Setup setup = read_text(trimer_file);
+  setup.forces.bonds.push_back(BondType::fene(30, 2.5, 1, 1));
+  setup.system.bonds[1].type = 1;
+  const ForceField back = read_text(as_written(setup)).forces;
+  REQUIRE(back.bonds.size() == 2);
+  for (const int type : {0, 1}) CHECK(back.bonds[type].form() == setup.forces.bonds[type].form());
+}
+
+TEST_CASE("an XYZ file's pbc holds unless the options choose") {
+  const Scratch scratch;
+  const auto path = scratch.write("a.xyz", "1\nLattice=\"9 0 0 0 9 0 0 0 9\" pbc=\"T T F\"\nC 1 1 1\n");
+  CHECK(read_system(path).system.box.periodic == std::array{true, true, false});
+  CHECK(read_system(path, {.periodic = {false, true, true}}).system.box.periodic == std::array{false, true, true});
+  CHECK(read_system(path, {.periodic_given = true}).system.box.periodic == std::array{true, true, true});
+}
+
 TEST_CASE("any system survives a round trip through each format") {
   CHECK(rc::check([] {
     const Setup setup = drawn_chains();
