@@ -58,6 +58,7 @@ class Bench {
   std::array<double, 2> time(const std::string& name, const std::function<RunFile()>& load, double warm_share = 0.2) {
     const double before = resident_bytes();
     RunFile run = load();
+    for (const std::string& note : run.setup.notes) fmt::print(stderr, "note: {}\n", note);
     Stage stage = run.first_dynamics();
     stage.steps = arguments_.steps.value_or(stage.steps);
     Simulation simulation = start_simulation(run);

@@ -3,6 +3,7 @@
 
 #include <filesystem>
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -11,12 +12,22 @@
 
 namespace cetane::app {
 
+/// How the last state of a case compares with that of another run.
+struct Comparison {
+  std::string with = "nothing";
+  std::optional<bool> identical{};
+  bool is_fault = false;  ///< the two have the same physics, and still differ
+};
+
 struct StudyCase {
   std::filesystem::path run_file;
   std::vector<std::pair<std::string, std::string>> varied;  ///< keys and values
   EngineReport report;
   CullingCounts culling{};
-  bool identical = true;  ///< to the first case of the same physics, on every count of threads
+  std::string physics;  ///< the run file, and the varied settings that may change the result
+  std::uint32_t checksum = 0;
+  std::optional<bool> same_on_fewer_threads;  ///< if it ran on several counts
+  Comparison comparison;
   std::map<int, double> measured_speed_up, predicted_speed_up;  ///< by cores, over the same domains on one
   double one_core_seconds_a_step = 0;
   std::string picture;  ///< a PNG of the domains

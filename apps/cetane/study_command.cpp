@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
+#include <set>
 
 #include "apps/cetane/commands.hpp"
 #include "apps/cetane/report/reports.hpp"
@@ -22,6 +23,12 @@ constexpr std::string_view file_key = "run file";
 /// A timeline of more tasks is too heavy to browse.
 constexpr std::size_t most_tasks_shown = 50'000;
 
+std::string full_key(const std::string& key) {
+  const bool is_whole = key == "precision" || key == "seed" || key == "units" ||
+                        (key.find('.') != std::string::npos && !key.starts_with("culling."));
+  return is_whole ? key : "engine." + key;
+}
+
 /// Every combination, with the last key changing fastest. A key without a dot is one of [engine].
 std::vector<StudyCase> combine(const StudyArguments& arguments) {
   std::vector<StudyCase> cases;
@@ -29,10 +36,14 @@ std::vector<StudyCase> combine(const StudyArguments& arguments) {
     cases.emplace_back().run_file = path;
     if (arguments.run_files.size() > 1) cases.back().varied.emplace_back(file_key, path.stem());
   }
+  std::set<std::string> keys;
   for (const std::string& sweep : arguments.sweeps) {
     const std::size_t equals = sweep.find('=');
     if (equals == std::string::npos)
       throw InputError(fmt::format("--vary {}: write KEY=A,B,C, as in --vary domains=1,4,16", shown(sweep)));
+    if (!keys.insert(full_key(sweep.substr(0, equals))).second)
+      throw InputError(
+          fmt::format("--vary {}: this key is varied twice; list all its values in one --vary", shown(sweep)));
     std::vector<std::string> values(1);
     int depth = 0;
     for (const char c : sweep.substr(equals + 1)) {
@@ -49,12 +60,6 @@ std::vector<StudyCase> combine(const StudyArguments& arguments) {
     cases = std::move(longer);
   }
   return cases;
-}
-
-std::string full_key(const std::string& key) {
-  const bool is_whole =
-      key == "precision" || key == "seed" || (key.find('.') != std::string::npos && !key.starts_with("culling."));
-  return is_whole ? key : "engine." + key;
 }
 
 struct Timed {
@@ -76,15 +81,18 @@ Timed time_steps(const RunFile& run, const EngineSettings& engine, std::int64_t 
   return timed;
 }
 
-void measure(StudyCase& entry, const StudyArguments& arguments, std::map<std::string, std::uint32_t>& checksums) {
+void measure(StudyCase& entry, const StudyArguments& arguments, std::set<std::string>& notes_shown) {
   std::vector<std::string> settings = arguments.settings;
-  std::string physics = entry.run_file;
+  entry.physics = entry.run_file.string() + "\n";
   for (const auto& [key, value] : entry.varied) {
     if (key == file_key) continue;
     settings.push_back(full_key(key).append("=").append(value));
-    if (!settings.back().starts_with("engine.")) physics += settings.back() + "\n";
+    if (!settings.back().starts_with("engine.")) entry.physics += settings.back() + "\n";
   }
   const RunFile run = load_run_file(entry.run_file, settings);
+  for (const std::string& note : run.setup.notes) {
+    if (notes_shown.insert(note).second) fmt::print(stderr, "note: {}\n", note);
+  }
   // What the user did not name is held fixed, so that a difference between rows has one cause.
   EngineSettings engine = run.options.engine;
   const int threads = engine.threads.value_or(available_cores());
@@ -101,17 +109,17 @@ void measure(StudyCase& entry, const StudyArguments& arguments, std::map<std::st
                             {.width = 480, .height = 340, .elevation = 28, .colouring = Colouring::domain},
                             timed.simulation.owners());
   entry.culling = timed.simulation.count_culling();
-  const std::uint32_t wanted = checksums.try_emplace(physics, timed.checksum).first->second;
-  entry.identical = timed.checksum == wanted;
+  entry.checksum = timed.checksum;
 
   engine.skin = entry.report.choice.skin;
   std::map<int, EngineReport> by_cores{{threads, entry.report}};
-  for (int cores = 1; cores < 2 * available_cores(); cores *= 2) {
-    engine.threads = std::min(cores, available_cores());
+  const int most_cores = std::min(threads, available_cores());
+  for (int cores = 1; cores < 2 * most_cores; cores *= 2) {
+    engine.threads = std::min(cores, most_cores);
     if (by_cores.contains(*engine.threads)) continue;
     const Timed other = time_steps(run, engine, arguments.steps);
     by_cores[*engine.threads] = other.report;
-    entry.identical = entry.identical && other.checksum == wanted;
+    entry.same_on_fewer_threads = entry.same_on_fewer_threads.value_or(true) && other.checksum == entry.checksum;
   }
   const EngineReport& alone = by_cores[1];
   entry.one_core_seconds_a_step = alone.seconds / static_cast<double>(alone.steps);
@@ -124,6 +132,17 @@ void measure(StudyCase& entry, const StudyArguments& arguments, std::map<std::st
   }
   const double serial = alone.predicted_seconds(1);
   for (const int cores : core_counts) entry.predicted_speed_up[cores] = serial / alone.predicted_seconds(cores);
+}
+
+/// With the first other case of the same physics, or else the first other case, or else its own runs on fewer threads.
+Comparison compare(const StudyCase& entry, const std::vector<StudyCase>& cases) {
+  if (entry.same_on_fewer_threads == false) return {"fewer threads", false, true};
+  if (cases.size() == 1) return entry.same_on_fewer_threads ? Comparison{"fewer threads", true} : Comparison{};
+  auto other = std::ranges::find_if(
+      cases, [&](const StudyCase& candidate) { return &candidate != &entry && candidate.physics == entry.physics; });
+  if (other == cases.end()) other = cases.begin() + (&entry == cases.data() ? 1 : 0);
+  const bool identical = other->checksum == entry.checksum;
+  return {fmt::format("case {}", other - cases.begin() + 1), identical, !identical && other->physics == entry.physics};
 }
 
 Table tabulate(const std::vector<StudyCase>& cases) {
@@ -147,23 +166,33 @@ Table tabulate(const std::vector<StudyCase>& cases) {
       table.add(fmt::format("pass{}", level + 1), "%", 100 * entry.culling[level].passed_share());
     for (std::size_t level = 1; level < entry.culling.size(); ++level)
       table.add(fmt::format("computed{}", level + 1), "%", 100 * entry.culling[level].computed_share());
-    table.column("identical").words.emplace_back(entry.identical ? "yes" : "NO");
+    const auto& [with, identical, is_fault] = entry.comparison;
+    table.column("identical").words.emplace_back(!identical ? "" : *identical ? "yes" : is_fault ? "NO" : "no");
+    table.column("compared with").words.push_back(with);
   }
   return table;
 }
 
 Table tabulate_speed_ups(const std::vector<StudyCase>& cases) {
+  // Cases may differ in their threads, and so in what was measured.
+  std::set<int> measured;
+  for (const StudyCase& entry : cases) {
+    for (const auto& [cores, speed_up] : entry.measured_speed_up) measured.insert(cores);
+  }
+  measured.erase(1);
+  const auto on = [](int cores, const std::map<int, double>& speed_ups) {
+    return speed_ups.contains(cores) ? speed_ups.at(cores) : std::numeric_limits<double>::quiet_NaN();
+  };
   Table table;
   for (const StudyCase& entry : cases) {
     table.add("case", "", static_cast<double>(&entry - cases.data() + 1));
     table.add("step on 1 core", "µs", entry.one_core_seconds_a_step * 1e6);
-    for (const auto& [cores, speed_up] : cases.front().measured_speed_up) {
-      if (cores == 1) continue;
-      table.add(fmt::format("measured on {}", cores), "", entry.measured_speed_up.at(cores));
-      table.add(fmt::format("predicted on {}", cores), "", entry.predicted_speed_up.at(cores));
+    for (const int cores : measured) {
+      table.add(fmt::format("measured on {}", cores), "", on(cores, entry.measured_speed_up));
+      table.add(fmt::format("predicted on {}", cores), "", on(cores, entry.predicted_speed_up));
     }
     for (const int cores : {16, 64, most_predicted_cores}) {
-      if (cores > available_cores())
+      if (!measured.contains(cores))
         table.add(fmt::format("predicted on {}", cores), "", entry.predicted_speed_up.at(cores));
     }
     table.add("predicted, a core a domain", "",
@@ -179,7 +208,8 @@ std::string study_json(const std::vector<StudyCase>& cases, const Table& table) 
     for (const Table::Column& column : table.columns) {
       column.words.empty() ? entry[column.heading()] = column.values[row] : entry[column.heading()] = column.words[row];
     }
-    entry["identical"] = cases[row].identical;
+    const std::optional<bool>& identical = cases[row].comparison.identical;
+    entry["identical"] = identical ? nlohmann::ordered_json(*identical) : nlohmann::ordered_json();
     for (const auto& [cores, speed_up] : cases[row].measured_speed_up)
       entry["measured speed-up"][std::to_string(cores)] = speed_up;
     for (const auto& [cores, speed_up] : cases[row].predicted_speed_up)
@@ -200,16 +230,21 @@ std::string StudyCase::label() const {
 int study_command(const StudyArguments& arguments) {
   std::vector<StudyCase> cases = combine(arguments);
   ResultsFolder folder(arguments.out, "study");
-  std::map<std::string, std::uint32_t> checksums;
+  fmt::print(stderr,
+             "Each case takes twice {} steps of its first stage of dynamics. Other stages, analyses and output are "
+             "left out.\n",
+             arguments.steps);
+  std::set<std::string> notes_shown;
   for (std::size_t k = 0; k < cases.size(); ++k) {
     fmt::print(stderr, "case {} of {}: {}\n", k + 1, cases.size(), cases[k].label());
-    measure(cases[k], arguments, checksums);
+    measure(cases[k], arguments, notes_shown);
     std::vector<TaskRecord>& tasks = cases[k].report.tasks;
     tasks.resize(std::min(tasks.size(), most_tasks_shown));
     write_file(folder / fmt::format("graph-{}.dot", k + 1), cases[k].report.graph_as_dot());
     write_file(folder / fmt::format("timeline-{}.json", k + 1), cases[k].report.timeline_as_json());
     tasks = std::vector<TaskRecord>();
   }
+  for (StudyCase& entry : cases) entry.comparison = compare(entry, cases);
   const Table table = tabulate(cases);
   const Table speed_ups = tabulate_speed_ups(cases);
   write_file(folder / "study.csv", table.csv());
@@ -222,7 +257,7 @@ int study_command(const StudyArguments& arguments) {
       table.text(), speed_ups.text());
   fmt::print(stderr, "The tables, graphs and timelines are in {}; open {}\n", folder.path().string(),
              (folder / "report.html").string());
-  return std::all_of(cases.begin(), cases.end(), [](const StudyCase& entry) { return entry.identical; }) ? 0 : 1;
+  return std::ranges::any_of(cases, [](const StudyCase& entry) { return entry.comparison.is_fault; }) ? failed : 0;
 }
 
 }  // namespace cetane::app

@@ -18,6 +18,15 @@ Series speed_up_series(const std::string& name, const std::map<int, double>& by_
   return series;
 }
 
+std::string verdict_on_bits(const std::vector<StudyCase>& cases) {
+  if (std::ranges::any_of(cases, [](const StudyCase& entry) { return entry.comparison.is_fault; }))
+    return "Some runs of the same physics gave other bits, which is a fault in Cetane: see the last columns.";
+  if (std::ranges::any_of(cases, [&](const StudyCase& entry) { return entry.checksum != cases[0].checksum; }))
+    return "The cases differ in their physics, and so in their results. The last columns say which agree.";
+  return cases[0].comparison.identical ? "All runs gave the same bits."
+                                       : "There was one run, and none to compare with.";
+}
+
 }  // namespace
 
 std::string study_report(const std::vector<StudyCase>& cases, const Table& table, const Table& speed_ups,
@@ -41,13 +50,9 @@ std::string study_report(const std::vector<StudyCase>& cases, const Table& table
                                        {"Degree", cell("degree")},
                                        {"Exported", cell("exported")}}));
   }
-  const bool identical = std::ranges::all_of(cases, &StudyCase::identical);
-  const std::string verdict = identical
-                                  ? "Every case of the same physics gave the same bits."
-                                  : "Some cases gave other bits, which is a fault in Cetane: see the last column.";
   return html_page(
       title, "Study of " + std::to_string(cases.size()) + " settings",
-      html_section("Decompositions", verdict, html_grid(cards)) +
+      html_section("Decompositions", verdict_on_bits(cases), html_grid(cards)) +
           html_section("Speed",
                        "Predictions come from task times measured on one core and the dependency graph. They know "
                        "nothing of caches or memory bandwidth.",
