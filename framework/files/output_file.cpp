@@ -8,18 +8,18 @@
 #include <cstring>
 
 #include "cetane/errors.hpp"
+#include "framework/files/write_failure.hpp"
 
 namespace cetane {
-namespace {
 
-[[noreturn]] void fail_to_write(const std::filesystem::path& path, int error) {
+using detail::fail_to_write;
+
+void detail::fail_to_write(const std::filesystem::path& path, int error) {
   const bool is_full = error == ENOSPC || error == EDQUOT || error == EFBIG;
   throw OutputError(
       fmt::format("{}: cannot be written ({}); {}", path.string(), std::strerror(error),
                   is_full ? "free some space, or write elsewhere" : "check the folder and its permissions"));
 }
-
-}  // namespace
 
 OutputFile::OutputFile(std::filesystem::path path, std::uint64_t keep)
     : path_(std::move(path)), descriptor_(open(path_.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, 0666)), size_(keep) {
@@ -46,11 +46,17 @@ void OutputFile::write(std::string_view bytes) {
 }
 
 void OutputFile::flush() {
-  while (!buffer_.empty()) {
-    const ssize_t written = ::write(descriptor_, buffer_.data(), buffer_.size());
-    if (written < 0 && errno != EINTR) fail_to_write(path_, errno);
-    if (written > 0) buffer_.erase(0, written);
+  for (std::size_t done = 0; done < buffer_.size();) {
+    const ssize_t written = ::write(descriptor_, buffer_.data() + done, buffer_.size() - done);
+    if (written > 0) done += written;
+    if (written >= 0 || errno == EINTR) continue;
+    const int error = errno;
+    // A row that is cut short would read as other numbers, so take back what did fit. A pipe cannot.
+    const auto before = static_cast<off_t>(size_ - buffer_.size());
+    if (ftruncate(descriptor_, before) != 0 || lseek(descriptor_, before, SEEK_SET) < 0) buffer_.erase(0, done);
+    fail_to_write(path_, error);
   }
+  buffer_.clear();
 }
 
 void OutputFile::make_durable() {

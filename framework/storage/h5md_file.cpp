@@ -1,194 +1,136 @@
 #include "framework/storage/h5md_file.hpp"
 
+#include <zlib.h>
+
 #include <algorithm>
-#include <cstring>
-#include <fstream>
 
 #include "cetane/errors.hpp"
 #include "cetane/output_file.hpp"
-#include "cetane/simulation.hpp"
-#include "cetane/version.hpp"
+#include "framework/files/write_failure.hpp"
+#include "framework/storage/hdf5.hpp"
 
 namespace cetane::detail {
 namespace {
 
-void write_header(hid_t file, const Simulation& simulation, const TrajectoryOptions& options) {
-  using Texts = std::vector<std::string>;
-  const h5::Handle h5md = h5::create_group(file, "h5md");
-  h5::set_attribute(h5md, "version", std::vector<std::int32_t>{1, 1});
-  h5::set_attribute(h5::create_group(h5md, "author"), "name", Texts{"N/A"});
-  const h5::Handle creator = h5::create_group(h5md, "creator");
-  h5::set_attribute(creator, "name", Texts{"Cetane"});
-  h5::set_attribute(creator, "version", Texts{std::string(version())});
-  const h5::Handle own = h5::create_group(file, "parameters");
-  h5::write_format(own, "trajectory");
-  h5::write_text(own, "run_file", options.run_file);
-  h5::write_topology(own, simulation.topology());
-  h5::write_rows<std::int32_t>(own, "rigid_bonds", std::vector{simulation.force_field().rigid_bonds ? 1 : 0});
-  h5::create_series(own, "box_origin", H5T_NATIVE_DOUBLE, {3}, false);
+template <class T>
+std::string_view bytes_of(const T& value) {
+  return {reinterpret_cast<const char*>(&value), sizeof(T)};
 }
 
-void write_particles(hid_t file, const System& system, hid_t real, const TrajectoryOptions& options) {
-  const h5::Handle group = h5::create_group(h5::create_group(file, "particles"), "trajectory");
-  const std::string time(system.units.time);
-  const auto series = [&](hid_t parent, const std::string& name, hid_t type, const h5::Shape& shape,
-                          const std::string& unit) {
-    const h5::Handle dataset = h5::create_series(parent, name, type, shape, options.compressed);
-    if (!unit.empty() && !system.units.reduced()) h5::set_attribute(dataset, "unit", {unit}, false);
-  };
-  const h5::Handle position = h5::create_group(group, "position");
-  series(position, "step", H5T_NATIVE_INT64, {}, "");
-  series(position, "time", H5T_NATIVE_DOUBLE, {}, time);
-  series(position, "value", real, {system.size(), 3}, "Angstrom");
-  const auto element = [&](hid_t parent, const std::string& name, hid_t type, const h5::Shape& shape,
-                           const std::string& unit) {
-    const h5::Handle added = h5::create_group(parent, name);
-    for (const char* shared : {"step", "time"})
-      h5::check(H5Lcreate_hard(position, shared, added, shared, H5P_DEFAULT, H5P_DEFAULT));
-    series(added, "value", type, shape, unit);
-  };
-  if (options.velocities) element(group, "velocity", real, {system.size(), 3}, "Angstrom " + time + "-1");
-  const h5::Handle box = h5::create_group(group, "box");
-  const auto boundary = [&](int axis) { return system.box.wraps(axis) ? "periodic" : "none"; };
-  h5::set_attribute(box, "dimension", std::vector<std::int32_t>{3});
-  h5::set_attribute(box, "boundary", std::vector<std::string>{boundary(0), boundary(1), boundary(2)});
-  element(box, "edges", H5T_NATIVE_DOUBLE, {3, 3}, "Angstrom");
+std::uint64_t add_to_sum(std::uint64_t sum, std::string_view bytes) {
+  return crc32_z(sum, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size());
+}
 
-  std::vector<std::int32_t> column(system.size());
-  std::transform(system.sites.begin(), system.sites.end(), column.begin(), [](const Site& site) { return site.id; });
-  h5::write_rows<std::int32_t>(group, "id", column);
-  std::transform(system.sites.begin(), system.sites.end(), column.begin(),
-                 [](const Site& site) { return site.type + 1; });
-  h5::write_rows<std::int32_t>(group, "species", column);
+std::uint64_t add_to_sum(std::uint64_t sum, const GrowingFile& file, Address begin, Address end) {
+  constexpr Address most_at_once = 1U << 20U;
+  for (; begin < end; begin += most_at_once)
+    sum = add_to_sum(sum, file.read(begin, std::min(most_at_once, end - begin)));
+  return sum;
+}
+
+GrowingFile empty_trajectory(const std::filesystem::path& draft, const std::filesystem::path& name,
+                             const System& topology, const TrajectoryHeader& header) {
+  h5::writing(name, [&] { write_empty_trajectory(draft, topology, header); });
+  return {draft, name};
 }
 
 }  // namespace
 
-H5mdFile::H5mdFile(std::filesystem::path path, const Simulation& simulation, const TrajectoryOptions& options)
-    : path_(std::move(path)) {
-  h5::writing(path_, [&] {
-    // A reader keeps the old file, and never sees this one emptied.
-    std::error_code ignored;
-    std::filesystem::remove(path_, ignored);
-    file_ = h5::create_file(path_);
-    write_header(file_, simulation, options);
-    write_particles(file_, simulation.topology(),
-                    simulation.options().precision == Precision::full ? H5T_NATIVE_DOUBLE : H5T_NATIVE_FLOAT, options);
-    open_series();
-    h5::check(H5Fflush(file_, H5F_SCOPE_GLOBAL));
-    for (const std::string name :
-         {"parameters/topology/site_id_molecule_type", "parameters/topology/bonds", "parameters/topology/angles",
-          "parameters/topology/torsions", "particles/trajectory/id", "particles/trajectory/species"}) {
-      const h5::Handle dataset = h5::open(file_, name);
-      if (const hsize_t size = H5Dget_storage_size(dataset); size > 0)
-        bulk_.push_back({H5Dget_offset(dataset), H5Dget_offset(dataset) + size});
-    }
-  });
+std::vector<double> TrajectoryMark::numbers() const {
+  const std::array all{frames, head_end, catalogue, root, end, structure_sum, frame_sum};
+  return {all.begin(), all.end()};
 }
 
-/// A skeleton holds the count of bulk extents and their ends, the last of which is the file's; then all other bytes,
-/// four to a number.
-H5mdFile::H5mdFile(std::filesystem::path path, const std::vector<double>& skeleton) : path_(std::move(path)) {
-  for (std::size_t k = 0; k < static_cast<std::size_t>(skeleton.at(0)); ++k) {
-    bulk_.push_back(
-        {static_cast<std::uint64_t>(skeleton.at(1 + 2 * k)), static_cast<std::uint64_t>(skeleton.at(2 + 2 * k))});
-  }
-  std::vector<std::uint32_t> words(skeleton.size() - 1 - 2 * bulk_.size());
-  std::transform(skeleton.end() - static_cast<std::ptrdiff_t>(words.size()), skeleton.end(), words.begin(),
-                 [](double word) { return static_cast<std::uint32_t>(word); });
-  const std::uint64_t size = bulk_.back().end;
-  const std::uint64_t needed = bulk_.size() > 1 ? bulk_[bulk_.size() - 2].end : 0;
-  std::error_code error;
-  if (std::filesystem::file_size(path_, error) < needed || error) {
-    throw InputError(path_.string() +
-                     ": is missing, or shorter than it was at the checkpoint; put it back, or go on without it by "
-                     "--set output.trajectory=0");
-  }
-  std::filesystem::resize_file(path_, size, error);
-  std::fstream file(path_, std::ios::binary | std::ios::in | std::ios::out);
-  const char* next = reinterpret_cast<const char*>(words.data());
-  std::uint64_t at = 0;
-  for (const Extent extent : bulk_) {
-    file.seekp(static_cast<std::streamoff>(at)).write(next, static_cast<std::streamsize>(extent.begin - at));
-    next += extent.begin - at;
-    at = extent.end;
-  }
-  if (error || !file.flush())
-    throw OutputError(path_.string() + ": cannot be written; check the disk's free space and the file's permissions");
-  bulk_.pop_back();
-  h5::writing(path_, [&] {
-    file_ = h5::open_file(path_, true);
-    open_series();
-  });
+std::optional<TrajectoryMark> TrajectoryMark::from(const std::vector<double>& numbers) {
+  if (numbers.size() != TrajectoryMark().numbers().size()) return {};
+  const std::vector<std::uint64_t> all(numbers.begin(), numbers.end());
+  return TrajectoryMark{all[0], all[1], all[2], all[3], all[4], all[5], all[6]};
+}
+
+/// Some sites from all over the system are enough to tell runs apart.
+std::uint64_t sum_of(const StoredFrame& frame) {
+  const std::string_view positions = frame.positions;
+  std::uint64_t sum = add_to_sum(0, bytes_of(frame.heading.when.step));
+  for (std::size_t at = 0; at < positions.size(); at += positions.size() / 16 + 1)
+    sum = add_to_sum(sum, positions.substr(at, 3 * sizeof(double)));
+  return sum;
+}
+
+H5mdFile::Draft::~Draft() {
+  std::error_code ignored;
+  if (!path.empty()) std::filesystem::remove(path, ignored);
+}
+
+H5mdFile::H5mdFile(const std::filesystem::path& path, const System& topology, const TrajectoryHeader& header)
+    : path_(path),
+      draft_{path.string() + ".part"},
+      file_(empty_trajectory(draft_.path, path, topology, header)),
+      catalogue_(file_, decoded(file_.read(0, superblock::size), superblock::root, sizeof(Address)),
+                 Catalogue::Source::library),
+      mark_{.head_end = file_.end()} {
+  open_series();
+}
+
+H5mdFile::H5mdFile(const std::filesystem::path& path, const TrajectoryMark& mark)
+    : path_(path), file_(path, path), catalogue_(file_, mark.root, Catalogue::Source::copy), mark_(mark) {
+  file_.cut_back(mark.root, mark.end);
+  open_series();
+  file_.commit(mark.root);
+}
+
+bool H5mdFile::passes_through(const std::filesystem::path& path, const TrajectoryMark& mark) {
+  if (std::error_code error; std::filesystem::file_size(path, error) < mark.end || error) return false;
+  const GrowingFile file(path, path);
+  return add_to_sum(add_to_sum(0, file, superblock::size, mark.head_end), file, mark.catalogue, mark.end) ==
+         mark.structure_sum;
 }
 
 void H5mdFile::open_series() {
-  const h5::Handle group = h5::open(file_, "particles/trajectory");
-  steps_ = h5::open(group, "position/step");
-  times_ = h5::open(group, "position/time");
-  positions_ = h5::open(group, "position/value");
-  edges_ = h5::open(group, "box/edges/value");
-  origins_ = h5::open(file_, "parameters/box_origin");
-  if (h5::exists(group, "velocity")) velocities_ = h5::open(group, "velocity/value");
+  head_sum_ = add_to_sum(0, file_, superblock::size, mark_.head_end);
+  for (const char* path : {series_path::step, series_path::time, series_path::position, series_path::velocity,
+                           series_path::edges, series_path::origin}) {
+    if (const auto form = catalogue_.series(path)) series_.try_emplace(path, file_, *form);
+  }
 }
 
 void H5mdFile::append(const StoredFrame& frame) {
-  h5::writing(path_, [&] {
-    const bool is_float = frame.positions.size() == h5::shape_of(positions_).at(1) * 3 * sizeof(float);
-    const hid_t real = is_float ? H5T_NATIVE_FLOAT : H5T_NATIVE_DOUBLE;
-    const Vec3 edge = frame.box.edges();
-    // MDAnalysis drops a box that has an edge of zero.
-    const std::array edges{Vec3{edge.x, 0, 0}, Vec3{0, edge.y, 0}, Vec3{0, 0, edge.z > 0 ? edge.z : 1}};
-    h5::append_frame(positions_, real, frame.positions.data());
-    if (has_velocities()) h5::append_frame(velocities_, real, frame.velocities.data());
-    h5::append_frame(edges_, H5T_NATIVE_DOUBLE, edges.data());
-    h5::append_frame(origins_, H5T_NATIVE_DOUBLE, &frame.box.lo);
-    h5::append_frame(times_, H5T_NATIVE_DOUBLE, &frame.when.time);
-    h5::append_frame(steps_, H5T_NATIVE_INT64, &frame.when.step);
-    h5::check(H5Fflush(file_, H5F_SCOPE_GLOBAL));
-    note_bulk(positions_);
-    if (has_velocities()) note_bulk(velocities_);
-  });
+  if (frame.positions.size() != series_.at(series_path::position).frame_bytes())
+    throw InputError(path_.string() + ": holds another number of sites than this run; give each run its own file");
+  const auto add = [this](const std::string& path, std::string_view values) {
+    GrowingSeries& series = series_.at(path);
+    series.append(file_, values);
+    catalogue_.set_series(path, mark_.frames + 1, series.index());
+  };
+  add(series_path::step, bytes_of(frame.heading.when.step));
+  add(series_path::time, bytes_of(frame.heading.when.time));
+  add(series_path::edges, bytes_of(frame.heading.edges));
+  add(series_path::origin, bytes_of(frame.heading.origin));
+  add(series_path::position, frame.positions);
+  if (has_velocities()) add(series_path::velocity, frame.velocities);
+  const Address catalogue = file_.end();
+  const Address root = catalogue_.append_copy(file_);
+  file_.commit(root);
+  mark_ = {mark_.frames + 1, mark_.head_end,
+           catalogue,        root,
+           file_.end(),      add_to_sum(head_sum_, file_, catalogue, file_.end()),
+           sum_of(frame)};
 }
 
-void H5mdFile::note_bulk(hid_t series) {
-  const h5::Shape shape = h5::shape_of(series);
-  std::array<hsize_t, 3> chunk{};
-  h5::check(H5Pget_chunk(h5::Handle(H5Dget_create_plist(series)), 3, chunk.data()));
-  for (hsize_t row = 0; row < shape[1] && chunk[0] == 1; row += chunk[1]) {
-    const std::array<hsize_t, 3> start{shape[0] - 1, row, 0};
-    unsigned filters = 0;
-    haddr_t address = 0;
-    hsize_t size = 0;
-    h5::check(H5Dget_chunk_info_by_coord(series, start.data(), &filters, &address, &size));
-    bulk_.push_back({address, address + size});
-  }
+/// A reader of the file that had the name keeps that one.
+void H5mdFile::publish() {
+  file_.make_durable();
+  std::error_code error;
+  std::filesystem::rename(draft_.path, path_, error);
+  if (error) fail_to_write(path_, error.value());
+  draft_.path.clear();
+  make_durable(path_.parent_path());
 }
 
-std::vector<double> H5mdFile::skeleton() const {
-  make_durable(path_);
-  std::vector<Extent> extents = bulk_;
-  std::sort(extents.begin(), extents.end(), [](Extent a, Extent b) { return a.begin < b.begin; });
-  const std::uint64_t size = std::filesystem::file_size(path_);
-  extents.push_back({size, size});
-  std::vector<double> skeleton{static_cast<double>(extents.size())};
-  std::ifstream file(path_, std::ios::binary);
-  std::string bytes;
-  std::uint64_t at = 0;
-  for (const Extent extent : extents) {
-    skeleton.insert(skeleton.end(), {static_cast<double>(extent.begin), static_cast<double>(extent.end)});
-    bytes.resize(bytes.size() + extent.begin - at);
-    file.seekg(static_cast<std::streamoff>(at))
-        .read(bytes.data() + bytes.size() - (extent.begin - at), static_cast<std::streamsize>(extent.begin - at));
-    at = extent.end;
-  }
-  if (!file)
-    throw OutputError(path_.string() +
-                      ": cannot be read back for the checkpoint; was it moved or changed during the run?");
-  std::vector<std::uint32_t> words((bytes.size() + 3) / 4);
-  std::memcpy(words.data(), bytes.data(), bytes.size());
-  skeleton.insert(skeleton.end(), words.begin(), words.end());
-  return skeleton;
+const TrajectoryMark& H5mdFile::mark() const {
+  file_.make_durable();
+  if (std::error_code ignored; !std::filesystem::exists(path_, ignored))
+    throw OutputError(path_.string() + ": was moved or removed during the run; put it back, and resume");
+  return mark_;
 }
 
 }  // namespace cetane::detail

@@ -1,43 +1,65 @@
-// An H5MD file that is being written, and how to put it back as it was.
+// An H5MD file that is being written.
 #pragma once
 
-#include <array>
-
-#include "cetane/trajectory.hpp"
-#include "framework/storage/hdf5.hpp"
+#include "framework/storage/growing_series.hpp"
+#include "framework/storage/h5md_layout.hpp"
 
 namespace cetane::detail {
 
-/// A frame, ready to be written. Positions and velocities are floats or doubles.
-struct StoredFrame {
-  TrajectoryFrame when;
-  Box box;
-  std::vector<std::byte> positions, velocities;
+/// A trajectory as it was after some frame: all that a checkpoint keeps of it.
+struct TrajectoryMark {
+  std::uint64_t frames = 0;
+  Address head_end = 0;  ///< the bytes from the superblock to here never change
+  Address catalogue = 0, root = 0, end = 0;
+  std::uint64_t structure_sum = 0;  ///< of the head and the catalogue
+  std::uint64_t frame_sum = 0;      ///< of the last frame, however it is stored
+
+  std::vector<double> numbers() const;
+  /// Nothing for what format 1 kept.
+  static std::optional<TrajectoryMark> from(const std::vector<double>& numbers);
 };
 
-/// HDF5 rewrites its indices in place, so a crash can damage frames that were safe long before. But it never touches
-/// the bulk data again. The rest is small: `skeleton` copies it, and the second constructor writes it back.
+std::uint64_t sum_of(const StoredFrame& frame);
+
+/// The HDF5 library rewrites its structures in place and in no set order, so a kill, a full disk or a reader can catch
+/// them at odds. It therefore only lays out the empty file. A frame is then added by these steps, at a constant cost:
+/// 1. its values, any new nodes of the indices and a copy of the catalogue are appended, which is all that needs space;
+/// 2. entries are added to the indices, past the lengths that any reader knows;
+/// 3. one write of eight bytes makes the copy the file's root.
 class H5mdFile {
  public:
-  H5mdFile(std::filesystem::path path, const Simulation& simulation, const TrajectoryOptions& options);
-  H5mdFile(std::filesystem::path path, const std::vector<double>& skeleton);
+  /// Writes under another name until `publish`.
+  H5mdFile(const std::filesystem::path& path, const System& topology, const TrajectoryHeader& header);
+  /// Cuts back a file that `passes_through` the mark.
+  H5mdFile(const std::filesystem::path& path, const TrajectoryMark& mark);
+  static bool passes_through(const std::filesystem::path& path, const TrajectoryMark& mark);
 
-  bool has_velocities() const { return velocities_ >= 0; }
+  bool has_velocities() const { return series_.contains(series_path::velocity); }
+  const SeriesForm& positions() const { return series_.at(series_path::position).form(); }
+
+  /// After a failure the file is whole, but this object is of no more use.
   void append(const StoredFrame& frame);
+  void publish();
+  void trim() { file_.trim(); }
   /// Also waits for the disk.
-  std::vector<double> skeleton() const;
+  const TrajectoryMark& mark() const;
 
  private:
-  struct Extent {
-    std::uint64_t begin, end;
+  /// Removes the file, unless it has been renamed.
+  struct Draft {
+    ~Draft();
+    std::filesystem::path path;
   };
 
   void open_series();
-  void note_bulk(hid_t series);
 
   std::filesystem::path path_;
-  h5::Handle file_, steps_, times_, edges_, origins_, positions_, velocities_;
-  std::vector<Extent> bulk_;
+  Draft draft_;
+  GrowingFile file_;
+  Catalogue catalogue_;
+  std::map<std::string, GrowingSeries> series_;
+  TrajectoryMark mark_;
+  std::uint64_t head_sum_ = 0;
 };
 
 }  // namespace cetane::detail

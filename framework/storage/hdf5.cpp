@@ -11,7 +11,7 @@
 namespace cetane::detail::h5 {
 namespace {
 
-constexpr std::int32_t format_version = 1;
+constexpr std::int32_t format_version = 2;
 
 std::unique_lock<std::recursive_mutex> enter_library() {
   static std::recursive_mutex mutex;
@@ -46,15 +46,19 @@ Handle dataset_creation() {
   return creation;
 }
 
-/// The file's space with one frame selected, and a memory space to match.
-std::pair<Handle, Handle> select_frame(hid_t series, hsize_t frame) {
-  Shape shape = shape_of(series);
-  Shape start(shape.size());
-  start.at(0) = frame;
-  shape[0] = 1;
-  Handle space(H5Dget_space(series));
-  check(H5Sselect_hyperslab(space, H5S_SELECT_SET, start.data(), nullptr, shape.data(), nullptr));
-  return {std::move(space), space_of(shape)};
+/// The library reads a chunk that was never written as zeros.
+void require_stored(hid_t series, Shape start, const Shape& shape) {
+  const Handle creation(H5Dget_create_plist(series));
+  if (H5Pget_layout(creation) != H5D_CHUNKED) return;
+  const hsize_t frame = start[0];
+  Shape chunk(shape.size());
+  check(H5Pget_chunk(creation, static_cast<int>(chunk.size()), chunk.data()));
+  start[0] -= frame % chunk[0];
+  do {
+    hsize_t bytes = 0;
+    if (H5Dget_chunk_storage_size(series, start.data(), &bytes) < 0 || bytes == 0)
+      throw Failure(fmt::format("frame {} is not whole", frame));
+  } while (shape.size() > 1 && (start[1] += chunk[1]) < shape[1]);
 }
 
 }  // namespace
@@ -101,8 +105,8 @@ Handle::~Handle() {
   H5Idec_ref(id_);
 }
 
-Handle create_file(const std::filesystem::path& path) {
-  return Handle(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, unlocked_access()));
+Handle create_file(const std::filesystem::path& path, hid_t creation) {
+  return Handle(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, creation, unlocked_access()));
 }
 
 Handle open_file(const std::filesystem::path& path, bool writable) {
@@ -110,7 +114,12 @@ Handle open_file(const std::filesystem::path& path, bool writable) {
 }
 
 Handle create_group(hid_t parent, const std::string& name) {
-  return Handle(H5Gcreate2(parent, name.c_str(), H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT));
+  // A trajectory's Catalogue sees only the links that lie in a group's header.
+  constexpr unsigned most_links_in_header = 1000;
+  const Handle creation(H5Pcreate(H5P_GROUP_CREATE));
+  check(H5Pset_obj_track_times(creation, false));
+  check(H5Pset_link_phase_change(creation, most_links_in_header, 0));
+  return Handle(H5Gcreate2(parent, name.c_str(), H5P_DEFAULT, creation, H5P_DEFAULT));
 }
 Handle open(hid_t parent, const std::string& name) { return Handle(H5Oopen(parent, name.c_str(), H5P_DEFAULT)); }
 bool exists(hid_t parent, const std::string& name) { return H5Lexists(parent, name.c_str(), H5P_DEFAULT) > 0; }
@@ -175,7 +184,7 @@ void set_attribute(hid_t object, const std::string& name, const std::vector<std:
 }
 
 Handle create_series(hid_t parent, const std::string& name, hid_t type, const Shape& shape, bool compressed) {
-  constexpr hsize_t most_rows_a_chunk = 1U << 22U;
+  constexpr hsize_t most_rows_a_chunk = 1U << 16U;
   constexpr hsize_t small_frames_a_chunk = 64;
   Shape empty{0};
   empty.insert(empty.end(), shape.begin(), shape.end());
@@ -184,7 +193,11 @@ Handle create_series(hid_t parent, const std::string& name, hid_t type, const Sh
   most[0] = H5S_UNLIMITED;
   const bool is_small = count_of(shape) <= 9;
   chunk[0] = is_small ? small_frames_a_chunk : 1;
-  if (!is_small) chunk[1] = std::min(chunk[1], most_rows_a_chunk);
+  if (!is_small) {
+    // Equal pieces, since the last is stored at full size.
+    const hsize_t pieces = (shape[0] - 1) / most_rows_a_chunk + 1;
+    chunk[1] = (shape[0] - 1) / pieces + 1;
+  }
   const Handle creation = dataset_creation();
   check(H5Pset_chunk(creation, static_cast<int>(chunk.size()), chunk.data()));
   if (compressed && !is_small) {
@@ -195,17 +208,15 @@ Handle create_series(hid_t parent, const std::string& name, hid_t type, const Sh
       H5Dcreate2(parent, name.c_str(), type, space_of(empty, most.data()), H5P_DEFAULT, creation, H5P_DEFAULT));
 }
 
-void append_frame(hid_t series, hid_t type, const void* values) {
-  Shape shape = shape_of(series);
-  ++shape.at(0);
-  check(H5Dset_extent(series, shape.data()));
-  const auto [in_file, in_memory] = select_frame(series, shape[0] - 1);
-  check(H5Dwrite(series, type, in_memory, in_file, H5P_DEFAULT, values));
-}
-
 void read_frame(hid_t series, hsize_t frame, hid_t type, void* values) {
-  const auto [in_file, in_memory] = select_frame(series, frame);
-  check(H5Dread(series, type, in_memory, in_file, H5P_DEFAULT, values));
+  Shape shape = shape_of(series);
+  Shape start(shape.size());
+  start.at(0) = frame;
+  shape[0] = 1;
+  require_stored(series, start, shape);
+  const Handle in_file(H5Dget_space(series));
+  check(H5Sselect_hyperslab(in_file, H5S_SELECT_SET, start.data(), nullptr, shape.data(), nullptr));
+  check(H5Dread(series, type, space_of(shape), in_file, H5P_DEFAULT, values));
 }
 
 void write_topology(hid_t parent, const System& system) {
@@ -259,13 +270,15 @@ void write_format(hid_t group, const std::string& kind) {
   write_text(group, "version", std::string(version()));
 }
 
-void require_format(hid_t file, const std::string& group, const std::string& kind) {
+int require_format(hid_t file, const std::string& group, const std::string& kind) {
   if (!exists(file, group) || read_text(open(file, group), "kind") != kind)
     throw Failure("it is not a " + kind + " that Cetane wrote");
-  if (const auto format = read_rows<std::int32_t>(open(file, group), "format"); format != std::vector{format_version}) {
-    throw Failure(fmt::format("it has format {}, and this version reads format {}; use a newer Cetane",
+  const auto format = read_rows<std::int32_t>(open(file, group), "format");
+  if (format.size() != 1 || format[0] < 1 || format[0] > format_version) {
+    throw Failure(fmt::format("it has format {}, and this version reads formats 1 to {}; use a newer Cetane",
                               fmt::join(format, "."), format_version));
   }
+  return format[0];
 }
 
 }  // namespace cetane::detail::h5

@@ -55,8 +55,10 @@ hid_t native() {
   return sizeof(T) == 8 ? H5T_NATIVE_INT64 : H5T_NATIVE_INT32;
 }
 
+inline hid_t real_of(std::size_t bytes) { return bytes == sizeof(float) ? native<float>() : native<double>(); }
+
 /// Without locks, so that others can read a file while it grows.
-Handle create_file(const std::filesystem::path& path);
+Handle create_file(const std::filesystem::path& path, hid_t creation = H5P_DEFAULT);
 Handle open_file(const std::filesystem::path& path, bool writable);
 Handle create_group(hid_t parent, const std::string& name);
 Handle open(hid_t parent, const std::string& name);
@@ -96,15 +98,15 @@ void set_attribute(hid_t object, const std::string& name, const std::vector<std:
 
 /// A dataset that grows by one frame of `shape` at a time.
 Handle create_series(hid_t parent, const std::string& name, hid_t type, const Shape& shape, bool compressed);
-void append_frame(hid_t series, hid_t type, const void* values);
+/// Throws a Failure if any of the frame is missing.
 void read_frame(hid_t series, hsize_t frame, hid_t type, void* values);
 
 /// The units, box, types, sites and terms: all of a system but its positions and velocities.
 void write_topology(hid_t parent, const System& system);
 System read_topology(hid_t parent);
 
-/// Throws a Failure unless the group's format is one that this version reads.
 void write_format(hid_t group, const std::string& kind);
-void require_format(hid_t file, const std::string& group, const std::string& kind);
+/// Returns the group's format, and throws a Failure unless this version reads it.
+int require_format(hid_t file, const std::string& group, const std::string& kind);
 
 }  // namespace cetane::detail::h5

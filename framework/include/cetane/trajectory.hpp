@@ -13,10 +13,12 @@ struct TrajectoryOptions {
   bool velocities = true;
   bool compressed = false;  ///< without loss
   std::string run_file{};
+  std::string model{};  ///< any text that describes the forces
 };
 
-/// Writes a frame whenever it observes, on a thread of its own. The file can be read while it grows.
-/// Positions are unwrapped, and have the run's precision.
+/// Writes a frame whenever it observes, on a thread of its own. The file appears with its first frame, and at every
+/// moment holds whole frames only. Positions are unwrapped, and have the run's precision.
+/// After a frame could not be written, every call throws, so that no checkpoint passes over the gap.
 class TrajectoryWriter final : public Observer {
  public:
   explicit TrajectoryWriter(std::filesystem::path path, TrajectoryOptions options = {});
@@ -27,7 +29,8 @@ class TrajectoryWriter final : public Observer {
   void observe(Simulation& simulation) override;
   void finish(Simulation& simulation) override;
   std::vector<double> save() override;
-  /// Puts the file back exactly as it was when it was saved, whatever a crash has done to its structure since.
+  /// Cuts the file back to the frames that it had when it was saved, whatever a crash has done since. It is written
+  /// anew if it has an older format, or other compression than the options ask for. Other `velocities` are refused.
   void restore(const std::vector<double>& saved) override;
 
  private:
@@ -54,6 +57,8 @@ class TrajectoryReader {
   bool has_rigid_bonds() const;
   const std::string& run_file() const;
   const std::string& version() const;
+  /// Empty in format 1.
+  const std::string& model() const;
 
   /// Loads a frame into `system()`. Velocities are zero if the file has none.
   TrajectoryFrame read(std::size_t frame);
