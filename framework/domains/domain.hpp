@@ -31,6 +31,13 @@ struct StepPlan {
   bool continues = true;  ///< gives the next step its first half kick and its drift
 };
 
+/// The forces that a visitor can read.
+enum class ForcesShown {
+  none,
+  potential,  ///< of pairs, bonded terms and external forces
+  all,        ///< with those of the stage and of rigid bonds
+};
+
 /// A site that has moved far since the last rebuild.
 struct Mover {
   Vec3 position, displacement;
@@ -73,7 +80,7 @@ class alignas(vector_bytes) Domain {
   void save();
   void restore();
 
-  void visit(const Visitor& visitor, bool forces_too, std::int64_t step, Workspace& workspace);
+  void visit(const Visitor& visitor, ForcesShown forces, std::int64_t step, Workspace& workspace);
   void list_movers(double farther_than, std::vector<Mover>& movers) const;
   void count_culling(CullingCounts& counts, Workspace& workspace) const;
   double count_pairs(Workspace& workspace) const { return detail::count_pairs(neighbourhood(Part::all), workspace); }
@@ -108,13 +115,18 @@ class alignas(vector_bytes) Domain {
   PairJob pair_job(Part part, const StepPlan& plan, Workspace& workspace);
 
   void collect_forces(const StepPlan& plan);
-  /// The chunk's sites with their total forces, which live in the workspace.
+  /// The chunk's sites with the forces of the potential, which live in the workspace.
   Sites with_forces(const Chunk& chunk, std::int64_t step, Workspace& workspace);
+  void add_stage_forces(const Sites& sites, std::int64_t step) const;
+  /// Shows each rigid bond's sites, its link from the first to the second, and its force on the first.
+  using TensionReader = std::function<void(std::size_t, std::size_t, Vec3 link, Vec3 force)>;
+  void find_tensions(const Chunk& chunk, const Sites& sites, std::int64_t step, const TensionReader& read,
+                     Workspace& workspace);
   const double* inverse_masses(const Chunk& chunk) const {
     return inverse_masses_.data() + (one_mass_ ? 0 : chunk.first_site);
   }
   /// Corrects `field` along the rigid bonds as they lie in `reference`.
-  void hold(const Chunk& chunk, ConstraintJob job, ExactSums<6>* virial, Workspace& workspace);
+  void hold(const Chunk& chunk, ConstraintJob job, Workspace& workspace, const RigidBonds::PushReader& read_push = {});
   void hold_velocities(const Chunk& chunk, Workspace& workspace);
   Axes<const double> copy_positions(const Chunk& chunk, Workspace& workspace) const;
   void push(const Chunk& chunk, const StepPlan& plan, Workspace& workspace);

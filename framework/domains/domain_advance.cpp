@@ -41,6 +41,7 @@ Sites Domain::with_forces(const Chunk& chunk, std::int64_t step, Workspace& work
   const Model& model = around_.model;
   const Simd simd = around_.method.simd;
   Sites sites = sites_.view(model.catalogue, chunk.first_site, chunk.end_site);
+  sites.traits_by_role = model.catalogue.public_traits().data();
   sites.forces = workspace.take_axes<double>(sites.size);
   const auto blocks = std::span(exports_.blocks).subspan(chunk.first_block, chunk.end_block - chunk.first_block);
   const Axes<const std::int64_t> quanta = as_const(exports_.slots.force.axes());
@@ -67,11 +68,18 @@ Sites Domain::with_forces(const Chunk& chunk, std::int64_t step, Workspace& work
   return sites;
 }
 
+void Domain::add_stage_forces(const Sites& sites, std::int64_t step) const {
+  for (const Motion::Scheduled& entry : around_.motion.controls) {
+    if (entry.traits.exerts_force) entry.control->add_forces(sites, around_.motion.clock(entry, step));
+  }
+}
+
 void Domain::push(const Chunk& chunk, const StepPlan& plan, Workspace& workspace) {
   const Workspace::Scope scope(workspace);
   const Motion& motion = around_.motion;
   const Simd simd = around_.method.simd;
   const Sites sites = with_forces(chunk, plan.step, workspace);
+  add_stage_forces(sites, plan.step);
   const Push push{sites.positions,       sites.velocities, as_const(sites.forces),
                   inverse_masses(chunk), sites.size,       motion.timestep / 2 / motion.units.kinetic_to_energy,
                   motion.timestep};
@@ -97,50 +105,12 @@ void Domain::push(const Chunk& chunk, const StepPlan& plan, Workspace& workspace
   // Past a cutoff a step, a site could pass through another, and its displacement could wrap unseen.
   const auto runs_away = [&](double its_speed) { return !(its_speed * motion.timestep <= around_.model.cutoff()); };
   if (rigid && !runs_away(speed))
-    hold(chunk, {0, nullptr, before, sites.positions, true, sites.velocities, 1 / motion.timestep}, nullptr, workspace);
+    hold(chunk, {ConstraintJob::Field::positions, before, sites.positions, sites.velocities, 1 / motion.timestep},
+         workspace);
   if (!runs_away(speed) || fault) return;
   fault = {Fault::Kind::runaway, {}};
   for (std::uint32_t i = 0; i < sites.size; ++i) {
     if (runs_away(norm(sites.velocity(i)))) fault->places.push_back({-1, chunk.first_site + i});
-  }
-}
-
-Axes<const double> Domain::copy_positions(const Chunk& chunk, Workspace& workspace) const {
-  const Axes<double> copy = workspace.take_axes<double>(chunk.end_site - chunk.first_site);
-  for (int axis = 0; axis < 3; ++axis)
-    std::copy_n(sites_.positions[axis].data() + chunk.first_site, chunk.end_site - chunk.first_site, copy[axis]);
-  return as_const(copy);
-}
-
-void Domain::hold(const Chunk& chunk, ConstraintJob job, ExactSums<6>* virial, Workspace& workspace) {
-  job.count = chunk.end_site - chunk.first_site;
-  job.inverse_masses = inverse_masses(chunk);
-  if (!fault) fault = rigid_.hold(chunk, job, sites_, around_.model, around_.method.simd, virial, workspace);
-}
-
-void Domain::hold_velocities(const Chunk& chunk, Workspace& workspace) {
-  hold(chunk,
-       {0, nullptr, as_const(sites_.positions.axes()) + chunk.first_site, sites_.velocities.axes() + chunk.first_site},
-       nullptr, workspace);
-}
-
-void Domain::constrain(Workspace& workspace) {
-  for (const Chunk& chunk : arrangement_.chunks) {
-    const Workspace::Scope scope(workspace);
-    hold(chunk, {0, nullptr, copy_positions(chunk, workspace), sites_.positions.axes() + chunk.first_site, true},
-         nullptr, workspace);
-    hold_velocities(chunk, workspace);
-  }
-}
-
-void Domain::add_constraint_virial(std::int64_t step, ExactSums<6>& virial, Workspace& workspace) {
-  for (const Chunk& chunk : arrangement_.chunks) {
-    if (chunk.frozen) break;
-    const Workspace::Scope scope(workspace);
-    const Sites sites = with_forces(chunk, step, workspace);
-    for (std::size_t i = 0; i < sites.size; ++i)
-      sites.set_force(i, sites.force(i) * (inverse_masses(chunk)[i] / around_.model.units.kinetic_to_energy));
-    hold(chunk, {0, nullptr, as_const(sites.positions), sites.forces, false, sites.velocities}, &virial, workspace);
   }
 }
 
@@ -176,14 +146,25 @@ void Domain::restore() {
   publish_positions();
 }
 
-void Domain::visit(const Visitor& visitor, bool forces_too, std::int64_t step, Workspace& workspace) {
-  if (!forces_too) {
-    visitor(sites_.view(around_.model.catalogue), workspace.thread);
+void Domain::visit(const Visitor& visitor, ForcesShown forces, std::int64_t step, Workspace& workspace) {
+  if (forces == ForcesShown::none) {
+    Sites sites = sites_.view(around_.model.catalogue);
+    sites.traits_by_role = around_.model.catalogue.public_traits().data();
+    visitor(sites, workspace.thread);
     return;
   }
   for (const Chunk& chunk : arrangement_.chunks) {
     const Workspace::Scope scope(workspace);
-    visitor(with_forces(chunk, step, workspace), workspace.thread);
+    const Sites sites = with_forces(chunk, step, workspace);
+    const auto add_tension = [&](std::size_t a, std::size_t b, Vec3 /*link*/, Vec3 force) {
+      sites.set_force(a, sites.force(a) + force);
+      sites.set_force(b, sites.force(b) - force);
+    };
+    if (forces == ForcesShown::all) {
+      add_stage_forces(sites, step);
+      find_tensions(chunk, sites, step, add_tension, workspace);
+    }
+    visitor(sites, workspace.thread);
   }
 }
 

@@ -3,7 +3,8 @@
 
 #include <optional>
 
-#include "cetane/exact_sum.hpp"
+#include <functional>
+
 #include "framework/domains/arrangement.hpp"
 #include "framework/domains/fault.hpp"
 #include "framework/kernels/constraint_kernel.hpp"
@@ -15,10 +16,12 @@ class RigidBonds {
   /// After the sites have been arranged.
   void lay_out(const SiteStore& sites, const Model& model);
 
-  /// The job's arrays begin at the chunk's first site. With `virial`, the field is accelerations, and the virial of
-  /// the bonds' forces is added to it.
+  /// Is told that site `a` of the chunk was pushed by so much of the link to `b`, and `b` the other way.
+  using PushReader = std::function<void(std::size_t a, std::size_t b, double push)>;
+
+  /// The job's arrays begin at the chunk's first site.
   std::optional<Fault> hold(const Chunk& chunk, ConstraintJob job, const SiteStore& sites, const Model& model,
-                            Simd simd, ExactSums<6>* virial, Workspace& workspace) const;
+                            Simd simd, const PushReader& read_push, Workspace& workspace) const;
 
  private:
   Column<double> lengths2_;           ///< of the link from each site of a chain to the next

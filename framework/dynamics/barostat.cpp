@@ -5,10 +5,14 @@
 #include "cetane/errors.hpp"
 #include "cetane/maths.hpp"
 #include "cetane/random.hpp"
-#include "cetane/simulation.hpp"
+#include "framework/dynamics/held_sites.hpp"
+#include "framework/dynamics/remembered.hpp"
+#include "framework/dynamics/scaling.hpp"
 
 namespace cetane {
 namespace {
+
+using detail::Held;
 
 bool has_closed_molecule(const System& system) {
   return std::any_of(system.bonds.begin(), system.bonds.end(), [&](const Bond& bond) {
@@ -17,39 +21,82 @@ bool has_closed_molecule(const System& system) {
   });
 }
 
-Box scaled_box(Box box, Vec3 centre, Vec3 growth) {
-  box.lo += times(growth, box.lo - centre);
-  box.hi += times(growth, box.hi - centre);
-  return box;
+bool has_frozen_sites(const System& system) {
+  return std::ranges::any_of(system.sites, [&](const Site& site) { return system.types[site.type].frozen; });
 }
 
-/// Calls `each(first, end, centre)` for the sites that a scaling moves as one, with the point that it takes them by.
-template <class Each>
-void for_each_body(const Sites& sites, bool by_molecule, std::optional<Vec3> frozen_centre, Each each) {
-  for (std::size_t first = 0, end = 0; first < sites.size; first = end) {
-    end = first + (by_molecule ? sites.traits(first).molecule_size : 1);
-    bool held = false;
-    for (std::size_t i = first; i < end && frozen_centre; ++i) held = held || sites.traits(i).frozen;
-    each(first, end, held ? *frozen_centre : by_molecule ? sites.centre_of_mass(first) : sites.position(first), held);
+/// The middle of the frozen sites, if there are any.
+Vec3 resting_point(Simulation& simulation) {
+  Vec3 point = simulation.box().lo;
+  for (int axis = 0; axis < simulation.box().dimensions; ++axis) {
+    if (const auto spread = spread_along(axis, Held::frozen, simulation)) point[axis] = spread->middle;
   }
+  return point;
 }
 
-void scale_system(Simulation& simulation, Vec3 centre, Vec3 growth, bool by_molecule, bool holds_frozen) {
-  simulation.displace(scaled_box(simulation.box(), centre, growth), [&](const Sites& sites) {
-    for_each_body(sites, by_molecule, holds_frozen ? std::optional(centre) : std::nullopt,
-                  [&](std::size_t first, std::size_t end, Vec3 point, bool) {
-                    for (std::size_t i = first; i < end; ++i)
-                      sites.set_position(i, sites.position(i) + times(growth, point - centre));
-                  });
-  });
+/// Whether a molecule ties frozen sites to an image of theirs, from which a scaling would move them.
+bool has_bridge(Simulation& simulation, Vec3 scaled) {
+  const detail::Scaling scaling{resting_point(simulation), true, true};
+  const Box& box = simulation.box();
+  return simulation.sum<1>([&](const Sites& sites, ExactSums<1>& bridges) {
+    std::size_t end = 0;
+    Vec3 first_handle;
+    scaling.for_each_site(sites, box, [&](std::size_t i, Vec3 handle) {
+      if (i == end) std::tie(end, first_handle) = std::pair(i + sites.traits(i).molecule_size, handle);
+      const Vec3 apart = times(scaled, handle - first_handle);
+      bridges.add({box.nearest_image(apart) == apart ? 0.0 : 1.0});
+    });
+  })[0] > 0;
 }
 
-Bounds frozen_bounds(const System& system) {
-  Bounds bounds;
-  for (SiteIndex site = 0; site < system.size(); ++site) {
-    if (system.type_of(site).frozen) bounds.include(system.positions[site]);
-  }
-  return bounds;
+/// In energy units.
+struct Push {
+  double pressure, ideal_pressure, thermal_energy;
+};
+
+/// The pressure of the bodies that a scaling moves, so that stiff forces within a molecule add no noise to the volume.
+/// It is the true slope of the energy, also of tethers, tips and any other external force.
+Push push_on_box(Simulation& simulation, const detail::Scaling& scaling, Vec3 scaled) {
+  const Box& box = simulation.box();
+  const double time = simulation.time();
+  const double to_energy = simulation.topology().units.kinetic_to_energy;
+  constexpr double nudge = 1e-7;
+  const std::array nudged{scaling.scaled(box, -nudge * scaled), scaling.scaled(box, nudge * scaled)};
+
+  // The virial is the work of stretching all separations. This is how the work on one site differs from that.
+  const auto extra_work = [&](const Sites& sites, std::size_t i, Vec3 handle) {
+    Vec3 inner_force = sites.force(i);
+    double work = 0;
+    for (const auto& external : simulation.force_field().external) {
+      if (sites.traits(i).frozen) break;
+      const auto effect = [&](double by, const Box& in) {
+        const Vec3 position = sites.position(i) + by * times(scaled, handle - scaling.centre);
+        return external->on({position, sites.index(i), sites.traits(i).type, sites.traits(i).mass}, in, time);
+      };
+      inner_force -= effect(0, box).force;
+      work += (effect(-nudge, nudged[0]).energy - effect(nudge, nudged[1]).energy) / (2 * nudge);
+    }
+    return work - dot(times(scaled, sites.position(i) - handle), inner_force);
+  };
+
+  const auto [work, twice_kinetic, flight] = simulation.sum<3>(
+      [&](const Sites& sites, ExactSums<3>& sums) {
+        scaling.for_each_site(sites, box, [&](std::size_t i, Vec3 handle) {
+          const double mass = sites.traits(i).frozen ? 0 : to_energy * sites.traits(i).mass;
+          sums.add({extra_work(sites, i, handle), mass * norm2(sites.velocity(i)), 0});
+        });
+        scaling.for_each_free_body(sites, [&](std::size_t, std::size_t, double mass, Vec3 velocity) {
+          sums.add({0, 0, to_energy * mass * norm2(times(scaled, velocity))});
+        });
+      },
+      Needs{.virial = true, .frozen_forces = scaling.holds_frozen, .potential_alone = true});
+  const auto along_scaled = [&](const Tensor& tensor) { return dot(scaled, {tensor[0], tensor[1], tensor[2]}); };
+  const Evaporation gone = simulation.evaporation();
+  const double thermal =
+      (twice_kinetic - 2 * gone.kinetic) / std::max(simulation.degrees_of_freedom() - gone.freedoms, 1.0);
+  const double per_volume = 1 / (norm2(scaled) * box.volume());
+  const double ideal = (flight - along_scaled(gone.flight)) * per_volume;
+  return {ideal + (along_scaled(simulation.virial()) + work) * per_volume, ideal, thermal};
 }
 
 class CellRescaling final : public Control {
@@ -62,124 +109,117 @@ class CellRescaling final : public Control {
   }
 
   Traits traits(Simulation& simulation, double timestep) const override {
-    const System& system = simulation.system();
-    const Bounds frozen = frozen_bounds(system);
-    if (scaled_axes(system.box) == Vec3{}) throw InputError("the barostat has no axis to scale");
+    const Vec3 scaled = scaled_axes(simulation.box());
+    if (scaled == Vec3{}) throw InputError("the barostat has no axis to scale");
     for (int axis = 0; axis < 3; ++axis) {
-      if (scaled_axes(system.box)[axis] == 0) continue;
-      if (!system.box.wraps(axis)) {
-        throw InputError(
-            fmt::format("the barostat cannot act along {}, which is open and has no edge to move; make it periodic, "
-                        "leave it out of `axes`, "
-                        "or press on a substrate with a drive's load",
-                        "xyz"[axis]));
-      }
-      if (!frozen.empty() && frozen.edges()[axis] + simulation.force_field().cutoff > system.box.edges()[axis]) {
-        throw InputError(
-            fmt::format("the barostat cannot act along {}, since frozen sites span it and cannot be squeezed; leave it "
-                        "out of `axes`",
-                        "xyz"[axis]));
-      }
+      if (scaled[axis] == 0 || simulation.box().wraps(axis)) continue;
+      throw InputError(
+          fmt::format("the barostat cannot act along {}, which is open and has no edge to move; make it periodic, "
+                      "leave it out of `axes`, or press on a substrate with a drive's load",
+                      "xyz"[axis]));
     }
-    if (simulation.force_field().rigid_bonds && has_closed_molecule(system)) {
+    if (simulation.force_field().rigid_bonds && has_closed_molecule(simulation.system())) {
       throw InputError(
           "the barostat cannot stretch a molecule with rigid bonds that closes on itself through the box; make the "
           "bonds flexible");
     }
-    return {.interval = interval(timestep), .needs = {.virial = true, .frozen_forces = !frozen.empty()}};
+    return {.interval = interval(timestep),
+            .needs = {.virial = true, .frozen_forces = has_frozen_sites(simulation.topology())}};
   }
 
-  /// The memory holds whether it moves molecules and not sites, and the point that stays where it is.
-  void begin(Simulation& simulation, const Clock& /*clock*/, std::vector<double>& memory) const override {
-    const System& system = simulation.system();
-    const Bounds frozen = frozen_bounds(system);
-    const Vec3 centre = frozen.empty() ? system.box.lo : frozen.centre();
-    memory = {has_closed_molecule(system) ? 0.0 : 1.0, centre.x, centre.y, centre.z, frozen.empty() ? 0.0 : 1.0};
+  void require_can_begin(Simulation& simulation) const override {
+    for (int axis = 0; axis < 3; ++axis) {
+      for (const Held kind : {Held::frozen, Held::tethered}) {
+        const auto spread =
+            scaled_axes(simulation.box())[axis] == 0 ? std::nullopt : spread_along(axis, kind, simulation);
+        if (!spread || !spread->spans) continue;
+        throw InputError(fmt::format(
+            "the barostat cannot act along {}, since {} sites span it and cannot be squeezed; leave it out of `axes`",
+            "xyz"[axis], kind == Held::frozen ? "frozen" : "tethered"));
+      }
+    }
+    if (simulation.force_field().rigid_bonds && has_bridge(simulation, scaled_axes(simulation.box())))
+      throw InputError(
+          "the barostat cannot stretch a chain with rigid bonds that bridges the gap; make the bonds flexible");
   }
 
-  /// The pressure is that of the bodies which it moves, so stiff forces within a molecule add no noise to the volume.
-  void act(Simulation& simulation, const Clock& clock, std::vector<double>& memory) const override {
-    const bool by_molecule = memory[0] != 0;
-    const Vec3 centre{memory[1], memory[2], memory[3]};
+  void begin(Simulation& simulation, const Clock& /*clock*/, std::vector<double>& stored) const override {
+    detail::Remembered<Memory> memory(stored);
+    memory->by_molecule = has_closed_molecule(simulation.system()) ? 0 : 1;
+    memory->holds_frozen = has_frozen_sites(simulation.topology()) ? 1 : 0;
+    memory->centre = resting_point(simulation);
+  }
+
+  /// Friction and noise on the logarithm of the volume, solved exactly for the stiffness that the system really has.
+  /// So it cannot overshoot, and the compressibility that was given sets its pace alone.
+  void act(Simulation& simulation, const Clock& clock, std::vector<double>& stored) const override {
+    detail::Remembered<Memory> memory(stored);
+    if (memory->holds_frozen != 0) follow_frozen_sites(simulation, memory->centre);
+    const detail::Scaling scaling{memory->centre, memory->by_molecule != 0, memory->holds_frozen != 0, true};
     const Vec3 scaled = scaled_axes(simulation.box());
-    const auto [inner_virial, bodies, twice_kinetic] = simulation.sum<3>(
-        [&](const Sites& sites, ExactSums<3>& sums) {
-          for_each_body(sites, by_molecule, memory[4] != 0 ? std::optional(centre) : std::nullopt,
-                        [&](std::size_t first, std::size_t end, Vec3 point, bool held) {
-                          std::array<double, 3> body{0, held ? 0.0 : 1.0, 0};
-                          for (std::size_t i = first; i < end; ++i) {
-                            body[0] += dot(times(scaled, sites.position(i) - point), sites.force(i));
-                            body[2] += sites.traits(i).frozen ? 0
-                                                              : clock.units.kinetic_to_energy * sites.traits(i).mass *
-                                                                    norm2(sites.velocity(i));
-                          }
-                          sums.add(body);
-                        });
-        },
-        Needs{.virial = true, .frozen_forces = memory[4] != 0});
-    const Tensor virial = simulation.virial();
-    const double count = scaled.x + scaled.y + scaled.z;
+    const auto grow = [&](double by) { scaling.apply(simulation, maths::expm1(by / norm2(scaled)) * scaled); };
     const double volume = simulation.box().volume();
-    const double thermal = twice_kinetic / std::max(simulation.degrees_of_freedom(), 1.0);
-    const double pressure =
-        (bodies * thermal + (dot(scaled, {virial[0], virial[1], virial[2]}) - inner_virial) / count) / volume;
+    const Push push = push_on_box(simulation, scaling, scaled);
 
+    double probe = 0;
+    if (--memory->acts_until_probe < 0) {
+      grow(probe = probe_growth);
+      memory->stiffness = (push.pressure - push_on_box(simulation, scaling, scaled).pressure) / probe;
+      memory->acts_until_probe = acts_between_probes;
+    }
+    const double stiffness = std::max({memory->stiffness, push.ideal_pressure, std::numeric_limits<double>::min()});
     const double compressibility =
         settings_.compressibility.value_or(clock.units.reduced() ? 0.05 : 1e-4) * clock.units.to_pressure;
-    const double mobility =
-        compressibility * static_cast<double>(interval(clock.timestep)) * clock.timestep / settings_.time;
-    // A start far from the pressure must not tear or crush the system at one stroke.
-    constexpr double most_drift = 0.01;
+    const double relaxation =
+        stiffness * compressibility * static_cast<double>(interval(clock.timestep)) * clock.timestep / settings_.time;
+    const double spread = std::sqrt(-maths::expm1(-2 * relaxation) / stiffness * push.thermal_energy / volume);
     const double drift =
-        std::clamp(mobility * (pressure - settings_.pressure / clock.units.to_pressure), -most_drift, most_drift);
-    const double noise = std::sqrt(2 * thermal * mobility / volume) * Random(clock.seed, clock.step).normal();
-    scale_system(simulation, centre, maths::expm1((drift + noise) / count) * scaled, by_molecule, memory[4] != 0);
+        -maths::expm1(-relaxation) / stiffness * (push.pressure - settings_.pressure / clock.units.to_pressure);
+    // A start far from the pressure must not tear or crush the system at one stroke.
+    const double most_drift = 0.01 + 4 * spread;
+    grow(std::clamp(drift, -most_drift, most_drift) + spread * Random(clock.seed, clock.step).normal() - probe);
   }
 
  private:
+  static constexpr double probe_growth = 1e-3;
+  static constexpr double acts_between_probes = 20;
+
+  struct Memory {
+    double by_molecule = 0;
+    Vec3 centre;
+    double holds_frozen = 0;
+    double stiffness = 0;  ///< −dP / d ln V, with the sites carried along
+    double acts_until_probe = 0;
+  };
+
   std::int64_t interval(double timestep) const {
     return static_cast<std::int64_t>(std::clamp(settings_.time / timestep / 40, 1.0, 25.0));
   }
+
   Vec3 scaled_axes(const Box& box) const {
     return {settings_.axes[0] ? 1.0 : 0.0, settings_.axes[1] ? 1.0 : 0.0,
             settings_.axes[2] && box.dimensions == 3 ? 1.0 : 0.0};
   }
 
-  Barostat settings_;
-};
-
-class Strain final : public Control {
- public:
-  explicit Strain(Vec3 rate) : rate_(rate) {}
-
-  Traits traits(Simulation& simulation, double /*timestep*/) const override {
-    if (!is_finite(rate_) || (simulation.box().dimensions == 2 && rate_.z != 0))
-      throw InputError("a strain rate must be finite, and a plane has none along z");
-    return {.interval = interval};
-  }
-
-  void act(Simulation& simulation, const Clock& clock, std::vector<double>& /*memory*/) const override {
-    Vec3 growth;
+  /// A drive may carry them off.
+  void follow_frozen_sites(Simulation& simulation, Vec3& centre) const {
+    const Bounds frozen = detail::frozen_bounds(simulation, centre);
     for (int axis = 0; axis < 3; ++axis) {
-      const auto stretch_at = [&](std::int64_t step) {
-        return 1 + rate_[axis] * static_cast<double>(step) * clock.timestep;
-      };
-      if (stretch_at(clock.stage_step) <= 0)
-        throw Instability(clock.step, {},
-                          "the strain has squeezed the box to nothing; lower its rate, or take fewer steps");
-      growth[axis] = stretch_at(clock.stage_step) / stretch_at(clock.stage_step - interval) - 1;
+      if (scaled_axes(simulation.box())[axis] == 0) continue;
+      centre[axis] = frozen.centre()[axis];
+      if (simulation.box().edges()[axis] - frozen.edges()[axis] > simulation.force_field().cutoff / 8) continue;
+      throw Instability(simulation.step(), {},
+                        fmt::format("the box has closed on the frozen sites along {}; add liquid, lower the pressure, "
+                                    "or leave that axis out of the barostat's `axes`",
+                                    "xyz"[axis]));
     }
-    scale_system(simulation, (simulation.box().lo + simulation.box().hi) / 2, growth, false, false);
   }
 
- private:
-  static constexpr std::int64_t interval = 10;
-  Vec3 rate_;
+  Barostat settings_;
 };
 
 }  // namespace
 
 ControlPtr barostat(const Barostat& settings) { return std::make_shared<CellRescaling>(settings); }
-ControlPtr strain(Vec3 rate) { return std::make_shared<Strain>(rate); }
 
 }  // namespace cetane

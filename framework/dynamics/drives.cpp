@@ -1,11 +1,16 @@
 #include "cetane/drives.hpp"
 
+#include <numbers>
+
 #include "cetane/maths.hpp"
 #include "cetane/simulation.hpp"
 #include "framework/dynamics/group.hpp"
+#include "framework/dynamics/remembered.hpp"
 
 namespace cetane {
 namespace {
+
+constexpr std::int64_t never = INT64_MAX / 2;
 
 class RigidDrive final : public Control {
  public:
@@ -28,26 +33,18 @@ class RigidDrive final : public Control {
     if (settings_.load && settings_.velocity[system.box.dimensions - 1] != 0)
       throw InputError("a drive has either a load or a velocity along the last axis; give one");
     if (system.box.dimensions == 2 && settings_.velocity.z != 0) throw InputError("a plane has no velocity along z");
-    return {.interval = settings_.load ? interval : INT64_MAX / 2,
+    return {.interval = settings_.load ? interval : never,
             .needs = {.frozen_forces = settings_.load.has_value()},
             .moves_frozen = true};
   }
 
-  /// The memory holds the speed under load, and which way the load presses.
-  void begin(Simulation& simulation, const Clock& clock, std::vector<double>& memory) const override {
-    const auto [own, own_height, mobile, mobile_height] =
-        simulation.sum<4>([&](const Sites& sites, ExactSums<4>& sums) {
-          for (std::size_t i = 0; i < sites.size; ++i) {
-            const double height = sites.position(i)[clock.dimensions - 1];
-            if (group_.has(sites.traits(i).type)) sums.add({1, height, 0, 0});
-            if (!sites.traits(i).frozen) sums.add({0, 0, 1, height});
-          }
-        });
-    memory = {0, own_height * mobile > mobile_height * own ? -1.0 : 1.0};
+  void begin(Simulation& simulation, const Clock& /*clock*/, std::vector<double>& stored) const override {
+    detail::Remembered<Memory>(stored)->load_direction = towards_mobile_sites(simulation);
     set_velocity(simulation, settings_.velocity);
   }
 
-  void act(Simulation& simulation, const Clock& clock, std::vector<double>& memory) const override {
+  void act(Simulation& simulation, const Clock& clock, std::vector<double>& stored) const override {
+    detail::Remembered<Memory> memory(stored);
     const int axis = clock.dimensions - 1;
     const auto [force, mass] = simulation.sum<2>(
         [&](const Sites& sites, ExactSums<2>& sums) {
@@ -57,17 +54,39 @@ class RigidDrive final : public Control {
         },
         Needs{.frozen_forces = true});
     const double area = simulation.box().volume() / simulation.box().edges()[axis];
-    const double load = memory[1] * settings_.load.value_or(0) / clock.units.to_pressure * area;
+    const double load = memory->load_direction * settings_.load.value_or(0) / clock.units.to_pressure * area;
     const double elapsed = interval * clock.timestep;
-    memory[0] = memory[0] * maths::exp(-elapsed / settings_.damping_time.value_or(500 * clock.timestep)) +
-                elapsed * (force + load) / (mass * clock.units.kinetic_to_energy);
+    memory->speed = memory->speed * maths::exp(-elapsed / settings_.damping_time.value_or(500 * clock.timestep)) +
+                    elapsed * (force + load) / (mass * clock.units.kinetic_to_energy);
     Vec3 velocity = settings_.velocity;
-    velocity[axis] = memory[0];
+    velocity[axis] = memory->speed;
     set_velocity(simulation, velocity);
   }
 
  private:
   static constexpr std::int64_t interval = 4;
+
+  struct Memory {
+    double speed = 0;  ///< under the load
+    double load_direction = 0;
+  };
+
+  /// +1 or −1. Along a periodic axis heights are angles, and their means are taken on the circle.
+  double towards_mobile_sites(Simulation& simulation) const {
+    const Box& box = simulation.box();
+    const int axis = box.dimensions - 1;
+    const double turn = 2 * std::numbers::pi / box.edges()[axis];
+    const auto [own_x, own_y, mobile_x, mobile_y] = simulation.sum<4>([&](const Sites& sites, ExactSums<4>& sums) {
+      for (std::size_t i = 0; i < sites.size; ++i) {
+        const double height = sites.position(i)[axis] - box.lo[axis];
+        const auto [x, y] =
+            box.wraps(axis) ? std::pair(maths::cos(turn * height), maths::sin(turn * height)) : std::pair(1.0, height);
+        if (group_.has(sites.traits(i).type)) sums.add({x, y, 0, 0});
+        if (!sites.traits(i).frozen) sums.add({0, 0, x, y});
+      }
+    });
+    return own_y * mobile_x > mobile_y * own_x ? -1 : 1;
+  }
 
   void set_velocity(Simulation& simulation, Vec3 velocity) const {
     simulation.visit([&](const Sites& sites) {
@@ -89,13 +108,12 @@ class BodyForce final : public Control {
     group_.require_mobile_sites(simulation.topology(), "the body force");
     if (!is_finite(force_) || (simulation.box().dimensions == 2 && force_.z != 0))
       throw InputError("a body force must be finite, and a plane has none along z");
-    return {.local = true, .changes_momentum = {force_.x != 0, force_.y != 0, force_.z != 0}};
+    return {.interval = never, .changes_momentum = {force_.x != 0, force_.y != 0, force_.z != 0}, .exerts_force = true};
   }
 
-  void act_on(const Sites& sites, const Clock& clock) const override {
-    const Vec3 impulse = clock.timestep / clock.units.kinetic_to_energy * force_;
+  void add_forces(const Sites& sites, const Clock& /*clock*/) const override {
     for (std::size_t i = 0; i < sites.size; ++i) {
-      if (group_.moves(sites.traits(i))) sites.set_velocity(i, sites.velocity(i) + impulse / sites.traits(i).mass);
+      if (group_.moves(sites.traits(i))) sites.set_force(i, sites.force(i) + force_);
     }
   }
 
@@ -118,59 +136,29 @@ class DampingStadium final : public Control {
 
   void act_on(const Sites& sites, const Clock& clock) const override {
     for (std::size_t i = 0; i < sites.size; ++i) {
-      const Vec3 offset = clock.box->nearest_image(sites.position(i) - Vec3{settings_.centre_x, settings_.centre_y, 0});
-      const double size2 = norm2({offset.x / settings_.half_width, offset.y / settings_.half_height, 0});
-      if (size2 <= 1 || sites.traits(i).frozen) continue;
-      const double rate = settings_.damping * std::min((std::sqrt(size2) - 1) / settings_.ramp, 1.0);
-      sites.set_velocity(i, maths::exp(-rate * clock.timestep) * sites.velocity(i));
+      if (const double lost = share_lost(sites, i, clock); lost > 0)
+        sites.set_velocity(i, (1 - lost) * sites.velocity(i));
+    }
+  }
+
+  void add_friction(const Sites& sites, const Clock& clock) const override {
+    for (std::size_t i = 0; i < sites.size; ++i) {
+      const double rate = share_lost(sites, i, clock) / clock.timestep;
+      sites.set_force(i,
+                      sites.force(i) - rate * clock.units.kinetic_to_energy * sites.traits(i).mass * sites.velocity(i));
     }
   }
 
  private:
+  /// Of a site's velocity, in one step.
+  double share_lost(const Sites& sites, std::size_t i, const Clock& clock) const {
+    const Vec3 offset = clock.box->nearest_image(sites.position(i) - Vec3{settings_.centre_x, settings_.centre_y, 0});
+    const double size2 = norm2({offset.x / settings_.half_width, offset.y / settings_.half_height, 0});
+    if (size2 <= 1 || sites.traits(i).frozen) return 0;
+    return -maths::expm1(-settings_.damping * std::min((std::sqrt(size2) - 1) / settings_.ramp, 1.0) * clock.timestep);
+  }
+
   Stadium settings_;
-};
-
-class SphericalTip final : public ExternalForce {
- public:
-  explicit SphericalTip(const Tip& settings) : tip_(settings) {
-    if (!(settings.radius > 0 && settings.stiffness > 0 && settings.stop_time >= settings.start_time)) {
-      throw InputError("a tip needs a positive radius and stiffness, and must start before it stops");
-    }
-  }
-
-  Effect on(const Target& site, const Box& box, double time) const override {
-    const Vec3 centre =
-        tip_.centre + (std::clamp(time, tip_.start_time, tip_.stop_time) - tip_.start_time) * tip_.velocity;
-    const Vec3 outwards = box.nearest_image(site.position - centre);
-    if (norm2(outwards) >= tip_.radius * tip_.radius) return {};
-    const double distance = norm(outwards);
-    const double push = tip_.stiffness * (tip_.radius - distance) * (tip_.radius - distance);
-    return {push * (tip_.radius - distance) / 3, distance > 0 ? push / distance * outwards : Vec3{}};
-  }
-
- private:
-  Tip tip_;
-};
-
-class Tethers final : public ExternalForce {
- public:
-  Tethers(const System& system, const std::vector<int>& types, double stiffness)
-      : group_(types), stiffness_(stiffness) {
-    group_.require_mobile_sites(system, "the tether");
-    if (!(stiffness > 0)) throw InputError("a tether needs a positive stiffness");
-    anchors_ = system.positions;
-  }
-
-  Effect on(const Target& site, const Box& box, double /*time*/) const override {
-    if (!group_.has(site.type) || site.index >= anchors_.size()) return {};
-    const Vec3 stretch = box.nearest_image(site.position - anchors_[site.index]);
-    return {stiffness_ * norm2(stretch), -2 * stiffness_ * stretch};
-  }
-
- private:
-  detail::Group group_;
-  double stiffness_;
-  std::vector<Vec3> anchors_;
 };
 
 }  // namespace
@@ -182,7 +170,8 @@ ControlPtr body_force(Vec3 force, std::vector<int> types) {
 ControlPtr stadium(const Stadium& settings) { return std::make_shared<DampingStadium>(settings); }
 std::shared_ptr<const ExternalForce> tip(const Tip& settings) { return std::make_shared<SphericalTip>(settings); }
 std::shared_ptr<const ExternalForce> tethers(const System& system, const std::vector<int>& types, double stiffness) {
-  return std::make_shared<Tethers>(system, types, stiffness);
+  detail::Group(types).require_mobile_sites(system, "the tether");
+  return std::make_shared<Tethers>(Tethers::Parameters{types, stiffness, system.positions, system.box});
 }
 
 }  // namespace cetane

@@ -18,7 +18,7 @@ double core_length(const ForceField& forces) {
   return length;
 }
 
-void descend(Simulation& simulation, const Minimisation& settings) {
+MinimisationResult descend(Simulation& simulation, const Minimisation& settings) {
   const Units& units = simulation.topology().units;
   const double natural = natural_timestep(simulation.topology(), simulation.force_field());
   const double longest_move = core_length(simulation.force_field()) / 50;
@@ -42,7 +42,7 @@ void descend(Simulation& simulation, const Minimisation& settings) {
           }
         },
         Needs{});
-    if (force2 <= tolerance * tolerance * mobile) return;
+    if (force2 <= tolerance * tolerance * mobile) return {iteration, true};
     const bool restarts = power <= 0;
     if (restarts) {
       std::tie(timestep, mixing, downhill) = std::tuple(timestep / 2, 0.1, 0);
@@ -65,6 +65,7 @@ void descend(Simulation& simulation, const Minimisation& settings) {
         sites.set_position(i, sites.position(i) + timestep * sites.velocity(i));
     });
   }
+  return {settings.iterations, false};
 }
 
 }  // namespace
@@ -87,10 +88,14 @@ double natural_timestep(const System& system, const ForceField& forces) {
   return timestep;
 }
 
+std::optional<MinimisationResult> Simulation::last_minimisation() const { return state_->last_minimisation; }
+
 void Simulation::minimise(const Minimisation& settings) {
   if (settings.iterations < 0 || settings.force.value_or(0) < 0)
     throw InputError("a minimisation's iterations and force must not be negative");
+  state_->last_minimisation.reset();
   if (!state_->enter_stage() || state_->progress.stage_begun) return;
+  state_->engine->set_occasion(detail::Occasion::placing);
   state_->begin_motion(*this, {0, 1});
   // It works on a copy, whose velocities it is free to use, and whose rigid bonds are springs.
   System start = system();
@@ -99,7 +104,7 @@ void Simulation::minimise(const Minimisation& settings) {
   forces.rigid_bonds = false;
   Simulation copy(std::move(start), std::move(forces), options(),
                   Progress{.step = step(), .stage_first_step = step(), .stage_first_time = time()});
-  descend(copy, settings);
+  state_->last_minimisation = descend(copy, settings);
   const std::vector<Vec3>& positions = copy.system().positions;
   displace(box(), [&](const Sites& sites) {
     for (std::size_t i = 0; i < sites.size; ++i) sites.set_position(i, positions[sites.index(i)]);

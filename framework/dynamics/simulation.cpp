@@ -32,7 +32,10 @@ std::uint64_t derived_seed(std::uint64_t seed, std::uint64_t stage, std::uint64_
 
 Simulation::State::State(System its_system, ForceField forces, const SimulationOptions& its_options,
                          const std::optional<Progress>& its_progress)
-    : system(std::move(its_system)), options(its_options), progress(its_progress.value_or(Progress{})) {
+    : system(std::move(its_system)),
+      options(its_options),
+      progress(its_progress.value_or(Progress{})),
+      resumed(its_progress.has_value()) {
   validate(system);
   validate(forces, system);
   if (!its_progress) make_molecules_whole(system);
@@ -45,13 +48,6 @@ Simulation::State::State(System its_system, ForceField forces, const SimulationO
     if (type.frozen && !its_progress) system.velocities[site] = {};
     if (system.box.dimensions == 2) system.velocities[site].z = 0;
   }
-  rigid_bonds.resize(system.types.size());
-  for (const auto& [type, ends] : std::span(system.bonds).first(forces.rigid_bonds ? system.bonds.size() : 0)) {
-    for (const int end : {0, 1}) {
-      if (!system.type_of(ends[end]).frozen)
-        rigid_bonds[system.sites[ends[end]].type] += system.type_of(ends[1 - end]).frozen ? 1 : 0.5;
-    }
-  }
   engine = std::make_unique<detail::Engine>(system, std::move(forces), options.precision == Precision::full,
                                             options.engine, progress.step);
   engine->set_motion({.units = system.units,
@@ -59,11 +55,17 @@ Simulation::State::State(System its_system, ForceField forces, const SimulationO
                       .first_time = progress.stage_first_time,
                       .timestep = progress.timestep,
                       .controls = {}});
-  if (engine->model().forces.tail) tail = tail_correction(engine->model().classes, system);
+  const detail::Model& model = engine->model();
+  if (model.forces.tail) tail = detail::Tail(model);
+  freedoms.resize(system.types.size());
+  for (const detail::Species& species : model.catalogue.species()) {
+    for (const SiteTraits& site : std::span(model.catalogue.traits()).subspan(species.first_role, species.size))
+      freedoms[site.type] += static_cast<double>(species.molecules) * site.freedoms;
+  }
   try {
     if (!its_progress) engine->constrain();
     engine->evaluate({.virial = true});
-    engine->visit([](const Sites&, int) {}, true);
+    engine->visit([](const Sites&, int) {}, detail::ForcesShown::potential);
   } catch (const Instability& instability) {
     throw InputError("in the starting configuration, " + instability.cause());
   }
@@ -79,9 +81,18 @@ void Simulation::State::touch() {
   system.velocities = std::vector<Vec3>();
 }
 
+bool Simulation::State::skips_next_stage() const {
+  return stages_called < progress.stage || (progress.observed && engine->step() >= stop_step);
+}
+
+bool Simulation::State::next_stage_begins() const {
+  return !skips_next_stage() && (stages_called > progress.stage || !progress.stage_begun);
+}
+
 bool Simulation::State::enter_stage() {
+  const bool skips = skips_next_stage();
   const std::int64_t stage = stages_called++;
-  if (stage < progress.stage || (progress.observed && engine->step() >= stop_step)) return false;
+  if (skips) return false;
   if (stage > progress.stage) {
     progress.stage_first_time = engine->motion().time_at(engine->step());
     progress.stage_first_step = engine->step();
@@ -176,22 +187,27 @@ Simulation::Simulation(Simulation&&) noexcept = default;
 Simulation& Simulation::operator=(Simulation&&) noexcept = default;
 Simulation::~Simulation() = default;
 
-void Simulation::check(const Stage& stage) {
+void Simulation::State::require_valid(Simulation& simulation, const Stage& stage, bool as_from_here) {
   if (stage.steps < 0 || stage.steps > INT64_MAX / 1024)
     throw InputError(fmt::format("a stage has {} steps; give 0 or more", stage.steps));
   if (!(stage.timestep > 0 && std::isfinite(stage.timestep)))
     throw InputError(fmt::format("a stage's timestep is {}; give a positive time", stage.timestep));
   for (const ControlPtr& control : stage.controls) {
     if (!control) throw InputError("a stage's control is null");
-    if (control->traits(*this, stage.timestep).interval < 1)
+    if (control->traits(simulation, stage.timestep).interval < 1)
       throw InputError("a control's interval must be 1 step or more");
+    if (as_from_here) control->require_can_begin(simulation);
   }
 }
 
+/// A resumed run may be past this stage, or far from the state that it will begin from.
+void Simulation::check(const Stage& stage) { State::require_valid(*this, stage, !state_->resumed); }
+
 void Simulation::run(const Stage& stage) {
-  check(stage);
   State& state = *state_;
+  State::require_valid(*this, stage, state.next_stage_begins());
   if (!state.enter_stage()) return;
+  state.engine->set_occasion(detail::Occasion::stepping);
   state.begin_motion(*this, stage);
   state.notify(*this);
   const std::int64_t end = state.progress.stage_first_step + stage.steps;
@@ -253,7 +269,8 @@ Progress Simulation::progress(bool with_observers) {
 void Simulation::visit_on_threads(const std::function<void(const Sites&, int)>& visitor, std::optional<Needs> needs) {
   state_->touch();
   if (needs) state_->engine->evaluate(*needs);
-  state_->engine->visit(visitor, needs.has_value());
+  using Shown = detail::ForcesShown;
+  state_->engine->visit(visitor, !needs ? Shown::none : needs->potential_alone ? Shown::potential : Shown::all);
 }
 
 void Simulation::visit(const std::function<void(const Sites&)>& visitor, std::optional<Needs> needs) {

@@ -21,12 +21,15 @@ Tensor kinetic_tensor(detail::Engine& engine) {
   return by_thread[0].value();
 }
 
-Tensor pressure_from(const Tensor& kinetic, const Tensor& virial, detail::Engine& engine) {
-  const Tensor rigid = engine.constraint_virial();
-  const detail::Model& model = engine.model();
+/// Within a molecule that has left, motion and forces cancel on average. Its flight is all that must be taken off.
+Tensor pressure_from(const Tensor& kinetic, const Evaporation& gone, Simulation& simulation) {
+  const Tensor virial = simulation.virial();
+  const Tensor rigid = simulation.constraint_virial();
   Tensor pressure{};
-  for (std::size_t k = 0; k < pressure.size(); ++k)
-    pressure[k] = (kinetic[k] + virial[k] + rigid[k]) / model.box.volume() * model.units.to_pressure;
+  for (std::size_t k = 0; k < pressure.size(); ++k) {
+    pressure[k] = (kinetic[k] - gone.flight[k] + virial[k] + rigid[k]) / simulation.box().volume() *
+                  simulation.topology().units.to_pressure;
+  }
   return pressure;
 }
 
@@ -58,7 +61,7 @@ Energies Simulation::energies() {
   const detail::PairSums pairs = state_->engine->pair_sums();
   const detail::MoleculeEnergies within = state_->engine->molecule_energies();
   Energies energies{.pair = pairs.energy + within.weighted_pairs.value(),
-                    .tail = state_->tail.energy / box().volume(),
+                    .tail = state_->tail.energy(box().volume()),
                     .bond = within.bonds.value(),
                     .angle = within.angles.value(),
                     .torsion = within.torsions.value(),
@@ -93,40 +96,41 @@ bool Simulation::conserves_momentum(int axis) const {
 double Simulation::degrees_of_freedom(const std::vector<int>& types, std::array<bool, 3> axes) const {
   const detail::Group group(types);
   double sites = 0;
-  double bonds = 0;
+  double freedoms = 0;
   for (std::size_t type = 0; type < state_->mobile_sites.size(); ++type) {
     if (!group.has(static_cast<int>(type))) continue;
     sites += state_->mobile_sites[type];
-    bonds += state_->rigid_bonds[type];
+    freedoms += state_->freedoms[type];
   }
   double count = 0;
   for (int axis = 0; axis < box().dimensions; ++axis) {
     if (axes[axis])
-      count += sites - bonds / box().dimensions -
-               (conserves_momentum(axis) ? sites / static_cast<double>(topology().size()) : 0);
+      count +=
+          freedoms / box().dimensions - (conserves_momentum(axis) ? sites / static_cast<double>(topology().size()) : 0);
   }
   return count;
 }
 
-Tensor Simulation::pressure_tensor() {
-  return pressure_from(kinetic_tensor(*state_->engine), virial(), *state_->engine);
-}
+Tensor Simulation::pressure_tensor() { return pressure_from(kinetic_tensor(*state_->engine), evaporation(), *this); }
+
+Tensor Simulation::constraint_virial() { return state_->engine->constraint_virial(); }
 
 Tensor Simulation::virial() {
   Tensor sum = state_->engine->pair_sums().virial;
-  for (int axis = 0; axis < 3; ++axis) sum[axis] += state_->tail.virial / box().volume() / 3;
+  for (int axis = 0; axis < 3; ++axis) sum[axis] += state_->tail.virial(box().volume()) / 3;
   return sum;
 }
 
 Thermo Simulation::thermo() {
   const Units& units = topology().units;
   const Tensor kinetic = kinetic_tensor(*state_->engine);
-  const double freedoms = degrees_of_freedom();
+  const Evaporation gone = evaporation();
+  const double freedoms = degrees_of_freedom() - gone.freedoms;
   Thermo thermo{.energies = energies(),
                 .kinetic = trace(kinetic) / 2,
-                .temperature = freedoms > 0 ? trace(kinetic) / (freedoms * units.boltzmann) : 0,
+                .temperature = freedoms > 0 ? (trace(kinetic) - 2 * gone.kinetic) / (freedoms * units.boltzmann) : 0,
                 .density = state_->mass / box().volume() * units.to_density};
-  thermo.pressure_tensor = pressure_from(kinetic, virial(), *state_->engine);
+  thermo.pressure_tensor = pressure_from(kinetic, gone, *this);
   thermo.pressure = trace(thermo.pressure_tensor) / box().dimensions;
   return thermo;
 }
@@ -138,7 +142,7 @@ std::vector<Vec3> Simulation::forces() {
       [&](const Sites& sites, int /*thread*/) {
         for (std::size_t i = 0; i < sites.size; ++i) all[sites.index(i)] = sites.force(i);
       },
-      true);
+      detail::ForcesShown::potential);
   return all;
 }
 

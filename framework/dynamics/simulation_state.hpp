@@ -3,6 +3,7 @@
 
 #include "cetane/simulation.hpp"
 #include "framework/engine/engine.hpp"
+#include "framework/forces/tail.hpp"
 
 namespace cetane {
 
@@ -18,6 +19,9 @@ struct Simulation::State {
 
   /// After anything that may have changed the sites.
   void touch();
+  static void require_valid(Simulation& simulation, const Stage& stage, bool as_from_here);
+  bool skips_next_stage() const;
+  bool next_stage_begins() const;
   /// Takes the next stage's turn. Fails if a resumed run has done that stage, or the run has stopped.
   bool enter_stage();
   void begin_motion(Simulation& simulation, const Stage& stage);
@@ -30,18 +34,20 @@ struct Simulation::State {
   SimulationOptions options;
   Progress progress;
   std::unique_ptr<detail::Engine> engine;
+  bool resumed;
   bool system_is_current = false;
 
   std::int64_t stages_called = 0;
   std::int64_t stop_step = INT64_MAX;
   std::vector<ControlPtr> controls;
+  std::optional<MinimisationResult> last_minimisation;
   std::vector<Watcher> watchers;
   std::int64_t steps_a_heartbeat = 1;
   double last_heartbeat = 0;
 
   double mass = 0;
   std::vector<double> mobile_sites;  ///< by type
-  std::vector<double> rigid_bonds;   ///< by type, each shared between its mobile ends
+  std::vector<double> freedoms;      ///< by type
   bool has_frozen_sites = false;
   detail::Tail tail;
 };

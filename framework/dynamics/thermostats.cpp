@@ -3,10 +3,12 @@
 #include <fmt/format.h>
 
 #include "cetane/errors.hpp"
+#include "cetane/freedoms.hpp"
 #include "cetane/maths.hpp"
 #include "cetane/random.hpp"
 #include "cetane/simulation.hpp"
 #include "framework/dynamics/group.hpp"
+#include "framework/dynamics/remembered.hpp"
 
 namespace cetane {
 namespace {
@@ -25,6 +27,8 @@ class ThermostatBase : public Control {
 
   Traits traits(Simulation& simulation, double timestep) const override {
     group_.require_mobile_sites(simulation.topology(), "the thermostat");
+    if (simulation.box().dimensions == 2 && !settings_.axes[0] && !settings_.axes[1])
+      throw InputError("a plane has no motion along z for the thermostat to act on; give it x or y");
     Traits traits{.interval = interval(timestep)};
     // Scaling a part of the system changes the momentum of the whole.
     if (!group_.is_everything()) traits.changes_momentum = settings_.axes;
@@ -46,22 +50,35 @@ class ThermostatBase : public Control {
   Group group_;
 };
 
+struct ScalingMemory {
+  double freedoms = 0;
+  std::array<double, 3> rates{};  ///< of the links of a Nosé–Hoover chain
+  double next_count = 0;          ///< the step at which to count the freedoms again
+  Bounds staying = Evaporation().staying;
+};
+
 /// Multiplies all the group's velocities by one factor. Where the centre of mass is free, its motion is left as it is,
-/// and so never grows at the cost of the heat.
+/// and so never grows at the cost of the heat. Molecules that have evaporated are left alone: they are the hottest, and
+/// share no heat with the rest any more.
 class ScalingThermostat : public ThermostatBase {
  public:
   using ThermostatBase::ThermostatBase;
 
-  void begin(Simulation& simulation, const Clock& /*clock*/, std::vector<double>& memory) const override {
-    memory = {simulation.degrees_of_freedom(settings_.types, settings_.axes)};
-  }
-
-  void act(Simulation& simulation, const Clock& clock, std::vector<double>& memory) const override {
-    const Vec3 acts{settings_.axes[0] ? 1.0 : 0.0, settings_.axes[1] ? 1.0 : 0.0, settings_.axes[2] ? 1.0 : 0.0};
+  void act(Simulation& simulation, const Clock& clock, std::vector<double>& stored) const override {
+    detail::Remembered<ScalingMemory> memory(stored);
+    if (static_cast<double>(clock.step) >= memory->next_count) take_stock(simulation, *memory);
+    const Vec3 acts = axes(simulation.box());
+    const Bounds staying = memory->staying;
+    const bool all_stay = !std::isfinite(
+        std::max({staying.lo.x, staying.lo.y, staying.lo.z, -staying.hi.x, -staying.hi.y, -staying.hi.z}));
+    const auto stays = [&](const Sites& sites, std::size_t first) {
+      return all_stay || staying.contains(sites.centre_of_mass(first));
+    };
     const auto [twice_kinetic, mass, px, py, pz] = simulation.sum<5>([&](const Sites& sites, ExactSums<5>& sums) {
       for (std::size_t first = 0, end = 0; first < sites.size; first = end) {
-        std::array<double, 5> molecule{};
         end = first + sites.traits(first).molecule_size;
+        if (!stays(sites, first)) continue;
+        std::array<double, 5> molecule{};
         for (std::size_t i = first; i < end; ++i) {
           if (!group_.moves(sites.traits(i))) continue;
           const double m = sites.traits(i).mass * clock.units.kinetic_to_energy;
@@ -69,25 +86,64 @@ class ScalingThermostat : public ThermostatBase {
           molecule = {molecule[0] + m * norm2(v), molecule[1] + m, molecule[2] + m * v.x, molecule[3] + m * v.y,
                       molecule[4] + m * v.z};
         }
-        sums.add(molecule);
+        if (molecule[1] > 0) sums.add(molecule);
       }
     });
     Vec3 drift = Vec3{px, py, pz} / mass;
     for (int axis = 0; axis < 3; ++axis) drift[axis] *= simulation.conserves_momentum(axis) ? 1 : 0;
     const double kinetic = (twice_kinetic - mass * norm2(drift)) / 2;
-    if (!(kinetic > 0 && memory[0] > 0)) return;
-    const Vec3 change = (factor(kinetic, memory[0], clock, memory) - 1) * acts;
+    const double freedoms = memory->freedoms - (all_stay ? 0 : freedoms_outside(staying, simulation));
+    if (!(kinetic > 0 && freedoms > 0)) return;
+    const Vec3 change = (factor(kinetic, freedoms, clock, *memory) - 1) * acts;
     simulation.visit([&](const Sites& sites) {
-      for (std::size_t i = 0; i < sites.size; ++i) {
-        if (group_.moves(sites.traits(i)))
-          sites.set_velocity(i, sites.velocity(i) + times(change, sites.velocity(i) - drift));
+      for (std::size_t first = 0, end = 0; first < sites.size; first = end) {
+        end = all_stay ? sites.size : first + sites.traits(first).molecule_size;
+        if (!stays(sites, first)) continue;
+        for (std::size_t i = first; i < end; ++i) {
+          if (group_.moves(sites.traits(i)))
+            sites.set_velocity(i, sites.velocity(i) + times(change, sites.velocity(i) - drift));
+        }
       }
     });
   }
 
  private:
-  /// The memory's first entry is taken.
-  virtual double factor(double kinetic, double freedoms, const Clock& clock, std::vector<double>& memory) const = 0;
+  virtual double factor(double kinetic, double freedoms, const Clock& clock, ScalingMemory& memory) const = 0;
+
+  Vec3 axes(const Box& box) const {
+    return {settings_.axes[0] ? 1.0 : 0.0, settings_.axes[1] ? 1.0 : 0.0,
+            settings_.axes[2] && box.dimensions == 3 ? 1.0 : 0.0};
+  }
+  double share_of_axes(const Box& box) const { return norm2(axes(box)) / box.dimensions; }
+
+  /// What changes slowly: where the surfaces are, and which way the rigid bonds point.
+  void take_stock(Simulation& simulation, ScalingMemory& memory) const {
+    constexpr std::int64_t steps_between = 200;
+    memory.next_count = static_cast<double>(simulation.step() + steps_between);
+    memory.staying = simulation.evaporation().staying;
+    memory.freedoms = simulation.degrees_of_freedom(settings_.types, settings_.axes);
+    const double share = share_of_axes(simulation.box());
+    if (!simulation.force_field().rigid_bonds || (group_.is_everything() && share == 1)) return;
+    const std::vector<Vec3> exact = freedoms_with_rigid_bonds(simulation.system());
+    const Vec3 acts = axes(simulation.box());
+    memory.freedoms += simulation.sum<1>([&](const Sites& sites, ExactSums<1>& excess) {
+      for (std::size_t i = 0; i < sites.size; ++i) {
+        if (group_.moves(sites.traits(i)))
+          excess.add({dot(acts, exact[sites.index(i)]) - share * sites.traits(i).freedoms});
+      }
+    })[0];
+  }
+
+  double freedoms_outside(const Bounds& staying, Simulation& simulation) const {
+    return share_of_axes(simulation.box()) * simulation.sum<1>([&](const Sites& sites, ExactSums<1>& freedoms) {
+      for (std::size_t first = 0, end = 0; first < sites.size; first = end) {
+        end = first + sites.traits(first).molecule_size;
+        if (staying.contains(sites.centre_of_mass(first))) continue;
+        for (std::size_t i = first; i < end; ++i)
+          freedoms.add({group_.moves(sites.traits(i)) ? sites.traits(i).freedoms : 0});
+      }
+    })[0];
+  }
 };
 
 class Rescale final : public ScalingThermostat {
@@ -98,7 +154,7 @@ class Rescale final : public ScalingThermostat {
   std::int64_t interval(double timestep) const override {
     return std::llround(std::clamp(settings_.time / timestep, 1.0, 1e15));
   }
-  double factor(double kinetic, double freedoms, const Clock& clock, std::vector<double>& /*memory*/) const override {
+  double factor(double kinetic, double freedoms, const Clock& clock, ScalingMemory& /*memory*/) const override {
     return std::sqrt(freedoms * thermal_energy(clock) / 2 / kinetic);
   }
 };
@@ -109,7 +165,7 @@ class StochasticRescale final : public ScalingThermostat {
   using ScalingThermostat::ScalingThermostat;
 
  private:
-  double factor(double kinetic, double freedoms, const Clock& clock, std::vector<double>& /*memory*/) const override {
+  double factor(double kinetic, double freedoms, const Clock& clock, ScalingMemory& /*memory*/) const override {
     Random random(clock.seed, clock.step);
     const double kept = maths::exp(-elapsed(clock) / settings_.time);
     const double noise = (1 - kept) * thermal_energy(clock) / 2 / kinetic;
@@ -128,11 +184,10 @@ class NoseHooverChain final : public ScalingThermostat {
  private:
   static constexpr int links = 3;
 
-  /// A time-reversible splitting, in substeps. The memory holds each link's rate.
-  double factor(double kinetic, double freedoms, const Clock& clock, std::vector<double>& memory) const override {
+  /// A time-reversible splitting, in substeps.
+  double factor(double kinetic, double freedoms, const Clock& clock, ScalingMemory& memory) const override {
     constexpr int substeps = 4;
-    memory.resize(1 + links);
-    double* const rate = memory.data() + 1;
+    std::array<double, links>& rate = memory.rates;
     const double h = elapsed(clock) / substeps;
     const double stiffness = 1 / (settings_.time * settings_.time);
     double factor = 1;
@@ -172,6 +227,16 @@ class Langevin final : public ThermostatBase {
       for (int axis = 0; axis < clock.dimensions; ++axis) {
         if (settings_.axes[axis])
           sites.velocities[axis][i] = kept * sites.velocities[axis][i] + spread * random.normal();
+      }
+    }
+  }
+
+  void add_friction(const Sites& sites, const Clock& clock) const override {
+    const double rate =
+        -maths::expm1(-elapsed(clock) / settings_.time) / elapsed(clock) * clock.units.kinetic_to_energy;
+    for (std::size_t i = 0; i < sites.size; ++i) {
+      for (int axis = 0; axis < clock.dimensions && group_.moves(sites.traits(i)); ++axis) {
+        if (settings_.axes[axis]) sites.forces[axis][i] -= rate * sites.traits(i).mass * sites.velocities[axis][i];
       }
     }
   }

@@ -4,6 +4,7 @@
 // and velocities half a step behind, and no force is held: so a rebuild there has nothing but sites to move.
 #pragma once
 
+#include "framework/engine/explanation.hpp"
 #include "framework/engine/linking.hpp"
 #include "framework/engine/tuner.hpp"
 #include "framework/scheduling/workers.hpp"
@@ -25,11 +26,15 @@ class Engine {
   int threads() const { return workers_->threads(); }
   const Motion& motion() const { return motion_; }
   void set_motion(Motion motion) {
+    // Frozen sites that stand still are not watched, so the lists must begin anew from where a drive has left them.
+    must_rebuild_ = must_rebuild_ || (motion_.moves_frozen && !motion.moves_frozen);
     motion_ = std::move(motion);
     tuner_->expect(motion_.steps);
   }
   /// Takes effect at the next step, through ordinary migration.
   void configure(const EngineSettings& settings);
+  /// Decides which mend an Instability offers.
+  void set_occasion(Occasion occasion) { occasion_ = occasion; }
 
   /// Throws an Instability if the physics goes wrong; the engine is then of no more use.
   void advance(std::int64_t steps, Needs at_end);
@@ -39,7 +44,7 @@ class Engine {
   Tensor constraint_virial();
   MoleculeEnergies molecule_energies();
 
-  void visit(const Domain::Visitor& visitor, bool with_forces = false);
+  void visit(const Domain::Visitor& visitor, ForcesShown forces = ForcesShown::none);
   /// A visit that may change positions.
   void displace(const Box& box, const Domain::Visitor& visitor);
   /// Puts rigid bonds right after the sites have been placed by other means.
@@ -82,6 +87,7 @@ class Engine {
   std::vector<const Exports*> exports_;
   NeighbourGraph graph_;
 
+  Occasion occasion_ = Occasion::placing;
   std::int64_t step_;
   std::int64_t lockstep_until_ = 0;
   double most_checked_ = 1;  ///< the displacement, over the skin, up to which comparing the movers is worth a try

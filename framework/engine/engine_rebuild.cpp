@@ -34,7 +34,7 @@ Engine::Engine(System& system, ForceField forces, bool full_precision, const Eng
   {
     const Molecules molecules = find_molecules(system);
     std::vector<std::uint32_t> first_roles;
-    Catalogue catalogue(system, molecules, forces.special, first_roles);
+    Catalogue catalogue(system, molecules, forces.special, first_roles, forces.rigid_bonds);
     model_ = std::make_unique<Model>(system, std::move(forces), std::move(catalogue), full_precision);
     require_within_limits(system, *model_);
     configure(settings);

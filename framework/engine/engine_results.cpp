@@ -1,42 +1,12 @@
 // What the engine tells of the system and of itself.
 #include <numeric>
 
-#include <fmt/format.h>
-
 #include "cetane/errors.hpp"
 #include "framework/engine/engine.hpp"
 
 namespace cetane {
 
 namespace detail {
-namespace {
-
-std::string explain(Fault::Kind kind, const std::vector<std::int32_t>& ids) {
-  constexpr std::size_t most_named = 8;
-  const std::string sites =
-      fmt::format("{} {}{}", ids.size() == 1 ? "site" : "sites",
-                  fmt::join(std::span(ids).first(std::min(ids.size(), most_named)), ids.size() == 2 ? " and " : ", "),
-                  ids.size() > most_named ? fmt::format(" and {} more", ids.size() - most_named) : "");
-  switch (kind) {
-    case Fault::Kind::overlap:
-      return sites + " overlap, so that their force is not finite; move them apart";
-    case Fault::Kind::broken_bond:
-      return "the FENE bond between " + sites + " is stretched to its limit; shorten the timestep, or minimise first";
-    case Fault::Kind::external_force:
-      return sites +
-             " is at or behind a wall, or another external force on it is not finite; move the wall, or shorten the "
-             "timestep";
-    case Fault::Kind::runaway:
-      return sites + " ran away, by more than a cutoff in one step; shorten the timestep, or minimise first";
-    case Fault::Kind::constraint:
-      return "the rigid bond between " + sites + " could not be kept; shorten the timestep, or minimise first";
-    case Fault::Kind::too_far:
-      break;
-  }
-  return sites + " has travelled millions of cutoffs from the origin; hold it back with a wall";
-}
-
-}  // namespace
 
 void Engine::raise_faults(std::int64_t step) const {
   std::optional<Fault::Kind> kind;
@@ -52,7 +22,7 @@ void Engine::raise_faults(std::int64_t step) const {
   std::sort(ids.begin(), ids.end());
   // These two arise on the way from this step to the next.
   const bool in_drift = kind == Fault::Kind::runaway || kind == Fault::Kind::constraint;
-  throw Instability(step + (in_drift ? 1 : 0), ids, explain(*kind, ids));
+  throw Instability(step + (in_drift ? 1 : 0), ids, explain(*kind, ids, occasion_));
 }
 
 PairSums Engine::pair_sums() {

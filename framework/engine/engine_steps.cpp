@@ -111,10 +111,10 @@ void Engine::run_stretch(int steps, std::int64_t last, Needs at_end) {
   ++totals_.replays;
 }
 
-void Engine::visit(const Domain::Visitor& visitor, bool with_forces) {
-  if (with_forces) evaluate({});
+void Engine::visit(const Domain::Visitor& visitor, ForcesShown forces) {
+  if (forces != ForcesShown::none) evaluate({});
   workers_->for_each(domains_.size(), [&](std::size_t number, Workspace& workspace) {
-    domains_[number]->visit(visitor, with_forces, step_, workspace);
+    domains_[number]->visit(visitor, forces, step_, workspace);
   });
   raise_faults(step_);
 }

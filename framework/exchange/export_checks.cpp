@@ -37,7 +37,7 @@ void Refusals::check_stage(const System& system, const ExportedStage& stage, std
   if (const auto& squeeze = stage.barostat) {
     (void)barostat(*squeeze);
     add_if(!covers_all_axes(squeeze->axes, system.box), number, "barostat on some axes", "take out its `axes`");
-    add_if(has_open_axis(system.box), number, "barostat with an open axis", "take the barostat out");
+    add_if(system.box.has_open_axis(), number, "barostat with an open axis", "take the barostat out");
     add_if(has_frozen_sites(system), number, "barostat with frozen sites", "take the barostat out");
   }
 }

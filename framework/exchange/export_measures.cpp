@@ -56,10 +56,6 @@ Box box_round_all_sites(const System& system, double margin) {
   return box;
 }
 
-bool has_open_axis(const Box& box) {
-  return !std::all_of(box.periodic.begin(), box.periodic.begin() + box.dimensions, std::identity());
-}
-
 std::size_t mobile_site_count(const System& system) {
   return std::ranges::count_if(system.sites, [&](const Site& site) { return !system.types[site.type].frozen; });
 }

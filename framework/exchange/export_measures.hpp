@@ -13,7 +13,6 @@ std::optional<PairRule> acting_rule(const Setup& setup, int a, int b);
 
 /// The box, widened along open axes until all sites lie `margin` inside it.
 Box box_round_all_sites(const System& system, double margin);
-bool has_open_axis(const Box& box);
 
 std::size_t mobile_site_count(const System& system);
 inline bool has_frozen_sites(const System& system) { return mobile_site_count(system) < system.size(); }

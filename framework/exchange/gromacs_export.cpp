@@ -234,7 +234,7 @@ Setup as_started(Setup setup) {
 detail::ExportNotes notes_on_gromacs_model(const Setup& setup) {
   detail::ExportNotes notes;
   notes.add("sites are renumbered so that each molecule's are together, and the box begins at the origin");
-  if (detail::has_open_axis(setup.system.box)) {
+  if (setup.system.box.has_open_axis()) {
     notes.add(
         "open axes become periodic, with a gap of at least four cutoffs: pressure and density are over that volume, "
         "and "

@@ -104,7 +104,7 @@ class LammpsModel : public detail::ExportedText {
     if (!system_.angles.empty()) line("angle_style {}", forces_.angles[0].form().style);
     if (!system_.torsions.empty()) line("dihedral_style {}", forces_.torsions[0].form().style);
     line("read_data system.data\n");
-    if (detail::has_open_axis(system_.box)) {
+    if (system_.box.has_open_axis()) {
       notes_.add(
           "along open axes the box grows to hold all sites, which changes the volume in the pressure; what evaporates "
           "counts in the temperature there");

@@ -159,7 +159,7 @@ XyzColumns xyz_columns(std::string properties, NamedSites& file) {
   columns.mass = take({"masses", "mass"}, 1);
   columns.molecule = take({"molecule", "mol-id", "mol"}, 1);
   columns.velocity = take({"velo", "vel", "velocities"}, 3);
-  if (!columns.velocity) columns.momentum = take({"momenta"}, 3);
+  columns.momentum = take({"momenta"}, 3);
   while (const auto charge = take({"charge", "charges", "initial_charges"}, 1)) columns.charges.push_back(*charge);
   if (entries.take({"move_mask"})) file.note("move_mask fixes no site; name the types that stay in system.frozen");
   entries.note_rest("properties", file);
@@ -185,9 +185,7 @@ class XyzRows {
     SiteLabel label{std::string(words_[columns_.name])};
     if (columns_.type) label.number = whole(*columns_.type, "type");
     if (columns_.mass) label.mass = number(*columns_.mass);
-    const Vec3 velocity = columns_.velocity   ? vector(*columns_.velocity)
-                          : columns_.momentum ? velocity_from_momentum(*columns_.momentum, label)
-                                              : Vec3{};
+    const Vec3 velocity = velocity_of(label);
     file_.add(label, vector(columns_.position), velocity,
               columns_.molecule ? whole(*columns_.molecule, "molecule") : 0);
   }
@@ -209,6 +207,18 @@ class XyzRows {
     return static_cast<int>(*value);
   }
 
+  /// Cetane writes both. ASE changes the momenta alone, and carries the velocities along as they were.
+  Vec3 velocity_of(const SiteLabel& label) {
+    const Vec3 velocity = columns_.velocity ? vector(*columns_.velocity) : Vec3{};
+    if (!columns_.momentum || (columns_.velocity && !label.mass)) return velocity;
+    const Vec3 from_momentum = velocity_from_momentum(*columns_.momentum, label);
+    if (!columns_.velocity) return from_momentum;
+    if (norm(from_momentum - velocity) <= 1e-5 * norm(velocity) + 1e-7) return velocity;
+    if (!std::exchange(disagrees_, true))
+      file_.note("the momenta and the velocities disagree, so the momenta are taken");
+    return from_momentum;
+  }
+
   /// ASE's momenta are in √(amu eV), and hold the mass that ASE gave the site.
   Vec3 velocity_from_momentum(std::size_t first, const SiteLabel& label) {
     constexpr double ase_velocity = 98226.947;  // in Å/ns
@@ -225,7 +235,7 @@ class XyzRows {
   NamedSites& file_;
   std::vector<std::string_view> words_;
   std::vector<SiteIndex> without_mass_;
-  bool has_charges_ = false;
+  bool has_charges_ = false, disagrees_ = false;
 };
 
 }  // namespace
@@ -240,7 +250,7 @@ Setup read_xyz(const std::filesystem::path& path, const ReadOptions& options) {
   const Units& units = options.units;
   if (columns.velocity)
     file.note(fmt::format("the format has no units, so the velocities are read in {}/{}", units.length, units.time));
-  if (columns.momentum) {
+  if (columns.momentum && !columns.velocity) {
     file.note(fmt::format("the format has no units, so the momenta are read in {}",
                           units.reduced() ? "reduced ones" : "ASE's, √(amu eV)"));
   }

@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "framework/files/data_contents.hpp"
+#include "framework/files/model_writer.hpp"
 #include "framework/files/print.hpp"
 
 namespace cetane {
@@ -24,11 +25,10 @@ bool follows_from_mixing(const ForceField& forces, std::size_t types) {
 
 void write_pair_coefficients(OutputFile& file, const ForceField& forces, std::size_t types) {
   const bool as_section = follows_from_mixing(forces, types);
-  const bool all_expressible = std::all_of(forces.pairs.begin(), forces.pairs.end(),
-                                           [](const auto& entry) { return entry.second.potential.lennard_jones(); });
-  if (forces.pairs.empty() || !all_expressible) return;
+  if (forces.pairs.empty()) return;
   file.write(as_section ? "\nPair Coeffs # lj/cut\n\n" : "\n");
   for (const auto& [pair, rule] : forces.pairs) {
+    if (!rule.potential.lennard_jones()) continue;
     const LennardJones lj = *rule.potential.lennard_jones();
     if (!as_section) {
       print(file, "# {} {} {} {} {}{}\n", detail::pair_comment, pair.first + 1, pair.second + 1, lj.epsilon, lj.sigma,
@@ -68,6 +68,19 @@ void write_terms(OutputFile& file, std::string_view heading, const std::vector<T
   }
 }
 
+/// LAMMPS refuses a site outside the box along an open axis.
+Box holding_all_sites(const System& system) {
+  Bounds sites;
+  for (const Vec3& position : system.positions) sites.include(position);
+  Box box = system.box;
+  for (int axis = 0; axis < 3; ++axis) {
+    const double margin = 1e-3 * std::max(sites.edges()[axis], system.box.edges()[axis]);
+    if (box.is_open(axis) && sites.lo[axis] < box.lo[axis]) box.lo[axis] = sites.lo[axis] - margin;
+    if (box.is_open(axis) && sites.hi[axis] >= box.hi[axis]) box.hi[axis] = sites.hi[axis] + margin;
+  }
+  return box;
+}
+
 void write_sites(OutputFile& file, const System& system) {
   file.write("\nAtoms # molecular\n\n");
   for (std::size_t i = 0; i < system.size(); ++i) {
@@ -89,14 +102,15 @@ void write_sites(OutputFile& file, const System& system) {
 
 void write_data(const std::filesystem::path& path, const System& system, const ForceField& forces) {
   write_file(path, [&](OutputFile& file) {
-    print(file, "LAMMPS data file written by Cetane, units = {}\n\n{} atoms\n{} atom types\n", system.units.name,
-          system.size(), system.types.size());
+    const Box box = holding_all_sites(system);
+    print(file, "LAMMPS data file written by Cetane, units = {}\n\n", system.units.name);
+    file.write(detail::model_comments(system, forces, box));
+    print(file, "\n{} atoms\n{} atom types\n", system.size(), system.types.size());
     write_counts(file, system.bonds, forces.bonds.size());
     write_counts(file, system.angles, forces.angles.size());
     write_counts(file, system.torsions, forces.torsions.size());
     file.write("\n");
-    for (int axis = 0; axis < 3; ++axis)
-      print(file, "{0} {1} {2}lo {2}hi\n", system.box.lo[axis], system.box.hi[axis], "xyz"[axis]);
+    for (int axis = 0; axis < 3; ++axis) print(file, "{0} {1} {2}lo {2}hi\n", box.lo[axis], box.hi[axis], "xyz"[axis]);
     file.write("\nMasses\n\n");
     for (std::size_t k = 0; k < system.types.size(); ++k) {
       const SiteType& type = system.types[k];

@@ -83,9 +83,21 @@ void check_term_types(const std::vector<Term<N>>& terms, std::size_t known, cons
   }
 }
 
-void check_walls(const ForceField& forces, const Box& box, Problems& problems) {
+void check_tethers(const Tethers& tethers, const System& system, Problems& problems) {
+  const std::size_t known = tethers.parameters().anchors.size();
+  const auto is_tied = [&](const Site& site) { return tethers.ties(site.type); };
+  if (known > system.size() ||
+      std::any_of(system.sites.begin() + static_cast<std::ptrdiff_t>(known), system.sites.end(), is_tied)) {
+    problems.add(
+        fmt::format("the tethers were made for {} sites, and the system has {}; make them last", known, system.size()));
+  }
+}
+
+void check_external_forces(const ForceField& forces, const System& system, Problems& problems) {
+  const Box& box = system.box;
   for (const auto& force : forces.external) {
     if (!force) problems.add("an external force is null");
+    if (const auto* tethers = dynamic_cast<const Tethers*>(force.get())) check_tethers(*tethers, system, problems);
     const auto* wall = dynamic_cast<const Wall*>(force.get());
     if (wall == nullptr) continue;
     const int axis = wall->parameters().axis;
@@ -124,7 +136,7 @@ void validate(const ForceField& forces, const System& system) {
   check_term_types(system.bonds, forces.bonds.size(), "bond", problems);
   check_term_types(system.angles, forces.angles.size(), "angle", problems);
   check_term_types(system.torsions, forces.torsions.size(), "torsion", problems);
-  check_walls(forces, system.box, problems);
+  check_external_forces(forces, system, problems);
   problems.raise();
 }
 

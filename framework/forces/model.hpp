@@ -3,6 +3,7 @@
 
 #include "cetane/force_field.hpp"
 #include "cetane/maths.hpp"
+#include "framework/forces/bond_elimination.hpp"
 #include "framework/forces/bonded_model.hpp"
 #include "framework/forces/pair_model.hpp"
 #include "framework/system/species.hpp"
@@ -21,6 +22,11 @@ struct Model {
     for (const BondType& bond : forces.bonds) {
       if (forces.rigid_bonds && !system.bonds.empty())
         rigid_lengths2.push_back(bond.rest_length() * bond.rest_length());
+    }
+    for (const Species& species : catalogue.species()) {
+      const auto traits = std::span(catalogue.traits()).subspan(species.first_role);
+      const bool is_direct = is_rigid() && !species.is_chain && !species.is_overbraced;
+      eliminations.push_back(is_direct ? BondElimination::plan(species, traits) : std::nullopt);
     }
   }
 
@@ -55,7 +61,8 @@ struct Model {
   PairClasses classes;
   PairModel pairs;
   BondedModel bonded;
-  std::vector<double> rigid_lengths2;  ///< by bond type
+  std::vector<double> rigid_lengths2;                        ///< by bond type
+  std::vector<std::optional<BondElimination>> eliminations;  ///< by species
   Box box;
   Lattice coarse, fine;
 };

@@ -1,8 +1,6 @@
 #include "framework/forces/pair_classes.hpp"
 
 #include <algorithm>
-#include <boost/math/quadrature/gauss.hpp>
-#include <numbers>
 
 namespace cetane::detail {
 namespace {
@@ -56,30 +54,6 @@ PairClasses::PairClasses(const ForceField& forces, const System& system) : class
     }
   }
   if (cutoff_ == 0) cutoff_ = forces.cutoff;
-}
-
-Tail tail_correction(const PairClasses& classes, const System& system) {
-  std::vector<double> counts(classes.size());
-  for (const Site& site : system.sites) ++counts[classes.of_type(site.type)];
-  Tail tail;
-  for (std::size_t a = 0; a < classes.size(); ++a) {
-    for (std::size_t b = 0; b < classes.size(); ++b) {
-      const PairClasses::Interaction& pair = classes.between(a, b);
-      if (pair.cutoff == 0) continue;
-      // With t = cutoff / r, the integrand of Lennard-Jones is a polynomial, so the quadrature is exact.
-      const auto beyond_cutoff = [&](auto function) {
-        const auto integrand = [&](double t) {
-          const double r2 = pair.cutoff * pair.cutoff / (t * t);
-          return function(r2) * r2 * r2 / pair.cutoff;
-        };
-        return 2 * std::numbers::pi * counts[a] * counts[b] *
-               boost::math::quadrature::gauss<double, 30>::integrate(integrand, 0.0, 1.0);
-      };
-      tail.energy += beyond_cutoff([&](double r2) { return pair.whole.energy(r2); });
-      tail.virial += beyond_cutoff([&](double r2) { return -2 * r2 * pair.whole.slope(r2); });
-    }
-  }
-  return tail;
 }
 
 }  // namespace cetane::detail

@@ -35,10 +35,4 @@ class PairClasses {
   std::vector<Interaction> interactions_;
 };
 
-/// The long-range correction for a uniform fluid, each part times the volume.
-struct Tail {
-  double energy = 0, virial = 0;
-};
-Tail tail_correction(const PairClasses& classes, const System& system);
-
 }  // namespace cetane::detail

@@ -29,6 +29,27 @@ LennardJones typical_scales(const PairClasses::Interaction& pair, const Units& u
   return scales;
 }
 
+struct Scales {
+  double force, length;
+};
+
+/// The softest pair sets the quanta, so that a stiff one cannot coarsen all others. Stiffer pairs raise them as far as
+/// the forces of thermal collisions, which keeps a metal beside an alkane off the wide path.
+Scales usual_scales(const PairClasses& classes, const Units& units, double length_scale) {
+  Scales softest{Bounds::far, length_scale / 4};
+  double stiffest = 0;
+  for (std::size_t k = 0; k < classes.size() * classes.size(); ++k) {
+    const PairClasses::Interaction& pair = classes.between(k / classes.size(), k % classes.size());
+    if (pair.cutoff == 0) continue;
+    const auto [epsilon, sigma] = typical_scales(pair, units);
+    stiffest = std::max(stiffest, epsilon / sigma);
+    if (epsilon / sigma < softest.force)
+      softest = {epsilon / sigma, std::clamp(sigma, length_scale / 32, length_scale)};
+  }
+  const double thermal = units.boltzmann * units.room_temperature / softest.length;
+  return {stiffest > 0 ? std::min(stiffest, std::max(softest.force, thermal)) : 1, power_of_two_above(softest.length)};
+}
+
 /// The cubic in t, from 0 to 1, that meets `function` at the four Chebyshev points.
 template <class Function>
 void append_cubic(std::vector<double>& table, Function function) {
@@ -118,20 +139,15 @@ PairModel::PairModel(const PairClasses& pair_classes, const ForceField& forces, 
       is_quadratic(forces.truncation == Truncation::quadratic),
       classes(pair_classes.size()),
       length_scale(power_of_two_above(pair_classes.cutoff())) {
-  double stiffest = 0;
-  double core = length_scale / 4;
   for (std::size_t k = 0; k < classes * classes; ++k) {
     const PairClasses::Interaction& pair = pair_classes.between(k / classes, k % classes);
-    if (pair.cutoff == 0) continue;
-    is_tabulated = is_tabulated || !pair.whole.lennard_jones() || forces.truncation == Truncation::force_shift ||
-                   forces.truncation == Truncation::spline;
-    if (const LennardJones scales = typical_scales(pair, units); scales.epsilon / scales.sigma > stiffest) {
-      stiffest = scales.epsilon / scales.sigma;
-      core = power_of_two_above(scales.sigma);
-    }
+    is_tabulated = is_tabulated ||
+                   (pair.cutoff > 0 && (!pair.whole.lennard_jones() || forces.truncation == Truncation::force_shift ||
+                                        forces.truncation == Truncation::spline));
   }
+  const auto [usual_force, core] = usual_scales(pair_classes, units, length_scale);
   // A lane holds the force of a Lennard-Jones pair at about 100 ε. Larger forces take the wide path.
-  const double lane_range = power_of_two_above(2048 * (stiffest > 0 ? stiffest : 1));
+  const double lane_range = power_of_two_above(2048 * usual_force);
   const double quantum =
       std::ldexp(length_scale, is_double ? -Fixed<double>::position_bits : -Fixed<float>::position_bits);
   force_quantum = std::ldexp(lane_range, 1 - (is_double ? Fixed<double>::sum_bits : Fixed<float>::sum_bits));

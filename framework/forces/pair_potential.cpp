@@ -8,6 +8,7 @@
 
 #include "cetane/errors.hpp"
 #include "cetane/maths.hpp"
+#include "cetane/text.hpp"
 
 namespace cetane {
 namespace {
@@ -55,54 +56,27 @@ PairPotential from_distance(Energy energy, Derivative derivative) {
                        [=](double r2) { return derivative(std::sqrt(r2)) / (2 * std::sqrt(r2)); });
 }
 
-}  // namespace
-
-PairPotential::PairPotential(LennardJones parameters) : lennard_jones_(parameters) {
-  if (!(parameters.epsilon >= 0 && parameters.sigma >= 0 && std::isfinite(parameters.epsilon + parameters.sigma))) {
-    throw InputError(fmt::format("Lennard-Jones has epsilon {} and sigma {}; neither may be negative",
-                                 parameters.epsilon, parameters.sigma));
-  }
-  energy_ = [parameters](double r2) {
-    const double s6 = sixth_power(parameters.sigma, r2);
-    return 4 * parameters.epsilon * s6 * (s6 - 1);
-  };
-  slope_ = [parameters](double r2) {
-    const double s6 = sixth_power(parameters.sigma, r2);
-    return 12 * parameters.epsilon * s6 * (1 - 2 * s6) / r2;
-  };
-}
-
-PairPotential::PairPotential(Function energy, Function slope) : energy_(std::move(energy)), slope_(std::move(slope)) {
-  if (!energy_) throw InputError("a pair potential needs an energy function");
-}
-
-double PairPotential::slope(double r2) const {
-  if (slope_) return slope_(r2);
-  const double h = r2 * 0x1p-11;
-  const auto difference = [&](double k) { return energy_(r2 + k * h) - energy_(r2 - k * h); };
-  return (45 * difference(1) - 9 * difference(2) + difference(3)) / (60 * h);
-}
-
-PairPotential morse(double depth, double alpha, double r0) {
+PairPotential morse_function(double depth, double alpha, double r0) {
   if (!(depth >= 0 && alpha > 0 && r0 > 0)) throw InputError("Morse needs a positive depth, alpha and r0");
-  return PairPotential([=](double r2) {
-    const double decay = maths::exp(-alpha * (std::sqrt(r2) - r0));
-    return depth * decay * (decay - 2);
-  });
+  const auto decay = [=](double r) { return maths::exp(-alpha * (r - r0)); };
+  return from_distance([=](double r) { return depth * decay(r) * (decay(r) - 2); },
+                       [=](double r) { return 2 * alpha * depth * decay(r) * (1 - decay(r)); });
 }
 
-PairPotential mie(double epsilon, double sigma, double n, double m) {
+PairPotential mie_function(double epsilon, double sigma, double n, double m) {
   if (!(epsilon >= 0 && sigma > 0 && n > m && m > 0)) {
     throw InputError("Mie needs a positive epsilon and sigma, and exponents with n > m > 0");
   }
   const double strength = epsilon * n / (n - m) * maths::pow(n / m, m / (n - m));
-  return PairPotential([=](double r2) {
-    const double s2 = sigma * sigma / r2;
-    return strength * (maths::pow(s2, n / 2) - maths::pow(s2, m / 2));
-  });
+  const auto power = [=](double r, double exponent) { return strength * maths::pow(sigma / r, exponent); };
+  return from_distance([=](double r) { return power(r, n) - power(r, m); },
+                       [=](double r) { return (m * power(r, m) - n * power(r, n)) / r; });
 }
 
-PairPotential tabulated(const std::vector<double>& distances, const std::vector<double>& energies) {
+PairPotential table_function(const std::vector<double>& points) {
+  std::vector<double> distances;
+  std::vector<double> energies;
+  for (std::size_t k = 0; k < points.size(); ++k) (k % 2 == 0 ? distances : energies).push_back(points[k]);
   if (distances.size() != energies.size() || distances.size() < 4) {
     throw InputError("a table needs at least four distances, and one energy for each");
   }
@@ -129,6 +103,64 @@ PairPotential tabulated(const std::vector<double>& distances, const std::vector<
                                  [r](const Hermite& piece) { return piece.x1 < r; });
   };
   return from_distance([=](double r) { return piece_at(r).value(r); }, [=](double r) { return piece_at(r).slope(r); });
+}
+
+}  // namespace
+
+PairPotential::PairPotential(LennardJones parameters)
+    : lennard_jones_(parameters), form_(std::make_shared<Form>(Form{"lj", {parameters.epsilon, parameters.sigma}})) {
+  if (!(parameters.epsilon >= 0 && parameters.sigma >= 0 && std::isfinite(parameters.epsilon + parameters.sigma))) {
+    throw InputError(fmt::format("Lennard-Jones has epsilon {} and sigma {}; neither may be negative",
+                                 parameters.epsilon, parameters.sigma));
+  }
+  energy_ = [parameters](double r2) {
+    const double s6 = sixth_power(parameters.sigma, r2);
+    return 4 * parameters.epsilon * s6 * (s6 - 1);
+  };
+  slope_ = [parameters](double r2) {
+    const double s6 = sixth_power(parameters.sigma, r2);
+    return 12 * parameters.epsilon * s6 * (1 - 2 * s6) / r2;
+  };
+}
+
+PairPotential::PairPotential(Function energy, Function slope) : energy_(std::move(energy)), slope_(std::move(slope)) {
+  if (!energy_) throw InputError("a pair potential needs an energy function");
+}
+
+double PairPotential::slope(double r2) const {
+  if (slope_) return slope_(r2);
+  const double h = r2 * 0x1p-11;
+  const auto difference = [&](double k) { return energy_(r2 + k * h) - energy_(r2 - k * h); };
+  return (45 * difference(1) - 9 * difference(2) + difference(3)) / (60 * h);
+}
+
+PairPotential PairPotential::from(const Form& form) {
+  const std::vector<double>& c = form.coefficients;
+  const auto is = [&](std::string_view style, std::size_t count) { return form.style == style && c.size() == count; };
+  if (is("lj", 2)) return LennardJones{c[0], c[1]};
+  if (!is("morse", 3) && !is("mie", 4) && form.style != "table")
+    throw InputError(fmt::format("there is no pair potential {} with {} coefficients", shown(form.style), c.size()));
+  PairPotential potential = is("morse", 3) ? morse_function(c[0], c[1], c[2])
+                            : is("mie", 4) ? mie_function(c[0], c[1], c[2], c[3])
+                                           : table_function(c);
+  potential.form_ = std::make_shared<Form>(form);
+  return potential;
+}
+
+PairPotential morse(double depth, double alpha, double r0) {
+  return PairPotential::from({"morse", {depth, alpha, r0}});
+}
+
+PairPotential mie(double epsilon, double sigma, double n, double m) {
+  return PairPotential::from({"mie", {epsilon, sigma, n, m}});
+}
+
+PairPotential tabulated(const std::vector<double>& distances, const std::vector<double>& energies) {
+  if (distances.size() != energies.size()) throw InputError("a table needs one energy for each distance");
+  Form form{"table", {}};
+  for (std::size_t k = 0; k < distances.size(); ++k)
+    form.coefficients.insert(form.coefficients.end(), {distances[k], energies[k]});
+  return PairPotential::from(form);
 }
 
 PairPotential truncated(const PairPotential& potential, Truncation truncation, double cutoff, double spline_start) {

@@ -11,7 +11,7 @@ HWY_BEFORE_NAMESPACE();
 namespace cetane::detail::HWY_NAMESPACE {
 namespace {
 
-/// Newton's method, with each linear system solved by parallel cyclic reduction.
+/// Newton's method, with each linear system solved exactly.
 class ChainSolver {
  public:
   using V = Vec<double>;
@@ -26,8 +26,7 @@ class ChainSolver {
   }
 
   bool solve(double* pushes) {
-    constexpr int most_rounds = 40;
-    for (int round = 0; round < most_rounds; ++round) {
+    for (int round = 0; round < job_.most_rounds; ++round) {
       if (set_up_rows()) return true;
       push(reduce(), pushes);
     }
@@ -35,6 +34,8 @@ class ChainSolver {
   }
 
  private:
+  static constexpr std::size_t widest_vector = vector_bytes / sizeof(double);
+
   /// Row i reads: lower × push[i − stride] + push[i] + upper × push[i + stride] = right.
   struct Rows {
     double *lower, *upper, *right;
@@ -62,16 +63,16 @@ class ChainSolver {
       const Mask<double> rigid = is_rigid(at);
       const Triple<double> link = load(links, at);
       const Triple<double> change = difference(field, at);
-      const Triple<double> gradient = job_.is_positions ? change : link;
+      const Triple<double> gradient = job_.is_positions() ? change : link;
       const Triple<double> here = load(field, at);
       const V length2 = load(lengths2_ + at);
       V error = dot(gradient, change);
       V allowed2 = all(job_.tolerance * job_.tolerance) * (dot(here, here) + dot(change, change));
-      if (job_.is_positions) {
+      if (job_.is_positions()) {
         error = (error - length2) * all(0.5);
         // Far from the origin, rounding sets the limit.
         allowed2 = all(job_.tolerance * job_.tolerance) * length2 + all(1e-30) * dot(here, here);
-      } else if (job_.velocities[0] != nullptr) {
+      } else if (job_.kind == ConstraintJob::Field::accelerations) {
         const Triple<double> turning = difference(as_const(job_.velocities), at);
         error = error + dot(turning, turning);
       }
@@ -88,10 +89,10 @@ class ChainSolver {
     return held;
   }
 
-  /// Exact for chains of up to 16 links. In longer ones the coupling that is left is tiny, and the next round takes it.
+  /// Parallel cyclic reduction, until the rows that are coupled lie a whole vector apart on any processor.
   const double* reduce() const {
     int from = 0;
-    for (std::size_t stride = 1; stride <= 8; stride *= 2, from = 1 - from) {
+    for (std::size_t stride = 1; stride < widest_vector; stride *= 2, from = 1 - from) {
       const Rows in = rows_[from];
       const Rows out = rows_[1 - from];
       for (std::size_t at = 0; at < end_; at += lanes<double>) {
@@ -107,14 +108,30 @@ class ChainSolver {
               out.right + at);
       }
     }
-    return rows_[from].right;
+    return eliminate(rows_[from]);
+  }
+
+  /// Thomas's algorithm on each of the interleaved systems that are left.
+  const double* eliminate(const Rows& rows) const {
+    for (std::size_t at = 0; at < end_; at += lanes<double>) {
+      const V lower = hn::Neg(load(rows.lower + at));
+      const V inverse = all(1.0) / fused(lower, load(rows.upper + at - widest_vector), all(1.0));
+      store(load(rows.upper + at) * inverse, rows.upper + at);
+      store(fused(lower, load(rows.right + at - widest_vector), load(rows.right + at)) * inverse, rows.right + at);
+    }
+    for (std::size_t at = end_; at > 0;) {
+      at -= lanes<double>;
+      store(fused(hn::Neg(load(rows.upper + at)), load(rows.right + at + widest_vector), load(rows.right + at)),
+            rows.right + at);
+    }
+    return rows.right;
   }
 
   void push(const double* sizes, double* pushes) const {
     for (int axis = 0; axis < 3; ++axis) {
       const double* const link = links_[axis];
       double* const field = job_.field[axis];
-      double* const velocity = job_.is_positions ? job_.velocities[axis] : nullptr;
+      double* const velocity = job_.is_positions() ? job_.velocities[axis] : nullptr;
       for (std::size_t at = 0; at < end_; at += lanes<double>) {
         const V change = load(job_.inverse_masses + at) *
                          (load(sizes + at) * load(link + at) - load(sizes + at - 1) * load(link + at - 1));

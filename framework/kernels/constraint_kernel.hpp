@@ -8,16 +8,25 @@ namespace cetane::detail {
 
 /// Corrects `field` by equal and opposite pushes along the links of `reference`, each weighted by the inverse mass.
 struct ConstraintJob {
-  std::size_t count;
-  const double* inverse_masses;
+  enum class Field {
+    positions,      ///< each link gets its length
+    velocities,     ///< no link's length changes
+    accelerations,  ///< nor does its rate of change
+  };
+
+  Field kind;
   Axes<const double> reference;  ///< positions
   Axes<double> field;
-  /// If so, the field is positions, and each link gets its length. If not, the field's change along each link is made
-  /// to vanish; with `velocities` the field is accelerations, and what vanishes is the second derivative of the length.
-  bool is_positions = false;
-  Axes<double> velocities{};  ///< with positions, they gain the correction times `per_time`
+  /// Accelerations need them. With positions, they gain the correction times `per_time`, if they are given.
+  Axes<double> velocities{};
   double per_time = 0;
+  int most_rounds = 40;  ///< of Newton's method
+
+  std::size_t count = 0;
+  const double* inverse_masses = nullptr;
   double tolerance = 0;  ///< relative
+
+  bool is_positions() const { return kind == Field::positions; }
 };
 
 /// `lengths2` is zero where no rigid link leads to the next site. Adds each link's push to `pushes`, if given.

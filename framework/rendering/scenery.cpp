@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "cetane/errors.hpp"
+#include "cetane/evaporation.hpp"
 #include "framework/rendering/canvas.hpp"
 
 namespace cetane {
@@ -138,6 +139,16 @@ Bounds Scenery::extent(const Box& box, std::span<const Vec3> positions) {
   return bounds;
 }
 
+Bounds Scenery::framing(const System& system, std::span<const Vec3> positions) const {
+  constexpr double radii_a_reach = 5;
+  const std::vector<bool> gone = evaporated_sites(system, molecules_, radii_a_reach * std::ranges::max(radii_));
+  std::vector<Vec3> staying;
+  for (std::size_t site = 0; site < positions.size(); ++site) {
+    if (!gone[site]) staying.push_back(positions[site]);
+  }
+  return extent(system.box, staying.empty() ? positions : staying);
+}
+
 std::vector<Colour> Scenery::colours(const System& system, std::span<const Vec3> positions, const Bounds& bounds,
                                      Colouring colouring, std::span<const int> owners) const {
   if (colouring == Colouring::domain && owners.size() != system.size())
@@ -161,7 +172,7 @@ std::vector<Colour> Scenery::colours(const System& system, std::span<const Vec3>
 std::string Scenery::draw(const System& system, const View& view, std::span<const int> owners) const {
   validate_view(view);
   const std::vector<Vec3> positions = arrange(system);
-  const Bounds bounds = extent(system.box, positions);
+  const Bounds bounds = framing(system, positions);
   const std::vector<Colour> paint = colours(system, positions, bounds, view.colouring, owners);
   const double largest = *std::max_element(radii_.begin(), radii_.end());
   const Vec3 margin = largest * (system.bonds.empty() ? Vec3{1, 1, 1} : Vec3{2.5, 2.5, 1.5});

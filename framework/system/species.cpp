@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "framework/system/bond_graph.hpp"
+#include "framework/system/redundant_bonds.hpp"
 
 namespace cetane::detail {
 namespace {
@@ -66,7 +67,7 @@ bool enter_in_stencils(const std::vector<Term<N>>& terms, std::span<Role> roles)
 }  // namespace
 
 Catalogue::Catalogue(const System& system, const Molecules& molecules, const std::array<double, 3>& special,
-                     std::vector<std::uint32_t>& first_roles) {
+                     std::vector<std::uint32_t>& first_roles, bool rigid_bonds) {
   std::vector<std::uint32_t> place(system.size());
   for (std::uint32_t k = 0; k < molecules.sites.size(); ++k) place[molecules.sites[k]] = k;
   TermsByMolecule bonds(system.bonds, place);
@@ -86,23 +87,28 @@ Catalogue::Catalogue(const System& system, const Molecules& molecules, const std
     torsions.next(begin, end, likeness.torsions);
     const auto [entry, is_new] = known.try_emplace(likeness, static_cast<std::uint32_t>(roles_.size()));
     first_roles[molecule] = entry->second;
-    if (!is_new) continue;
+    if (!is_new) {
+      ++species_[roles_[entry->second].species].molecules;
+      continue;
+    }
     Species species;
+    species.molecules = 1;
     species.bonds = likeness.bonds;
     species.angles = likeness.angles;
     species.torsions = likeness.torsions;
-    add(std::move(species), likeness.types, system, special);
+    add(std::move(species), likeness.types, system, special, rigid_bonds);
   }
 }
 
 void Catalogue::add(Species species, std::span<const std::int32_t> types, const System& system,
-                    const std::array<double, 3>& special) {
+                    const std::array<double, 3>& special, bool rigid_bonds) {
   species.size = static_cast<std::uint32_t>(types.size());
   species.first_role = static_cast<std::uint32_t>(roles_.size());
   species.all_frozen = true;
   for (const std::int32_t type : types) {
     roles_.push_back({.species = static_cast<std::uint32_t>(species_.size())});
-    traits_.push_back({system.types[type].mass, type, species.size, system.types[type].frozen});
+    traits_.push_back({system.types[type].mass, type, species.size, system.types[type].frozen,
+                       system.types[type].frozen ? 0.0 : system.box.dimensions});
     species.all_frozen = species.all_frozen && system.types[type].frozen;
   }
   const std::span<Role> roles = std::span(roles_).subspan(species.first_role);
@@ -112,7 +118,25 @@ void Catalogue::add(Species species, std::span<const std::int32_t> types, const 
     for (Role& role : roles) role.stencil = {};
   }
   add_exclusions(species, special);
+  if (rigid_bonds) take_off_rigid_bonds(species, system.box.dimensions);
+  const bool is_block = species.bonds.empty() && species.angles.empty() && species.torsions.empty();
+  for (const SiteTraits& traits : std::span(traits_).subspan(species.first_role))
+    public_traits_.emplace_back(traits).molecule_size = is_block ? 1 : species.size;
   species_.push_back(std::move(species));
+}
+
+void Catalogue::take_off_rigid_bonds(Species& species, int dimensions) {
+  const std::span<SiteTraits> traits = std::span(traits_).subspan(species.first_role);
+  std::vector<bool> frozen(species.size);
+  for (std::size_t site = 0; site < traits.size(); ++site) frozen[site] = traits[site].frozen;
+  const std::vector<bool> redundant = redundant_bonds(species.bonds, frozen, dimensions);
+  for (std::size_t k = 0; k < redundant.size(); ++k) {
+    const auto [a, b] = species.bonds[k].sites;
+    species.is_overbraced = species.is_overbraced || (redundant[k] && !(frozen[a] && frozen[b]));
+    if (redundant[k]) continue;
+    if (!frozen[a]) traits[a].freedoms -= frozen[b] ? 1 : 0.5;
+    if (!frozen[b]) traits[b].freedoms -= frozen[a] ? 1 : 0.5;
+  }
 }
 
 void Catalogue::add_exclusions(Species& species, const std::array<double, 3>& special) {

@@ -26,9 +26,11 @@ struct WeightedPair {
 struct Species {
   std::uint32_t size = 0;
   std::uint32_t first_role = 0;
+  std::size_t molecules = 0;  ///< in the system
   bool all_frozen = false;
   /// Every term lies on consecutive sites, so the roles' stencils hold them all.
   bool is_chain = false;
+  bool is_overbraced = false;  ///< whether some of its rigid bonds follow from the others
   std::vector<Bond> bonds;
   std::vector<Angle> angles;
   std::vector<Torsion> torsions;
@@ -48,12 +50,15 @@ class Catalogue {
  public:
   /// Also gives each molecule's first role; its other sites' follow in order.
   Catalogue(const System& system, const Molecules& molecules, const std::array<double, 3>& special,
-            std::vector<std::uint32_t>& first_roles);
+            std::vector<std::uint32_t>& first_roles, bool rigid_bonds = false);
 
   const std::vector<Species>& species() const { return species_; }
   const Species& species_of(std::uint32_t role) const { return species_[roles_[role].species]; }
   const Role& role(std::uint32_t role) const { return roles_[role]; }
   const std::vector<SiteTraits>& traits() const { return traits_; }
+  /// As controls and visitors see them. Substrate blocks depend on where their sites were when the run began or
+  /// resumed, so no result may, and here their sites stand alone.
+  const std::vector<SiteTraits>& public_traits() const { return public_traits_; }
   /// The partners that the pair kernels must leave out, as offsets from the site.
   std::span<const std::int32_t> exclusions(std::uint32_t role) const {
     return {exclusions_.data() + roles_[role].exclusions_begin, exclusions_.data() + roles_[role].exclusions_end};
@@ -73,12 +78,13 @@ class Catalogue {
 
  private:
   void add(Species species, std::span<const std::int32_t> types, const System& system,
-           const std::array<double, 3>& special);
+           const std::array<double, 3>& special, bool rigid_bonds);
+  void take_off_rigid_bonds(Species& species, int dimensions);
   void add_exclusions(Species& species, const std::array<double, 3>& special);
 
   std::vector<Species> species_;
   std::vector<Role> roles_;
-  std::vector<SiteTraits> traits_;
+  std::vector<SiteTraits> traits_, public_traits_;
   std::vector<std::int32_t> exclusions_;
 };
 

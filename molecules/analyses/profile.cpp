@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "cetane/analyses.hpp"
+#include "cetane/freedoms.hpp"
 #include "molecules/analyses/selection.hpp"
 
 namespace cetane {
@@ -17,14 +18,13 @@ class Profile final : public Analysis {
         axis_(detail::normal_axis(system)),
         wraps_(system.box.wraps(axis_)),
         chosen_(system, types, forces),
-        freedoms_(system.size()),
+        rigid_bonds_(rigid_bonds && !system.bonds.empty()),
         bin_(bin) {
     // Along an open axis the bins' edges are multiples of their width.
     origin_ = wraps_ ? system.box.lo[axis_] : bin * std::floor(system.box.lo[axis_] / bin);
     bins_ = detail::count_bins(system.box.hi[axis_] - origin_, bin);
     Bounds sites;
     for (SiteIndex site = 0; site < system.size(); ++site) {
-      freedoms_[site] = system.type_of(site).frozen ? 0 : system.box.dimensions;
       if (!chosen_[site]) continue;
       sites.include(system.positions[site]);
       meets_frozen_ = meets_frozen_ || system.type_of(site).frozen;
@@ -38,7 +38,6 @@ class Profile final : public Analysis {
         const SiteIndex middle = bond.sites[end];
         const SiteIndex other = bond.sites[1 - end];
         if (!chosen_[middle]) continue;
-        if (rigid_bonds && !system.type_of(middle).frozen) freedoms_[middle] -= system.type_of(other).frozen ? 1 : 0.5;
         meets_frozen_ = meets_frozen_ || (rigid_bonds && system.type_of(other).frozen);
         for (const SiteIndex earlier : bonded[middle]) triples_.push_back({earlier, middle, other});
         bonded[middle].push_back(other);
@@ -59,6 +58,7 @@ class Profile final : public Analysis {
     const auto link = [&](SiteIndex from, SiteIndex to) {
       return box.nearest_image(system.positions[to] - system.positions[from]);
     };
+    const auto left = rigid_bonds_ && frame.has_velocities ? freedoms_with_rigid_bonds(system) : std::vector<Vec3>();
     for (SiteIndex site = 0; site < system.size(); ++site) {
       if (!chosen_[site]) continue;
       double* const cell = cell_at(box.wrap(system.positions[site]), sums);
@@ -66,7 +66,7 @@ class Profile final : public Analysis {
       cell[mass] += its_mass;
       if (!frame.has_velocities) continue;
       cell[moving_mass] += its_mass;
-      cell[freedoms] += freedoms_[site];
+      cell[freedoms] += rigid_bonds_ ? dot(left[site], {1, 1, 1}) : system.type_of(site).frozen ? 0 : box.dimensions;
       cell[twice_kinetic] += its_mass * norm2(system.velocities[site]);
       for (int axis = 0; axis < 3; ++axis) cell[momentum + axis] += its_mass * system.velocities[site][axis];
     }
@@ -208,7 +208,7 @@ class Profile final : public Analysis {
   int axis_;
   bool wraps_;
   detail::Selection chosen_;
-  std::vector<double> freedoms_;
+  bool rigid_bonds_;
   bool meets_frozen_ = false;                      ///< whether frozen sites bear on the degrees of freedom
   std::vector<std::array<SiteIndex, 3>> triples_;  ///< two bonds in a row
   double bin_, origin_ = 0;

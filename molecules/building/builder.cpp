@@ -67,7 +67,9 @@ class Builder {
     std::vector<std::shared_ptr<const ExternalForce>> given_forces = setup_.forces.external;
     detail::enclose(recipe_, region_, sizing_.site_size, thermal_energy(), setup_);
     validate(setup_.forces, setup_.system);
-    detail::relax(setup_, region_, grafted_sites_, chain_types_, temperature_, sizing_.site_size, recipe_);
+    // Cores that soften with the temperature would be too soft to part in a very cold system.
+    const double warm = std::max(temperature_, setup_.system.units.room_temperature / 2);
+    detail::relax(setup_, region_, grafted_sites_, chain_types_, warm, sizing_.site_size, recipe_);
     if (cell_ && recipe_.substrate->motion == Substrate::Motion::tethered) stretch_tethers();
     thermalise(setup_.system, temperature_, recipe_.seed);
     detail::check_walls_against_sites(given_forces, thermal_energy(), setup_);

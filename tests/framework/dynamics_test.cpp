@@ -1,6 +1,8 @@
 // Thermostats, rigid bonds, the barostat, drives and the minimiser.
 #include <cetane/cetane.hpp>
 
+#include <numbers>
+
 #include "tests/support/systems.hpp"
 
 namespace cetane::test {
@@ -79,13 +81,39 @@ TEST_CASE("the barostat gives an ideal gas its volume and the variance of that")
   CHECK(volume.variance() == doctest::Approx(65 * 64).epsilon(0.15));
 }
 
+TEST_CASE("the barostat's compressibility changes no distribution") {
+  const Setup gas = ideal_gas({4, 4, 4});
+  Simulation simulation(gas.system, gas.forces, one_domain);
+  const Stage stage{60'000, 0.01, {thermostat({Style::langevin, 1, 0.3}), barostat({0.125, 1.5, 8000})}};
+  const Moments volume = moments_of(simulation, stage, [](Simulation& running) { return running.box().volume(); });
+  CHECK(volume.mean() == doctest::Approx(65 * 8).epsilon(0.015));
+  CHECK(volume.variance() == doctest::Approx(65 * 64).epsilon(0.15));
+}
+
+TEST_CASE("under a barostat, tethered sites add nothing to a gas's pressure, and a tip takes up room") {
+  Setup gas = ideal_gas({4, 4, 4});
+  const Stage stage{100'000, 0.01, {thermostat({Style::langevin, 1, 0.3}), barostat({0.125, 0.5, 8})}};
+  const auto mean_volume = [&] {
+    Simulation simulation(gas.system, gas.forces, one_domain);
+    return moments_of(simulation, stage, [](Simulation& running) { return running.box().volume(); }).mean();
+  };
+  gas.forces.external = {tethers(gas.system, {1}, 20)};
+  const auto free = static_cast<double>(std::ranges::count(gas.system.sites, 0, &Site::type));
+  CHECK(mean_volume() == doctest::Approx((free + 1) * 8).epsilon(0.03));
+  // It keeps sites out to where its energy is about kT.
+  gas.forces.external = {tip({.centre = gas.system.box.lo, .radius = 3, .stiffness = 30})};
+  const double kept_out = 4 * std::numbers::pi / 3 * std::pow(3 - std::tgamma(4.0 / 3) * std::cbrt(3.0 / 30), 3);
+  CHECK(mean_volume() == doctest::Approx(65 * 8 + kept_out).epsilon(0.03));
+}
+
 TEST_CASE("a load on the upper plate is carried by the fluid") {
   const Setup slit = small_alkanes(Recipe::Kind::slit);
   Simulation simulation(slit.system, slit.forces, one_domain);
   const auto forces = std::make_shared<Averager>(substrate_forces(slit.system), 4000);
   simulation.observe(forces, 10);
   const ControlPtr press = drive({.types = {type_named(slit.system, "Au-top")}, .load = 3000});
-  simulation.run({16'000, 4, {thermostat({Style::langevin, 300, 200}), press}});
+  // Langevin's kicks would add up to a force of their own, of 6% of the load.
+  simulation.run({16'000, 4, {thermostat({Style::csvr, 300, 200}), press}});
   const Table::Column stress = forces->results()["normal_stress"];
   REQUIRE(stress.size() == 2);
   for (const double value : stress.values) CHECK(std::abs(value) == doctest::Approx(3000).epsilon(0.05));

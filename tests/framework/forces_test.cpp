@@ -101,6 +101,7 @@ TEST_CASE("walls are the gradients of their energies") {
 
 TEST_CASE("the tail correction has the textbook values") {
   Setup setup = lattice_fluid({6, 6, 6});
+  setup.forces.truncation = Truncation::none;
   for (Site& site : setup.system.sites) site.type = 0;
   Simulation plain(setup.system, setup.forces);
   setup.forces.tail = true;

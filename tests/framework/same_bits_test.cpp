@@ -1,82 +1,105 @@
 // No speed setting changes a bit of the result.
-#include <rapidcheck.h>
+#include <fmt/format.h>
 
-#include "cetane/decompositions.hpp"
-#include "cetane/random.hpp"
-#include "cetane/thermostats.hpp"
-#include "tests/support/systems.hpp"
+#include <cetane/cetane.hpp>
+
+#include "tests/support/draws.hpp"
+#include "tests/support/program.hpp"
+#include "tests/support/reference.hpp"
 
 namespace cetane::test {
 namespace {
 
-int draw(int least, int most) { return *rc::gen::resize(rc::kNominalSize, rc::gen::inRange(least, most + 1)); }
-bool toss() { return draw(0, 1) == 1; }
+struct Study {
+  Setup setup = draw_system();
+  std::vector<Stage> stages = draw_stages(setup);
+  std::vector<AnalysisPtr> analyses = draw_analyses(setup);
+  int analysis_interval = draw(3, 20);
+  Precision precision = one_in(4) ? Precision::full : Precision::mixed;
+};
 
-/// Cubes dealt out at random: domains that are neither convex nor in one piece.
-Decomposition scattered(int domains, double edge, std::uint64_t seed) {
-  return {"scattered", domains, [=](Vec3 at) {
-            const auto cube = static_cast<std::int64_t>(std::floor(at.x / edge) + 1009 * std::floor(at.y / edge) +
-                                                        1e6 * std::floor(at.z / edge));
-            return static_cast<int>(Random(seed, cube).below(domains));
-          }};
-}
+/// One process's part of a study.
+class Sitting {
+ public:
+  Sitting(const Study& study, const EngineSettings& engine, const std::optional<Checkpoint>& from = {})
+      : simulation(from ? from->system : study.setup.system, study.setup.forces, {study.precision, 1, engine},
+                   from ? std::optional(from->progress) : std::nullopt),
+        study_(study) {
+    for (const AnalysisPtr& analysis : study.analyses) {
+      averagers_.push_back(std::make_shared<Averager>(analysis));
+      simulation.observe(averagers_.back(), study.analysis_interval);
+    }
+  }
 
-EngineSettings draw_engine() {
-  const std::vector<Decomposition> known = built_in_decompositions();
-  const std::vector<Simd> levels = available_simd();
-  EngineSettings engine{.threads = draw(1, 5),
-                        .domains = draw(1, 14),
-                        .balance = static_cast<Balance>(draw(0, 2)),
-                        .sync = static_cast<Sync>(draw(0, 2)),
-                        .search = toss() ? Search::tiles : static_cast<Search>(draw(0, 4)),
-                        .newton = toss(),
-                        .simd = levels[draw(0, static_cast<int>(levels.size()) - 1)]};
-  const auto shape = static_cast<std::size_t>(draw(0, 7));
-  engine.decomposition =
-      shape < known.size() ? known[shape] : scattered(*engine.domains, 0.5 * draw(1, 8), draw(0, 999));
-  if (toss()) engine.skin = 0.1 * draw(0, 20);
-  if (toss()) engine.culling = {toss(), toss(), toss(), toss()};
-  return engine;
-}
+  /// The bytes of the result, or how it failed. Which sites a failure names may depend on the domains.
+  std::string run(bool checks_pairs) {
+    try {
+      for (const Stage& stage : study_.stages) {
+        stage.steps == 0 ? simulation.minimise({.iterations = 6}) : simulation.run(stage);
+        if (checks_pairs) check_pair_energy();
+      }
+      std::string bytes = state_bytes(simulation);
+      for (const auto& averager : averagers_) bytes += averager->results().csv();
+      return bytes;
+    } catch (const Instability& instability) {
+      failed = true;
+      return fmt::format("unstable at step {}", instability.step());
+    } catch (const InputError& error) {
+      failed = true;
+      return error.what();
+    }
+  }
 
-Setup draw_system() {
-  const bool plane = draw(0, 5) == 0;
-  Setup setup = lattice_chains({draw(5, 16), draw(5, 7), plane ? 1 : draw(5, 6)}, {draw(1, 3), draw(1, 40), draw(1, 9)},
-                               draw(1, 999));
-  setup.system.box.periodic = {draw(0, 3) > 0, draw(0, 3) > 0, toss()};
-  setup.system.types[1].frozen = draw(0, 2) == 0;
-  setup.forces.truncation = static_cast<Truncation>(draw(0, 4));
-  setup.forces.special = {0, 0.5 * draw(0, 2), 0.5 * draw(0, 2)};
-  thermalise(setup.system, draw(1, 4), 5);
-  return setup;
-}
+  Simulation simulation;
+  bool failed = false;
 
-std::vector<ControlPtr> draw_controls() {
-  if (toss()) return {};
-  return {thermostat({static_cast<Thermostat::Style>(draw(0, 3)), 1.5, 0.05 * draw(1, 10)})};
-}
+ private:
+  void check_pair_energy() {
+    const Reference wanted = reference_pairs({simulation.system(), study_.setup.forces});
+    const double rounding = (study_.precision == Precision::full ? 1e-8 : 1e-5) * (wanted.pair_size + 10);
+    RC_ASSERT(std::abs(simulation.energies().pair - wanted.energies.pair) <= rounding + wanted.at_cutoff);
+  }
+
+  const Study& study_;
+  std::vector<std::shared_ptr<Averager>> averagers_;
+};
 
 }  // namespace
 
 TEST_SUITE_BEGIN("same bits");
 
-TEST_CASE("any system gives the same bytes under any engine settings, changed in mid-run") {
+TEST_CASE("any study gives the same bytes under any engine settings, changed in mid-run, stopped and resumed") {
   const auto property = [] {
-    const Setup setup = draw_system();
-    const Stage stage{draw(30, 110), 0.002, draw_controls()};
-    const Precision precision = draw(0, 3) == 0 ? Precision::full : Precision::mixed;
-    const std::string wanted = bytes_after(
-        setup, stage,
-        {.precision = precision, .engine = {.threads = 1, .domains = 1, .search = Search::culling, .skin = 0}});
+    const Study study;
+    Sitting plain(study, {.threads = 1, .domains = 1, .search = Search::culling, .skin = 0});
+    const std::string wanted = plain.run(false);
 
-    Simulation simulation(setup.system, setup.forces, {.precision = precision, .engine = draw_engine()});
-    const EngineSettings later = draw_engine();
-    const int change_at = draw(1, 110);
-    simulation.observe([&](Simulation& running) { running.step() > 0 ? running.set_engine(later) : void(); },
-                       change_at);
-    simulation.observe([](Simulation& running) { running.thermo(); }, draw(7, 200));
-    simulation.run(stage);
-    RC_ASSERT_FALSE(state_bytes(simulation).compare(wanted));
+    std::int64_t steps = 0;
+    for (const Stage& stage : study.stages) steps += stage.steps;
+    const Scratch scratch;
+    std::optional<Checkpoint> checkpoint;
+    std::int64_t replays = 0;
+    for (int stops_left = draw(0, 2);; --stops_left) {
+      Sitting sitting(study, draw_engine(), checkpoint);
+      Simulation& simulation = sitting.simulation;
+      const EngineSettings later = draw_engine();
+      simulation.observe([&](Simulation& running) { running.step() > 0 ? running.set_engine(later) : void(); },
+                         draw(20, 400));
+      simulation.observe([](Simulation& running) { running.thermo(); }, draw(7, 200));
+      // Now and then at the very end of the first stage.
+      const std::int64_t stop = one_in(5) ? study.stages[0].steps : draw(0, static_cast<int>(steps));
+      if (stops_left > 0) simulation.stop_at(std::max(stop, simulation.step()));
+      const std::string got = sitting.run(true);
+      if (!sitting.failed) replays += simulation.report().replays;
+      if (stops_left == 0 || sitting.failed) {
+        RC_ASSERT(got.substr(0, plain.failed ? 200 : 0) == wanted.substr(0, plain.failed ? 200 : 0));
+        RC_ASSERT_FALSE(got.compare(wanted));
+        break;
+      }
+      write_checkpoint(scratch / "checkpoint.h5", simulation.system(), simulation.progress());
+      checkpoint = read_checkpoint(scratch / "checkpoint.h5");
+    }
+    RC_TAG(plain.failed ? "fails alike" : replays > 0 ? "goes back" : "runs");
   };
   CHECK(rc::check(property));
 }

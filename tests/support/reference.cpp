@@ -88,9 +88,11 @@ void add_pairs(const Setup& setup, Reference& result) {
       const auto& [potential, cutoff] = rules[types];
       const double weight = away[j] < 4 ? setup.forces.special[away[j] - 1] : 1;
       const Vec3 apart = system.box.nearest_image(system.positions[i] - system.positions[j]);
+      if (std::abs(norm(apart) / *cutoff - 1) < 1e-6) result.at_cutoff += std::abs(potential.energy(norm2(apart)));
       if (weight == 0 || norm(apart) >= *cutoff) continue;
       const Vec3 force = -2 * weight * potential.slope(norm2(apart)) * apart;
       result.energies.pair += weight * potential.energy(norm2(apart));
+      result.pair_size += std::abs(weight * potential.energy(norm2(apart)));
       result.forces[i] += force;
       result.forces[j] -= force;
       for (std::size_t n = 0; n < 6; ++n) result.energies.virial[n] += outer(apart, force)[n];
@@ -100,11 +102,16 @@ void add_pairs(const Setup& setup, Reference& result) {
 
 }  // namespace
 
+Reference reference_pairs(const Setup& setup) {
+  Reference result{{}, std::vector<Vec3>(setup.system.size())};
+  add_pairs(setup, result);
+  return result;
+}
+
 Reference reference(const Setup& setup) {
   const System& system = setup.system;
   const ForceField& forces = setup.forces;
-  Reference result{{}, std::vector<Vec3>(system.size())};
-  add_pairs(setup, result);
+  Reference result = reference_pairs(setup);
   for (const Bond& bond : system.bonds) {
     result.energies.bond += add_term(system, bond.sites, result, [&](const auto& r) {
       return bond_energy(forces.bonds[bond.type].form(), norm(r[1] - r[0]));

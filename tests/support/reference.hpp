@@ -10,9 +10,12 @@ namespace cetane::test {
 struct Reference {
   Energies energies;
   std::vector<Vec3> forces;
+  double pair_size = 0;  ///< the sum of the pairs' energies without their signs
+  double at_cutoff = 0;  ///< the same of the pairs that rounding may put on either side of the cutoff
 };
 
 Reference reference(const Setup& setup);
+Reference reference_pairs(const Setup& setup);
 
 /// Checks a simulation's energies, virial and forces against the reference, in both precisions.
 void check_against_reference(const Setup& setup, const EngineSettings& engine = {});

@@ -9,7 +9,8 @@
 namespace cetane {
 
 /// Stochastic cell rescaling (Bernetti and Bussi), which samples the isobaric ensemble when a thermostat runs too.
-/// It moves whole molecules. Frozen sites, and the molecules that hold any, stay where they are.
+/// It moves whole molecules. Frozen sites, and the molecules that hold any, stay where they are. The anchors of
+/// tethers scale with the box. It refuses an axis that frozen or tethered sites span.
 struct Barostat {
   double pressure = 0;
   double time = 0;

@@ -15,8 +15,9 @@ class Simulation;
 /// What must be measured during a step for someone who looks at its end. Asking late costs an evaluation, and changes
 /// nothing else.
 struct Needs {
-  bool virial = false;         ///< and the pair energy
-  bool frozen_forces = false;  ///< the forces on frozen sites
+  bool virial = false;           ///< and the pair energy
+  bool frozen_forces = false;    ///< the forces on frozen sites
+  bool potential_alone = false;  ///< a visit is to see no force of a rigid bond or of the stage
 
   Needs& operator|=(Needs other) { return *this = {virial || other.virial, frozen_forces || other.frozen_forces}; }
   bool covers(Needs other) const { return (virial || !other.virial) && (frozen_forces || !other.frozen_forces); }
@@ -50,16 +51,27 @@ class Control {
     Needs needs{};
     bool moves_frozen = false;               ///< whether it gives frozen sites a velocity
     std::array<bool, 3> changes_momentum{};  ///< along each axis, which the count of degrees of freedom needs
+    bool exerts_force = false;               ///< whether `add_forces` is to be called
   };
 
   virtual ~Control() = default;
   /// Asked when a stage begins or resumes. Throws an InputError if the control cannot work on this simulation.
+  /// The answer must not depend on where the sites are, since a resumed run asks at another step.
   virtual Traits traits(Simulation& simulation, double timestep) const = 0;
+
+  /// Throws an InputError if the stage cannot begin from the present state.
+  virtual void require_can_begin(Simulation& /*simulation*/) const {}
   /// Once, before the stage's first step.
   virtual void begin(Simulation& /*simulation*/, const Clock& /*clock*/, std::vector<double>& /*memory*/) const {}
   virtual void act(Simulation& /*simulation*/, const Clock& /*clock*/, std::vector<double>& /*memory*/) const {}
   /// Called from many threads. It may change velocities only.
   virtual void act_on(const Sites& /*sites*/, const Clock& /*clock*/) const {}
+
+  /// Adds to the sites' forces at every step, from many threads: a true force of the integrator.
+  virtual void add_forces(const Sites& /*sites*/, const Clock& /*clock*/) const {}
+
+  /// Adds the mean force that `act_on` amounts to. It moves nothing, but rigid bonds pass it on to frozen sites.
+  virtual void add_friction(const Sites& /*sites*/, const Clock& /*clock*/) const {}
 };
 
 using ControlPtr = std::shared_ptr<const Control>;

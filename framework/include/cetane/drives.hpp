@@ -32,13 +32,6 @@ struct Stadium {
 };
 ControlPtr stadium(const Stadium& settings);
 
-/// A repulsive sphere, with force `stiffness` (radius − r)², that moves steadily from `start_time` to `stop_time`.
-struct Tip {
-  Vec3 centre;
-  double radius = 0, stiffness = 0;
-  Vec3 velocity{};
-  double start_time = 0, stop_time = Bounds::far;
-};
 std::shared_ptr<const ExternalForce> tip(const Tip& settings);
 
 /// Springs, of energy `stiffness` r², that tie the sites of the types to where they are now.

@@ -48,4 +48,44 @@ class Wall final : public ExternalForce {
   double shift_ = 0;
 };
 
+/// A repulsive sphere, with force `stiffness` (radius − r)², that moves steadily from `start_time` to `stop_time`.
+struct Tip {
+  Vec3 centre;
+  double radius = 0, stiffness = 0;
+  Vec3 velocity{};
+  double start_time = 0, stop_time = Bounds::far;
+};
+
+class SphericalTip final : public ExternalForce {
+ public:
+  explicit SphericalTip(const Tip& parameters);
+
+  const Tip& parameters() const { return parameters_; }
+  Effect on(const Target& site, const Box& box, double time) const override;
+
+ private:
+  Tip parameters_;
+};
+
+/// Springs of energy `stiffness` r². Their anchors follow the box when a barostat or a strain changes it.
+class Tethers final : public ExternalForce {
+ public:
+  struct Parameters {
+    std::vector<int> types;  ///< none stands for all
+    double stiffness = 0;
+    std::vector<Vec3> anchors;  ///< for every site of the system
+    Box box;                    ///< in which the anchors were taken
+  };
+
+  explicit Tethers(Parameters parameters);
+
+  const Parameters& parameters() const { return parameters_; }
+  bool ties(int type) const;
+  Vec3 anchor(SiteIndex site, const Box& box) const;
+  Effect on(const Target& site, const Box& box, double time) const override;
+
+ private:
+  Parameters parameters_;
+};
+
 }  // namespace cetane

@@ -48,6 +48,10 @@ struct Bounds {
     lo = {std::min(lo.x, point.x), std::min(lo.y, point.y), std::min(lo.z, point.z)};
     hi = {std::max(hi.x, point.x), std::max(hi.y, point.y), std::max(hi.z, point.z)};
   }
+  bool contains(Vec3 point) const {
+    return point.x >= lo.x && point.y >= lo.y && point.z >= lo.z && point.x <= hi.x && point.y <= hi.y &&
+           point.z <= hi.z;
+  }
   bool empty() const { return lo.x > hi.x; }
   Vec3 centre() const { return 0.5 * (lo + hi); }
   Vec3 edges() const { return hi - lo; }
@@ -67,6 +71,8 @@ struct Box {
   /// The area, in two dimensions.
   double volume() const { return edges().x * edges().y * (dimensions == 3 ? edges().z : 1); }
   bool wraps(int axis) const { return periodic[axis] && axis < dimensions; }
+  bool is_open(int axis) const { return !periodic[axis] && axis < dimensions; }
+  bool has_open_axis() const { return is_open(0) || is_open(1) || is_open(2); }
 
   /// How many boxes away from this one a point lies, along each axis.
   Vec3 image_of(Vec3 point) const {

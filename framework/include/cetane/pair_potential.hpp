@@ -3,9 +3,12 @@
 
 #include <array>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <string_view>
 #include <vector>
+
+#include "cetane/bonded.hpp"
 
 namespace cetane {
 
@@ -28,10 +31,16 @@ class PairPotential {
   double energy(double r2) const { return energy_(r2); }
   double slope(double r2) const;
   const std::optional<LennardJones>& lennard_jones() const { return lennard_jones_; }
+  /// What files keep of it: `lj`, `morse` or `mie` with their arguments, or `table` with each distance and its energy
+  /// in turn. Null for a function of your own.
+  const Form* form() const { return form_.get(); }
+  /// Makes it again from that.
+  static PairPotential from(const Form& form);
 
  private:
   Function energy_, slope_;
   std::optional<LennardJones> lennard_jones_;
+  std::shared_ptr<const Form> form_;
 };
 
 /// depth [exp(−2α(r − r₀)) − 2 exp(−α(r − r₀))]

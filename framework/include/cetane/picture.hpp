@@ -49,6 +49,8 @@ class Scenery {
   std::vector<Vec3> arrange(const System& system) const;
   /// What a picture should frame: the box along periodic axes, and all but strays along open ones.
   static Bounds extent(const Box& box, std::span<const Vec3> positions);
+  /// The same without the molecules that have evaporated, however many they are.
+  Bounds framing(const System& system, std::span<const Vec3> positions) const;
 
   /// A PNG file's bytes. `owners` gives each site's domain, for that colouring.
   std::string draw(const System& system, const View& view = {}, std::span<const int> owners = {}) const;

@@ -10,6 +10,7 @@
 
 #include "cetane/control.hpp"
 #include "cetane/engine_report.hpp"
+#include "cetane/evaporation.hpp"
 #include "cetane/exact_sum.hpp"
 #include "cetane/force_field.hpp"
 #include "cetane/observer.hpp"
@@ -36,6 +37,7 @@ struct Energies {
   double potential() const { return pair + tail + bond + angle + torsion + wall + external; }
 };
 
+/// The temperature and the pressure leave out molecules that have evaporated. The energies count all.
 struct Thermo {
   Energies energies;
   double kinetic = 0, temperature = 0, density = 0;
@@ -50,6 +52,11 @@ struct Minimisation {
   /// It ends when the root mean square of the force on mobile sites is below this. Default: kT / cutoff / 100 at room
   /// temperature.
   std::optional<double> force{};
+};
+
+struct MinimisationResult {
+  std::int64_t iterations = 0;
+  bool converged = false;
 };
 
 /// A timestep that resolves the stiffest bond and the hardest pair: 2 fs for alkanes, 0.005 for Lennard-Jones.
@@ -85,6 +92,8 @@ class Simulation {
   void check(const Stage& stage);
   /// A stage that lowers the potential energy. It takes no step and no time, and leaves the velocities as they were.
   void minimise(const Minimisation& settings = {});
+  /// How the last call of that ended; nothing if the run had stopped, or had resumed past it.
+  std::optional<MinimisationResult> last_minimisation() const;
   /// Shows the observer every step that is a multiple of `interval`. With interval 0 it is called several times a
   /// second, at whatever step. A checkpoint keeps its state under `name`.
   void observe(std::shared_ptr<Observer> observer, std::int64_t interval, std::string name = "");
@@ -119,17 +128,21 @@ class Simulation {
   Tensor pressure_tensor();
   /// Σ r f over pair and bonded terms and the tail, without the forces of rigid bonds.
   Tensor virial();
+  Tensor constraint_virial();
+  Evaporation evaporation();
   /// Of what really moves: frozen sites, rigid bonds and conserved momenta are taken off.
-  /// By default of all types, along all axes.
+  /// By default of all types, along all axes. For a part, rigid bonds count as if they pointed everywhere alike;
+  /// `freedoms_with_rigid_bonds` knows where they do.
   double degrees_of_freedom(const std::vector<int>& types = {}, std::array<bool, 3> axes = {true, true, true}) const;
   /// Whether nothing in the present stage pushes the system as a whole along an axis.
   bool conserves_momentum(int axis) const;
-  /// By site index.
+  /// Of the potential, by site index: without those of rigid bonds, and without what a stage adds.
   std::vector<Vec3> forces();
   /// For each external force, its total on the sites.
   std::vector<Vec3> external_totals();
 
-  /// Runs `visitor` on each domain's sites, in parallel. It may change velocities. With `needs`, it can read forces.
+  /// Runs `visitor` on each domain's sites, in parallel. It may change velocities. With `needs`, it can read the
+  /// whole forces, with those of rigid bonds and of the stage.
   void visit(const std::function<void(const Sites&)>& visitor, std::optional<Needs> needs = {});
   /// The exact totals of what `visitor` adds.
   template <std::size_t N>

@@ -14,10 +14,12 @@ struct SiteTraits {
   std::int32_t type = 0;
   std::uint32_t molecule_size = 1;
   bool frozen = false;
+  double freedoms = 0;  ///< its share of its molecule's, with each rigid bond shared between its mobile ends
 };
 
-/// Whole molecules, end to end, each in the order of `find_molecules`. Which molecules share a view depends on the
-/// engine's settings, so a result must not: treat each site or molecule alone, and add up with ExactSum.
+/// Whole molecules, end to end, each in the order of `find_molecules`; a frozen site without bonds counts as one.
+/// Which molecules share a view depends on the engine's settings, so a result must not: treat each site or molecule
+/// alone, and add up with ExactSum.
 struct Sites {
   std::size_t size = 0;
   std::array<double*, 3> positions{}, velocities{};

@@ -10,6 +10,7 @@
 namespace cetane {
 
 /// Writes a row whenever it observes, and one for the last step. The bytes depend on the physics alone.
+/// Beside it, `NAME-metadata.json` gives each column's meaning and unit.
 class ThermoLog final : public Observer {
  public:
   explicit ThermoLog(std::filesystem::path path) : path_(std::move(path)) {}
@@ -26,6 +27,7 @@ class ThermoLog final : public Observer {
   std::filesystem::path path_;
   std::optional<OutputFile> file_;
   std::int64_t last_step_ = -1;
+  bool described_ = false;
 };
 
 }  // namespace cetane

@@ -1,0 +1,76 @@
+// A domain's rigid bonds: holding them, and reading their forces.
+#include "framework/domains/domain.hpp"
+
+namespace cetane::detail {
+
+Axes<const double> Domain::copy_positions(const Chunk& chunk, Workspace& workspace) const {
+  const Axes<double> copy = workspace.take_axes<double>(chunk.end_site - chunk.first_site);
+  for (int axis = 0; axis < 3; ++axis)
+    std::copy_n(sites_.positions[axis].data() + chunk.first_site, chunk.end_site - chunk.first_site, copy[axis]);
+  return as_const(copy);
+}
+
+void Domain::hold(const Chunk& chunk, ConstraintJob job, Workspace& workspace,
+                  const RigidBonds::PushReader& read_push) {
+  job.count = chunk.end_site - chunk.first_site;
+  job.inverse_masses = inverse_masses(chunk);
+  if (!fault) fault = rigid_.hold(chunk, job, sites_, around_.model, around_.method.simd, read_push, workspace);
+}
+
+void Domain::hold_velocities(const Chunk& chunk, Workspace& workspace) {
+  const Sites sites = sites_.view(around_.model.catalogue, chunk.first_site, chunk.end_site);
+  hold(chunk, {ConstraintJob::Field::velocities, as_const(sites.positions), sites.velocities}, workspace);
+}
+
+/// No step has led here, so the links may be far from where they will lie, and each round takes them anew.
+void Domain::constrain(Workspace& workspace) {
+  constexpr int most_rounds = 200;
+  for (const Chunk& chunk : arrangement_.chunks) {
+    const Axes<double> positions = sites_.positions.axes() + chunk.first_site;
+    for (int round = 0; round < most_rounds && (round == 0 || fault); ++round) {
+      const Workspace::Scope scope(workspace);
+      fault.reset();
+      hold(chunk,
+           {.kind = ConstraintJob::Field::positions,
+            .reference = copy_positions(chunk, workspace),
+            .field = positions,
+            .most_rounds = 1},
+           workspace);
+    }
+    hold_velocities(chunk, workspace);
+    if (fault) return;
+  }
+}
+
+void Domain::find_tensions(const Chunk& chunk, const Sites& sites, std::int64_t step, const TensionReader& read,
+                           Workspace& workspace) {
+  const Model& model = around_.model;
+  if (chunk.frozen || !model.is_rigid()) return;
+  Sites pushed = sites;
+  pushed.forces = workspace.take_axes<double>(sites.size);
+  for (int axis = 0; axis < 3; ++axis) std::copy_n(sites.forces[axis], sites.size, pushed.forces[axis]);
+  for (const Motion::Scheduled& entry : around_.motion.controls) {
+    if (entry.traits.local) entry.control->add_friction(pushed, around_.motion.clock(entry, step));
+  }
+  const double to_energy = model.units.kinetic_to_energy;
+  for (std::size_t i = 0; i < sites.size; ++i)
+    pushed.set_force(i, pushed.force(i) * (inverse_masses(chunk)[i] / to_energy));
+  hold(chunk, {ConstraintJob::Field::accelerations, as_const(sites.positions), pushed.forces, sites.velocities},
+       workspace, [&](std::size_t a, std::size_t b, double push) {
+         const Vec3 link = model.box.nearest_image(sites.position(b) - sites.position(a));
+         read(a, b, link, push * to_energy * link);
+       });
+}
+
+void Domain::add_constraint_virial(std::int64_t step, ExactSums<6>& virial, Workspace& workspace) {
+  for (const Chunk& chunk : arrangement_.chunks) {
+    if (chunk.frozen) break;
+    const Workspace::Scope scope(workspace);
+    const Sites sites = with_forces(chunk, step, workspace);
+    add_stage_forces(sites, step);
+    const auto add = [&](std::size_t, std::size_t, Vec3 link, Vec3 force) { virial.add(outer(-force, link)); };
+    find_tensions(chunk, sites, step, add, workspace);
+  }
+}
+
+}  // namespace cetane::detail

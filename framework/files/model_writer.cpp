@@ -1,0 +1,133 @@
+#include "framework/files/model_writer.hpp"
+
+#include <fmt/format.h>
+
+#include "cetane/stored_model.hpp"
+
+namespace cetane {
+namespace {
+
+class ModelWriter {
+ public:
+  /// In a data file, Lennard-Jones and bonded coefficients stand elsewhere, and the box never changes.
+  ModelWriter(const System& system, bool for_data_file) : system_(system), for_data_file_(for_data_file) {}
+
+  template <class... Values>
+  void line(fmt::format_string<Values...> format, Values&&... values) {
+    if (for_data_file_) text += detail::model_comment;
+    fmt::format_to(std::back_inserter(text), format, std::forward<Values>(values)...);
+    text += '\n';
+  }
+
+  void write(const ForceField& forces) {
+    line("units {}", system_.units.name);
+    line("dimensions {}", system_.box.dimensions);
+    line("periodic {:d}", fmt::join(system_.box.periodic, " "));
+    for (std::size_t type = 0; type < system_.types.size(); ++type) {
+      if (system_.types[type].frozen) line("frozen {}", type + 1);
+    }
+    if (forces.cutoff == 0) return;
+    line("cutoff {}", forces.cutoff);
+    line("truncation {}", truncation_names[static_cast<std::size_t>(forces.truncation)]);
+    line("spline-start {}", forces.spline_start);
+    line("tail {:d}", forces.tail);
+    line("mixing {}", forces.mixing == Mixing::geometric ? "geometric" : "lorentz-berthelot");
+    line("special {}", fmt::join(forces.special, " "));
+    line("rigid-bonds {:d}", forces.rigid_bonds);
+    for (const auto& [types, rule] : forces.pairs) write_pair(types, rule);
+    write_forms("bond", forces.bonds);
+    write_forms("angle", forces.angles);
+    write_forms("torsion", forces.torsions);
+    for (const auto& force : forces.external) write_external(force.get());
+  }
+
+  std::string text;
+
+ private:
+  static std::string words(Vec3 v) { return fmt::format("{} {} {}", v.x, v.y, v.z); }
+
+  void write_pair(std::pair<int, int> types, const PairRule& rule) {
+    if (for_data_file_ && rule.potential.lennard_jones()) return;
+    const Form form = rule.potential.form() != nullptr ? *rule.potential.form() : Form{"own", {}};
+    const std::string start = fmt::format("pair {} {} {} {}", types.first + 1, types.second + 1,
+                                          rule.cutoff ? fmt::format("{}", *rule.cutoff) : "default", form.style);
+    if (form.style != "table") return line("{} {}", start, fmt::join(form.coefficients, " "));
+    line("{}", start);
+    for (std::size_t k = 0; k < form.coefficients.size(); k += 2)
+      line("point {} {}", form.coefficients[k], form.coefficients[k + 1]);
+  }
+
+  template <class Type>
+  void write_forms(std::string_view keyword, const std::vector<Type>& types) {
+    for (const Type& type : std::span(types).first(for_data_file_ ? 0 : types.size()))
+      line("{} {} {}", keyword, type.form().style, fmt::join(type.form().coefficients, " "));
+  }
+
+  void write_external(const ExternalForce* force) {
+    if (const auto* wall = dynamic_cast<const Wall*>(force)) {
+      const Wall::Parameters& p = wall->parameters();
+      line("wall {} {}{} {} {} {} {}", p.style == Wall::Style::lj93 ? "lj93" : "lj1043", "xyz"[p.axis],
+           p.upper ? "hi" : "lo", p.position, p.epsilon, p.sigma, p.cutoff);
+    } else if (const auto* tip = dynamic_cast<const SphericalTip*>(force)) {
+      const Tip& p = tip->parameters();
+      line("tip {} {} {}", words(p.centre), p.radius, p.stiffness);
+      line("moving {} {} {}", words(p.velocity), p.start_time,
+           std::min(p.stop_time, std::numeric_limits<double>::max()));
+    } else if (const auto* tethers = dynamic_cast<const Tethers*>(force)) {
+      write_tethers(*tethers);
+    } else {
+      line("own-external-force");
+    }
+  }
+
+  void write_tethers(const Tethers& tethers) {
+    line("tether {}", tethers.parameters().stiffness);
+    for (int type = 0; type < std::ssize(system_.types); ++type) {
+      if (tethers.ties(type)) line("tied {}", type + 1);
+    }
+    if (!for_data_file_) line("anchored-in {} {}", words(system_.box.lo), words(system_.box.hi));
+    for (SiteIndex site = 0; site < std::min(system_.size(), tethers.parameters().anchors.size()); ++site) {
+      if (tethers.ties(system_.sites[site].type))
+        line("anchor {} {}", system_.sites[site].id, words(tethers.anchor(site, system_.box)));
+    }
+  }
+
+  const System& system_;
+  bool for_data_file_;
+};
+
+}  // namespace
+
+std::string model_text(const System& system, const ForceField& forces) {
+  ModelWriter writer(system, false);
+  writer.write(forces);
+  return std::move(writer.text);
+}
+
+std::string detail::model_comments(const System& system, const ForceField& forces, const Box& written_box) {
+  ModelWriter writer(system, true);
+  writer.write(forces);
+  for (int axis = 0; axis < 3; ++axis) {
+    const Box& box = system.box;
+    if (written_box.lo[axis] != box.lo[axis] || written_box.hi[axis] != box.hi[axis]) {
+      writer.line("widened {} {} {} {} {}", "xyz"[axis], box.lo[axis], box.hi[axis], written_box.lo[axis],
+                  written_box.hi[axis]);
+    }
+  }
+  return std::move(writer.text);
+}
+
+ForceField restarted_at(double time, ForceField forces) {
+  for (auto& force : forces.external) {
+    const auto* sphere = dynamic_cast<const SphericalTip*>(force.get());
+    if (sphere == nullptr) continue;
+    Tip tip = sphere->parameters();
+    tip.centre += (std::clamp(time, tip.start_time, tip.stop_time) - tip.start_time) * tip.velocity;
+    tip.start_time = std::max(tip.start_time - time, 0.0);
+    tip.stop_time = std::max(tip.stop_time - time, 0.0);
+    force = std::make_shared<SphericalTip>(tip);
+  }
+  return forces;
+}
+
+}  // namespace cetane

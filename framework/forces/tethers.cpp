@@ -1,0 +1,29 @@
+#include "cetane/errors.hpp"
+#include "cetane/external_force.hpp"
+
+namespace cetane {
+
+Tethers::Tethers(Parameters parameters) : parameters_(std::move(parameters)) {
+  if (!(parameters_.stiffness > 0)) throw InputError("a tether needs a positive stiffness");
+}
+
+bool Tethers::ties(int type) const {
+  return parameters_.types.empty() || std::ranges::find(parameters_.types, type) != parameters_.types.end();
+}
+
+Vec3 Tethers::anchor(SiteIndex site, const Box& box) const {
+  const Box& first = parameters_.box;
+  Vec3 point = parameters_.anchors[site];
+  if (box.lo == first.lo && box.hi == first.hi) return point;
+  for (int axis = 0; axis < box.dimensions; ++axis)
+    point[axis] = box.lo[axis] + (point[axis] - first.lo[axis]) * (box.edges()[axis] / first.edges()[axis]);
+  return point;
+}
+
+ExternalForce::Effect Tethers::on(const Target& site, const Box& box, double /*time*/) const {
+  if (!ties(site.type) || site.index >= parameters_.anchors.size()) return {};
+  const Vec3 stretch = box.nearest_image(site.position - anchor(site.index, box));
+  return {parameters_.stiffness * norm2(stretch), -2 * parameters_.stiffness * stretch};
+}
+
+}  // namespace cetane

@@ -1,0 +1,15 @@
+// What rigid bonds leave of the sites' freedom to move.
+#pragma once
+
+#include <vector>
+
+#include "cetane/system.hpp"
+
+namespace cetane {
+
+/// Each site's degrees of freedom along x, y and z if every bond is rigid: the mean of m v² over kT, at the present
+/// positions. A chain that lies flat loses none across its plane. They are exact for molecules without rings, and
+/// add up to the exact count in all.
+std::vector<Vec3> freedoms_with_rigid_bonds(const System& system);
+
+}  // namespace cetane

@@ -1,0 +1,96 @@
+// Thermal velocities are Gaussian, and a rigid bond ties two of their components together. So each site can tell its
+// neighbours how freely it moves along their bond, and on a tree one pass each way gives every variance exactly.
+#include "cetane/freedoms.hpp"
+
+#include "framework/system/redundant_bonds.hpp"
+
+namespace cetane {
+namespace {
+
+class VelocityVariances {
+ public:
+  VelocityVariances(const System& system, const std::vector<bool>& redundant) : system_(system), ties_(system.size()) {
+    for (std::size_t k = 0; k < system.bonds.size(); ++k) {
+      if (redundant[k]) continue;
+      const auto [a, b] = system.bonds[k].sites;
+      const Vec3 link = system.box.nearest_image(system.positions[b] - system.positions[a]);
+      const Vec3 along = link == Vec3{} ? link : link / norm(link);
+      ties_[a].push_back({b, ties_[b].size(), along, inverse_mass(b)});
+      ties_[b].push_back({a, ties_[a].size() - 1, along, inverse_mass(a)});
+    }
+  }
+
+  std::size_t bonds_at(SiteIndex site) const { return ties_[site].size(); }
+
+  void tell_neighbours(SiteIndex site) {
+    for (const Tie& tie : ties_[site])
+      ties_[tie.other][tie.back].their_variance = dot(tie.along, applied(covariance(site, &tie), tie.along));
+  }
+
+  Vec3 freedoms(SiteIndex site) const {
+    const Matrix c = covariance(site, nullptr);
+    return system_.type_of(site).mass * Vec3{c[0].x, c[1].y, c[2].z};
+  }
+
+ private:
+  struct Tie {
+    SiteIndex other;
+    std::size_t back;  ///< this bond's place among the other's
+    Vec3 along;
+    double their_variance;  ///< over kT, of the other's velocity along the bond, were the bond not there
+  };
+  using Matrix = std::array<Vec3, 3>;
+
+  static Vec3 applied(const Matrix& matrix, Vec3 v) {
+    return {dot(matrix[0], v), dot(matrix[1], v), dot(matrix[2], v)};
+  }
+  double inverse_mass(SiteIndex site) const {
+    return system_.type_of(site).frozen ? 0 : 1 / system_.type_of(site).mass;
+  }
+
+  Matrix covariance(SiteIndex site, const Tie* left_out) const {
+    Matrix matrix{};
+    for (int axis = 0; axis < system_.box.dimensions; ++axis) matrix[axis][axis] = inverse_mass(site);
+    for (const Tie& tie : ties_[site]) {
+      const Vec3 response = applied(matrix, tie.along);
+      const double variance = dot(tie.along, response) + tie.their_variance;
+      if (&tie == left_out || !(variance > 1e-12 * inverse_mass(site))) continue;
+      for (int axis = 0; axis < 3; ++axis) matrix[axis] -= response[axis] / variance * response;
+    }
+    return matrix;
+  }
+
+  const System& system_;
+  std::vector<std::vector<Tie>> ties_;
+};
+
+}  // namespace
+
+std::vector<Vec3> freedoms_with_rigid_bonds(const System& system) {
+  std::vector<bool> frozen(system.size());
+  for (SiteIndex site = 0; site < system.size(); ++site) frozen[site] = system.type_of(site).frozen;
+  VelocityVariances variances(system, detail::redundant_bonds(system.bonds, frozen, system.box.dimensions));
+  std::vector<Vec3> freedoms(system.size());
+  const Molecules molecules = find_molecules(system);
+  for (std::size_t k = 0; k < molecules.size(); ++k) {
+    const std::span<const SiteIndex> sites = molecules[k];
+    std::size_t bond_ends = 0;
+    std::size_t mobile = 0;
+    for (const SiteIndex site : sites) {
+      bond_ends += variances.bonds_at(site);
+      mobile += frozen[site] ? 0 : 1;
+    }
+    constexpr int passes_round_rings = 16;
+    for (int pass = 0; pass < (bond_ends / 2 < sites.size() ? 1 : passes_round_rings); ++pass) {
+      std::for_each(sites.rbegin(), sites.rend(), [&](SiteIndex site) { variances.tell_neighbours(site); });
+      for (const SiteIndex site : sites) variances.tell_neighbours(site);
+    }
+    double total = 0;
+    for (const SiteIndex site : sites) total += dot(freedoms[site] = variances.freedoms(site), {1, 1, 1});
+    const double exact = static_cast<double>(system.box.dimensions * mobile) - static_cast<double>(bond_ends) / 2;
+    for (const SiteIndex site : sites) freedoms[site] = (total > 0 ? exact / total : 0) * freedoms[site];
+  }
+  return freedoms;
+}
+
+}  // namespace cetane

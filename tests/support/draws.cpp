@@ -1,0 +1,229 @@
+#include "tests/support/draws.hpp"
+
+#include <cetane/cetane.hpp>
+
+namespace cetane::test {
+namespace {
+
+constexpr int frozen_type = 2;
+
+/// Cubes dealt out at random: domains that are neither convex nor in one piece.
+Decomposition scattered(int domains, double edge, std::uint64_t seed) {
+  return {"scattered", domains, [=](Vec3 at) {
+            const auto cube = static_cast<std::int64_t>(std::floor(at.x / edge) + 1009 * std::floor(at.y / edge) +
+                                                        1e6 * std::floor(at.z / edge));
+            return static_cast<int>(Random(seed, cube).below(domains));
+          }};
+}
+
+}  // namespace
+
+EngineSettings draw_engine() {
+  const std::vector<Decomposition> known = built_in_decompositions();
+  const std::vector<Simd> levels = available_simd();
+  EngineSettings engine{.threads = draw(1, 5),
+                        .domains = draw(1, 14),
+                        .balance = static_cast<Balance>(draw(0, 2)),
+                        .sync = static_cast<Sync>(draw(0, 2)),
+                        .search = toss() ? Search::tiles : static_cast<Search>(draw(0, 4)),
+                        .newton = toss(),
+                        .simd = levels[draw(0, static_cast<int>(levels.size()) - 1)]};
+  const auto shape = static_cast<std::size_t>(draw(0, 7));
+  engine.decomposition =
+      shape < known.size() ? known[shape] : scattered(*engine.domains, 0.5 * draw(1, 8), draw(0, 999));
+  if (!one_in(4)) engine.skin = 0.1 * draw(0, toss() ? 20 : 5);
+  if (toss()) engine.culling = {toss(), toss(), toss(), toss()};
+  return engine;
+}
+
+namespace {
+
+/// A sudden push that no speed foretells, so that a forecast of the lists' life fails. A later one takes it back.
+/// On all sites at once it can be much harder, since none runs into another.
+class Jolt final : public ExternalForce {
+ public:
+  Jolt(std::optional<SiteIndex> site, double time) : site_(site), time_(time) {}
+  Effect on(const Target& site, const Box& /*box*/, double time) const override {
+    const double since = time - time_;
+    if (site.index != site_.value_or(site.index) || since < 0 || since > 0.012) return {};
+    return {0, {(since < 0.006 ? 1 : -1) * (site_ ? 3500 : 16'000) * site.mass, 0, 0}};
+  }
+
+ private:
+  std::optional<SiteIndex> site_;
+  double time_;
+};
+
+/// A user's control that adds up each molecule in floating point, as the manual allows.
+class MoleculeDrag final : public Control {
+ public:
+  Traits traits(Simulation& /*simulation*/, double /*timestep*/) const override {
+    return {.interval = 7, .changes_momentum = {true, false, false}};
+  }
+  void act(Simulation& simulation, const Clock& /*clock*/, std::vector<double>& /*memory*/) const override {
+    const auto [sum] = simulation.sum<1>([](const Sites& sites, ExactSums<1>& sums) {
+      for (std::size_t first = 0; first < sites.size; first += sites.traits(first).molecule_size)
+        sums.add({sites.centre_of_mass(first).x});
+    });
+    simulation.visit([change = 1e-7 * sum](const Sites& sites) {
+      for (std::size_t i = 0; i < sites.size; ++i) sites.velocities[0][i] *= sites.traits(i).frozen ? 1 : 1 - change;
+    });
+  }
+};
+
+Vec3 draw_vector(double most, const Box& box) {
+  return most / 4 * Vec3{1.0 * draw(-4, 4), 1.0 * draw(-4, 4), box.dimensions == 3 ? draw(-4, 4) : 0.0};
+}
+
+/// Neighbours on the lattice, so that branches and rings begin near their bonds' length.
+void add_branches(System& system) {
+  std::vector<std::array<SiteIndex, 2>> bonds;
+  for (const Bond& bond : system.bonds) bonds.push_back(bond.sites);
+  for (SiteIndex site = draw(0, 5); site < system.size(); site += draw(9, 40)) {
+    for (SiteIndex other = site + 3; other < system.size(); ++other) {
+      if (norm(system.positions[site] - system.positions[other]) > 1.2) continue;
+      bonds.push_back({site, other});
+      break;
+    }
+  }
+  system.bonds.clear();
+  system.angles.clear();
+  system.torsions.clear();
+  join(system, bonds, false);
+}
+
+void freeze_some(Setup& setup, std::array<int, 3> cells) {
+  System& system = setup.system;
+  system.types.push_back({2, "F", true});
+  setup.forces.set_pair(frozen_type, frozen_type, LennardJones{0.8, 0.9});
+  const std::size_t floor = static_cast<std::size_t>(cells[0]) * (cells[2] == 1 ? 1 : cells[1]);
+  const int how = draw(-1, 3);
+  const int every = draw(7, 60);
+  for (std::size_t site = 0; site < system.size(); ++site) {
+    if ((how == 1 && site < floor) || (how >= 2 && site % every == 3)) system.sites[site].type = frozen_type;
+  }
+  if (how == 1 && toss()) {
+    const auto is_on_floor = [&](const auto& term) { return *std::ranges::min_element(term.sites) < floor; };
+    std::erase_if(system.bonds, is_on_floor);
+    std::erase_if(system.angles, is_on_floor);
+    std::erase_if(system.torsions, is_on_floor);
+  }
+}
+
+void draw_potentials(ForceField& forces, const Box& box) {
+  forces.truncation = static_cast<Truncation>(draw(0, 4));
+  forces.special = {0, 0.5 * draw(0, 2), 0.5 * draw(0, 2)};
+  forces.mixing = toss() ? Mixing::geometric : Mixing::lorentz_berthelot;
+  forces.tail = box.dimensions == 3 && !box.has_open_axis() && forces.truncation <= Truncation::shift && toss();
+  const std::array others{morse(0.7, 5, 1.1), mie(0.8, 0.9, 9.5, 6),
+                          tabulated({0.5, 0.8, 1.1, 1.6, 2.6}, {90, 8, -0.5, -0.2, 0})};
+  if (const int other = draw(0, 8); other < (forces.tail ? 2 : 3)) forces.set_pair(0, 1, others[other], 2.3);
+}
+
+void draw_external_forces(Setup& setup) {
+  const Box& box = setup.system.box;
+  auto& external = setup.forces.external;
+  for (int axis = 0; axis < 3; ++axis) {
+    if (!box.is_open(axis) || toss()) continue;
+    const bool upper = toss();
+    external.push_back(
+        std::make_shared<Wall>(Wall::Parameters{static_cast<Wall::Style>(draw(0, 1)), axis, upper,
+                                                upper ? box.hi[axis] + 0.9 : box.lo[axis] - 0.9, 1, 1, 2.5}));
+  }
+  if (one_in(4)) external.push_back(tip({setup.system.positions[7], 1.8, 3, draw_vector(4, box), 0.02, 0.2}));
+  if (one_in(5)) external.push_back(tethers(setup.system, {0}, 20));
+  const bool is_free = external.empty() && std::ranges::count(setup.system.sites, frozen_type, &Site::type) == 0;
+  for (int jolts = setup.forces.rigid_bonds && !is_free ? 0 : draw(0, 5); jolts > 0; --jolts) {
+    const auto site = is_free ? std::nullopt : std::optional<SiteIndex>(draw(0, 24));
+    external.push_back(std::make_shared<Jolt>(site, 0.02 * jolts * jolts + 0.001 * draw(0, 9) + 0.0003));
+  }
+}
+
+ControlPtr draw_thermostat(const Box& box) {
+  Thermostat settings{static_cast<Thermostat::Style>(draw(0, 3)), 0.5 * draw(1, 3), 0.02 * draw(1, 20)};
+  if (one_in(3)) settings.final_temperature = 2;
+  if (one_in(3)) settings.types = {0};
+  if (one_in(3)) settings.axes = {toss(), true, box.dimensions == 3 && toss()};
+  return thermostat(settings);
+}
+
+/// Leaves out those that the system refuses.
+std::vector<ControlPtr> draw_controls(Simulation& simulation) {
+  const Box& box = simulation.box();
+  const int up = box.dimensions - 1;
+  std::vector<ControlPtr> controls;
+  if (toss()) controls.push_back(draw_thermostat(box));
+  if (one_in(3)) {
+    Barostat settings{0.5 * draw(0, 6), 0.1 * draw(1, 8), 0.02};
+    settings.axes = {box.wraps(0) && toss(), box.wraps(1) && toss(), box.wraps(2)};
+    controls.push_back(barostat(settings));
+  }
+  if (toss()) {
+    Drive settings{{frozen_type}, draw_vector(5, box)};
+    if (one_in(3)) std::tie(settings.load, settings.velocity[up]) = std::pair(0.5, 0);
+    controls.push_back(drive(settings));
+  }
+  if (one_in(4)) controls.push_back(body_force(draw_vector(2, box), toss() ? std::vector{0} : std::vector<int>()));
+  if (one_in(6)) controls.push_back(stadium({box.lo.x + 2, box.lo.y + 2, 2, 1.5, 3}));
+  if (one_in(6)) controls.push_back(strain(draw_vector(0.06, box)));
+  if (one_in(6)) controls.push_back(std::make_shared<MoleculeDrag>());
+  std::erase_if(controls, [&](const ControlPtr& control) {
+    return !failure_of([&] { simulation.check({1, 0.002, {control}}); }).empty();
+  });
+  return controls;
+}
+
+}  // namespace
+
+Setup draw_system() {
+  const std::array cells{draw(5, 14), draw(5, 7), one_in(6) ? 1 : draw(5, 6)};
+  const bool is_gas = one_in(3);
+  Setup setup = is_gas ? lattice_fluid(cells, 0.2 * draw(7, 14), draw(1, 999))
+                       : lattice_chains(cells, {draw(1, 3), draw(1, 40), draw(1, 9)}, draw(1, 999));
+  System& system = setup.system;
+  system.box.periodic = {!one_in(4), !one_in(4), toss()};
+  if (!is_gas && one_in(3)) add_branches(system);
+  freeze_some(setup, cells);
+  if (!is_gas && one_in(3)) {
+    setup.forces.rigid_bonds = true;
+    setup.forces.bonds = {BondType::harmonic(100, 1.12), BondType::harmonic(100, 1.14)};
+    system.torsions.clear();
+    // A rigid chain could not be fitted between two pins.
+    std::erase_if(system.bonds, [&](const Bond& bond) { return system.type_of(bond.sites[1]).frozen; });
+  }
+  // Some have left already.
+  for (int strays = is_gas && system.box.is_open(2) ? draw(0, 5) : 0; strays > 0; --strays)
+    system.positions[system.size() - strays].z += 20 * strays;
+  draw_potentials(setup.forces, system.box);
+  draw_external_forces(setup);
+  thermalise(system, one_in(3) ? 0.02 : draw(1, 3), 5);
+  return setup;
+}
+
+std::vector<Stage> draw_stages(const Setup& setup) {
+  Simulation simulation(setup.system, setup.forces, {.engine = {.threads = 1}});
+  std::vector<Stage> stages(draw(1, 4));
+  for (Stage& stage : stages)
+    stage = one_in(8) ? Stage{} : Stage{draw(1, 80), 0.001 * draw(1, 3), draw_controls(simulation)};
+  return stages;
+}
+
+std::vector<std::shared_ptr<const Analysis>> draw_analyses(const Setup& setup) {
+  const System& system = setup.system;
+  const std::vector<std::function<AnalysisPtr()>> kinds{
+      [&] { return profile(system, 0.5, {}, setup.forces.rigid_bonds); },
+      [&] { return chain_sizes(system); },
+      [&] { return adsorption(system, 1.5, {frozen_type}); },
+      [&] { return mean_square_displacement(system, 8); },
+      [&] { return radial_distribution(system, 0.1, 2); },
+      [&] { return pressure(system); },
+      [&] { return substrate_forces(system, setup.forces.external.size()); },
+      [&] { return contact_angle(system, 0.5, 0.5, {frozen_type}); }};
+  std::vector<AnalysisPtr> analyses;
+  for (const auto& make : kinds) {
+    if (one_in(3)) failure_of([&] { analyses.push_back(make()); });
+  }
+  return analyses;
+}
+
+}  // namespace cetane::test

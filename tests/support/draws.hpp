@@ -1,0 +1,27 @@
+// Random studies for property tests: all that a run file can say, on small systems.
+#pragma once
+
+#include <rapidcheck.h>
+
+#include "cetane/analysis.hpp"
+#include "tests/support/systems.hpp"
+
+namespace cetane::test {
+
+inline int draw(int least, int most) { return *rc::gen::resize(rc::kNominalSize, rc::gen::inRange(least, most + 1)); }
+inline bool toss() { return draw(0, 1) == 1; }
+inline bool one_in(int count) { return draw(1, count) == 1; }
+
+EngineSettings draw_engine();
+
+/// Chains, branches and rings, rigid or not, dense or dilute, with any potentials, frozen sites and external forces.
+/// Frozen sites are of type 2.
+Setup draw_system();
+
+/// A stage of no steps stands for a minimisation.
+std::vector<Stage> draw_stages(const Setup& setup);
+
+/// Those of all kinds that the system allows.
+std::vector<std::shared_ptr<const Analysis>> draw_analyses(const Setup& setup);
+
+}  // namespace cetane::test
