@@ -5,6 +5,7 @@
 
 #include "apps/cetane/commands.hpp"
 #include "cetane/data_file.hpp"
+#include "cetane/stored_model.hpp"
 #include "cetane/trajectory.hpp"
 
 namespace cetane::app {
@@ -18,11 +19,13 @@ class Frames {
   /// A negative number counts from the end.
   TrajectoryFrame load(std::int64_t frame);
   const System& system() const { return trajectory_ ? trajectory_->system() : setup_.system; }
-  /// Empty unless the file has them.
-  const ForceField& forces() const { return setup_.forces; }
+  /// As from the loaded frame on. Empty unless the file has them.
+  ForceField forces() const { return restarted_at(when_.time, setup_.forces); }
   const TrajectoryReader* trajectory() const { return trajectory_.get(); }
 
  private:
+  void take_forces(const std::string& model_text);
+
   std::filesystem::path path_;
   std::unique_ptr<TrajectoryReader> trajectory_;
   Setup setup_;

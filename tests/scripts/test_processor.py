@@ -5,7 +5,8 @@ import unittest
 
 from support import PROGRAM, SOURCE, ProgramTest
 
-INEXACT = re.compile(r"(a?(sin|cos|tan)h?|atan2|sincos|exp(2|10|m1)?|log(2|10|1p)?|pow|cbrt|hypot|erfc?|[lt]gamma)[fl]?")
+INEXACT = re.compile(r"(a?(sin|cos|tan)h?|atan2|sincos|exp(2|10|m1)?|log(2|10|1p)?|pow|cbrt|hypot|erfc?|[lt]gamma)"
+                     r"[fl]?")
 
 
 class Processor(ProgramTest):

@@ -12,6 +12,7 @@ struct RunResults {
   EngineReport engine;
   std::vector<int> owners;  ///< empty if the domains are not to be drawn
   std::vector<std::pair<std::string, Table>> analyses;
+  std::vector<std::string> notes{};  ///< on the run as a whole
 };
 
 std::string run_report(const RunResults& results, Simulation& simulation);

@@ -181,9 +181,10 @@ std::string run_report(const RunResults& results, Simulation& simulation) {
                        scenery.type_colours()[k]);
   }
 
-  std::string html = html_section("", "",
-                                  "<div class='hero'><figure>" + html_image(picture, "The system at the last step") +
-                                      legend(types) + "</figure>" + html_figures(figures) + "</div>");
+  std::string html =
+      html_section("", "",
+                   "<div class='hero'><figure>" + html_image(picture, "The system at the last step") + legend(types) +
+                       "</figure>" + html_figures(figures) + "</div>" + notes_html(results.notes));
   html +=
       html_section("Thermodynamics", "", html_grid(thermo_charts(read_thermo(results.folder / "thermo.csv"), units)));
   for (const auto& [name, table] : results.analyses)

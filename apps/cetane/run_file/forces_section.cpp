@@ -121,7 +121,7 @@ void read_force_settings(const Field& forces, const std::filesystem::path& folde
   field.mixing = forces["mixing"].choice<Mixing>(mixing_names).value_or(field.mixing);
   if (const auto special = forces["special"].vector({0, 1})) field.special = {special->x, special->y, special->z};
   options.cutoff_given = static_cast<bool>(forces["cutoff"]);
-  options.special_given = static_cast<bool>(forces["special"]);
+  options.special_given = options.special_given || forces["special"];
   read_pairs(forces["pair"], folder, TypeNames(), field);
   options.bonds = read_terms(forces["bonds"], BondType::styles());
   field.rigid_bonds = forces["bonds"]["rigid"].flag().value_or(field.rigid_bonds);

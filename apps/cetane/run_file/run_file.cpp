@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "apps/cetane/run_file/built_system.hpp"
+#include "apps/cetane/run_file/going_on.hpp"
 #include "apps/cetane/run_file/sections.hpp"
 #include "cetane/thermostats.hpp"
 
@@ -14,6 +15,7 @@ struct Source {
   std::filesystem::path file;
   ReadOptions options;
   std::optional<Recipe> recipe;
+  std::optional<StoredModel> model;
 };
 
 Source read_source(const Field& root, const std::filesystem::path& folder) {
@@ -36,17 +38,26 @@ Source read_source(const Field& root, const std::filesystem::path& folder) {
   if (std::error_code ignored; !std::filesystem::exists(folder / name, ignored))
     std::replace(name.begin(), name.end(), '\\', '/');
   source.file = folder / name;
+  if ((source.model = find_model(root, source.file))) {
+    const std::string_view units = options.units.name;
+    system["read"].attempt([&] { options = source.model->options(); });
+    // Without forces, it was converted from a file that may not have named its units.
+    if (options.forces.cutoff == 0) options.units = *std::ranges::find(all_units, units, &Units::name);
+    if (root["units"] && options.units.name != units)
+      root["units"].complain(
+          fmt::format("{} is in {} units; say the same here", source.file.string(), options.units.name));
+  }
   const std::vector<Field> periodic = system["periodic"].items(3);
   for (std::size_t axis = 0; axis < periodic.size(); ++axis)
     options.periodic[axis] = periodic[axis].flag().value_or(true);
-  options.periodic_given = !periodic.empty();
+  options.periodic_given = options.periodic_given || !periodic.empty();
   options.bonding = system["bonding"].choice<Bonding>(std::array{"order"sv, "distance"sv});
-  options.dimensions = static_cast<int>(system["dimensions"].integer(2, 3).value_or(3));
+  options.dimensions = static_cast<int>(system["dimensions"].integer(2, 3).value_or(options.dimensions));
   if (const auto style = system["atom_style"].choice<int>(atom_styles)) options.atom_style = atom_styles[*style];
   options.ignore_charges = system["ignore_charges"].flag().value_or(false);
   for (const auto& [type, mass] : by_type_number(system["masses"], max_site_types))
     options.masses[type] = mass.number(positive).value_or(1);
-  root["forces"]["cutoff"].required("the distance at which pair forces end");
+  if (options.forces.cutoff == 0) root["forces"]["cutoff"].required("the distance at which pair forces end");
   read_force_settings(root["forces"], folder, options);
   return source;
 }
@@ -97,7 +108,7 @@ System thinned(const System& system, std::int64_t thin, double trim) {
 
 /// Freezes, thins, replicates and warms the system. Without one, it only checks the keys.
 void reshape(const Field& field, std::uint64_t seed, System* system) {
-  const std::vector<int> frozen = TypeNames(system).list(field["frozen"]);
+  const std::vector<int> frozen = TypeNames(system).list_or_none(field["frozen"]);
   const auto thin = field["thin"].integer(1);
   const auto trim = field["trim"].number({0, 1, true});
   const auto temperature = field["temperature"].number(not_negative);
@@ -139,10 +150,19 @@ const Stage& RunFile::first_dynamics() const {
 }
 
 RunFile load_run_file(const std::filesystem::path& path, const std::vector<std::string>& settings) {
+  return load_run_document(path, read_run_document(path, settings));
+}
+
+Value read_run_document(const std::filesystem::path& path, const std::vector<std::string>& settings) {
+  Value document = read_document(path);
+  for (const std::string& setting : settings) apply_setting(document, setting);
+  return document;
+}
+
+RunFile load_run_document(const std::filesystem::path& path, Value document) {
   RunFile run;
   run.path = path;
-  run.document = read_document(path);
-  for (const std::string& setting : settings) apply_setting(run.document, setting);
+  run.document = std::move(document);
 
   Problems problems;
   const Field root(&run.document, "", path.string(), problems);
@@ -161,11 +181,15 @@ RunFile load_run_file(const std::filesystem::path& path, const std::vector<std::
     problems.raise();
   } else {
     run.setup = read_system(source.file, source.options);
+    keep_model(root, source.file, source.model, run.setup);
+    problems.raise();
   }
   read_with_system(root, run, true);
+  if (source.model) root["forces"].attempt([&] { source.model->require_own_pairs(run.setup.forces); });
   problems.raise();
   root["forces"].attempt([&] { validate(run.setup.forces, run.setup.system); });
   problems.raise();
+  note_idle_keys(root, run);
   return run;
 }
 

@@ -56,6 +56,10 @@ struct RunFile {
 /// Reads the run file and the system that it names. Throws an InputError with all that is wrong.
 RunFile load_run_file(const std::filesystem::path& path, const std::vector<std::string>& settings);
 
+/// The same in two halves.
+Value read_run_document(const std::filesystem::path& path, const std::vector<std::string>& settings);
+RunFile load_run_document(const std::filesystem::path& path, Value document);
+
 /// The analyses of a run file's text, for a system that is already at hand.
 std::vector<PlannedAnalysis> load_analyses(const Value& document, const Setup& setup);
 

@@ -12,7 +12,9 @@ class TypeNames {
  public:
   explicit TypeNames(const System* system = nullptr) : types_(system != nullptr ? &system->types : nullptr) {}
   std::optional<int> one(const Field& field) const;
+  /// An empty list is refused, since no types stand for all.
   std::vector<int> list(const Field& field) const;
+  std::vector<int> list_or_none(const Field& field) const;
 
  private:
   const std::vector<SiteType>* types_;
@@ -31,6 +33,8 @@ void read_system_forces(const Field& forces, const std::filesystem::path& folder
 
 std::vector<PlannedStage> read_stages(const Field& stages, const TypeNames& types);
 
+/// Adds a note for each key that has nothing to act on, or that another undoes.
+void note_idle_keys(const Field& root, RunFile& run);
 /// Without a setup, only the form is checked.
 std::vector<PlannedAnalysis> read_analyses(const Field& analyses, const Setup* setup);
 

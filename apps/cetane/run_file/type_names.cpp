@@ -32,6 +32,11 @@ std::optional<int> TypeNames::one(const Field& field) const {
 }
 
 std::vector<int> TypeNames::list(const Field& field) const {
+  if (field.is_list() && field.items().empty()) field.complain("the list is empty; name at least one type");
+  return list_or_none(field);
+}
+
+std::vector<int> TypeNames::list_or_none(const Field& field) const {
   std::vector<int> types;
   for (const Field& item : field.one_or_more()) {
     if (const auto type = one(item)) types.push_back(*type);

@@ -4,14 +4,19 @@
 
 #include <bit>
 
+#include "apps/cetane/running/format_one.hpp"
 #include "cetane/errors.hpp"
 #include "cetane/maths.hpp"
+#include "cetane/stored_model.hpp"
 #include "cetane/text.hpp"
 
 namespace cetane::app {
 namespace {
 
 using Flat = std::map<std::string, std::string>;
+
+constexpr const char* coefficients_key = "the checksum of the coefficients";
+constexpr const char* start_key = "the checksum of the starting system";
 
 void flatten(const Value& value, const std::string& path, Flat& flat) {
   const bool is_plain_list =
@@ -81,12 +86,29 @@ Flat external_keys(const Value& document) {
   return flat;
 }
 
+/// In place of the checksums that cannot come out the same again: the keys that made the system, and its topology.
+void compare_as_format_one(Flat& flat, const Value& document, const System& system, const RunFile& run) {
+  const auto is_lennard_jones = [](const auto& entry) { return entry.second.potential.lennard_jones().has_value(); };
+  if (document.find("build") != nullptr || !std::ranges::all_of(run.setup.forces.pairs, is_lennard_jones)) {
+    flat.erase(coefficients_key);
+    if (const Value* forces = document.find("forces")) flatten(*forces, "forces", flat);
+  }
+  for (const std::string key : {"build", "system"}) {
+    if (const Value* found = document.find(key)) flatten(*found, key, flat);
+  }
+  for (const char* key : {"system.read", start_key, began_in_format_one}) flat.erase(key);
+  const System topology{system.units, {},           system.types,  system.sites,   {},
+                        {},           system.bonds, system.angles, system.torsions};
+  flat["the checksum of the sites and their bonds"] = fmt::format("{:08x}", checksum_of(topology));
+}
+
 }  // namespace
 
 std::map<std::string, std::string> record_physics(const RunFile& run) {
   const ForceField& forces = run.setup.forces;
   const Box& box = run.setup.system.box;
   return {{"run file", to_toml(run.document)},
+          {"model", model_text(run.setup.system, forces)},
           {"units", std::string(run.setup.system.units.name)},
           {"precision", run.options.precision == Precision::full ? "double" : "mixed"},
           {"seed", std::to_string(run.options.seed)},
@@ -98,8 +120,8 @@ std::map<std::string, std::string> record_physics(const RunFile& run) {
           {"forces.tail", fmt::format("{}", forces.tail)},
           {"forces.special", fmt::format("{}", fmt::join(forces.special, ", "))},
           {"forces.bonds.rigid", fmt::format("{}", forces.rigid_bonds)},
-          {"the checksum of the coefficients", describe_forces(run.setup)},
-          {"the checksum of the starting system", fmt::format("{:08x}", checksum_of(run.setup.system))}};
+          {coefficients_key, describe_forces(run.setup)},
+          {start_key, fmt::format("{:08x}", checksum_of(run.setup.system))}};
 }
 
 void require_same_physics(const RunFile& run, const std::map<std::string, std::string>& record,
@@ -108,14 +130,18 @@ void require_same_physics(const RunFile& run, const std::map<std::string, std::s
   const auto text = checkpoint.notes.find("run file");
   if (text == checkpoint.notes.end())
     throw InputError("the checkpoint was not written by `cetane run`; resume it with the program that wrote it");
-  const auto keys_of = [&](Flat flat, const Value& document) {
+  const auto keys_of = [&](Flat flat, const Value& document, const System& system) {
     flat.erase("run file");
+    flat.erase("model");
+    if (has_begun_in_format_one(checkpoint)) compare_as_format_one(flat, document, system, run);
     flat.merge(external_keys(document));
     flat.merge(stage_keys(document, progress.stage - (progress.stage_begun ? 0 : 1)));
     return flat;
   };
-  Flat before = keys_of(checkpoint.notes, parse_document(text->second, "the checkpoint's run file"));
-  Flat now = keys_of(record, run.document);
+  Value first_document = parse_document(text->second, "the checkpoint's run file");
+  if (has_begun_in_format_one(checkpoint)) keep_first_meaning(first_document);
+  Flat before = keys_of(checkpoint.notes, first_document, checkpoint.system);
+  Flat now = keys_of(record, run.document, run.setup.system);
 
   if (progress.stage < std::ssize(run.stages) && !run.stages[progress.stage].ramps &&
       run.stages[progress.stage].stage.steps >= progress.step - progress.stage_first_step) {
@@ -130,7 +156,7 @@ void require_same_physics(const RunFile& run, const std::map<std::string, std::s
                              run.path.string(), key, value, present,
                              key.ends_with(".steps")
                                  ? "a ramp or a stage that is over keeps its steps, so add a stage for more"
-                                 : "put it back, or start a new run from final.data"));
+                                 : "put it back, or go on in a new run whose system.read names this folder"));
   }
   problems.raise();
 }

@@ -3,6 +3,8 @@
 #include "apps/cetane/commands.hpp"
 #include "apps/cetane/report/reports.hpp"
 #include "apps/cetane/results_folder.hpp"
+#include "apps/cetane/running/advice.hpp"
+#include "apps/cetane/running/format_one.hpp"
 #include "apps/cetane/running/physics_record.hpp"
 #include "apps/cetane/running/progress_line.hpp"
 #include "apps/cetane/running/safekeeping.hpp"
@@ -10,6 +12,7 @@
 #include "apps/cetane/running/summary.hpp"
 #include "apps/cetane/view/live_feed.hpp"
 #include "cetane/errors.hpp"
+#include "cetane/stored_model.hpp"
 #include "cetane/thermo_log.hpp"
 #include "cetane/trajectory.hpp"
 
@@ -26,17 +29,19 @@ class Runner {
   explicit Runner(const RunArguments& arguments)
       : arguments_(arguments),
         folder_(arguments.out, folder_stem(arguments.file.path),
-                arguments.resume ? ResultsFolder::Use::continued : ResultsFolder::Use::fresh),
-        run_(load_run_file(arguments.file.path, arguments.file.settings)) {
-    if (run_.stages.empty()) run_.first_dynamics();
-    for (const std::string& note : run_.setup.notes) fmt::print(stderr, "note: {}\n", note);
-    start();
+                arguments.resume ? ResultsFolder::Use::continued : ResultsFolder::Use::fresh) {
+    if (arguments.port != 0 && !arguments.view) throw InputError("--port is for the page; add --view");
+    start(arguments.resume ? std::optional(resume()) : load());
   }
 
   int run() {
     attach_observers();
     try {
-      for (const PlannedStage& planned : run_.stages) planned.run(*simulation_);
+      for (const PlannedStage& planned : run_.stages) run_stage(planned);
+    } catch (const InputError&) {
+      // A later stage was refused, and the earlier ones must not be lost.
+      keeper_->write(*simulation_);
+      throw;
     } catch (const Instability& instability) {
       fmt::print(stderr, "\rerror: {}\n", instability.what());
       simulation_.reset();
@@ -49,18 +54,39 @@ class Runner {
   }
 
  private:
-  void start() {
-    const auto record = record_physics(run_);
-    std::optional<Progress> progress;
-    if (arguments_.resume) {
-      if (!folder_.has_results())
-        throw InputError(folder_.path().string() + ": there is no checkpoint here; start without --resume");
-      Checkpoint checkpoint = newest_sound_checkpoint(folder_.path());
-      require_same_physics(run_, record, checkpoint);
-      run_.setup.system = std::move(checkpoint.system);
-      progress = checkpoint.progress;
-      fmt::print(stderr, "Resuming from step {}\n", progress->step);
-    }
+  void note(const std::string& text) {
+    fmt::print(stderr, "note: {}\n", text);
+    notes_.push_back(text);
+  }
+
+  /// Gives no progress, as a fresh run has none.
+  std::optional<Progress> load() {
+    run_ = load_run_file(arguments_.file.path, arguments_.file.settings);
+    record_ = record_physics(run_);
+    return {};
+  }
+
+  Progress resume() {
+    Value document = read_run_document(arguments_.file.path, arguments_.file.settings);
+    if (!folder_.has_results())
+      throw InputError(folder_.path().string() + ": there is no checkpoint here; start without --resume");
+    Checkpoint checkpoint = newest_sound_checkpoint(folder_.path());
+    const bool is_old = has_begun_in_format_one(checkpoint);
+    if (is_old) keep_first_meaning(document);
+    run_ = load_run_document(arguments_.file.path, std::move(document));
+    require_same_physics(run_, record_physics(run_), checkpoint);
+    if (is_old) recover_anchors(run_, checkpoint, folder_.path());
+    record_ = record_physics(run_);
+    if (is_old) record_[began_in_format_one] = "yes";
+    run_.setup.system = std::move(checkpoint.system);
+    fmt::print(stderr, "Resuming from step {}\n", checkpoint.progress.step);
+    return checkpoint.progress;
+  }
+
+  void start(const std::optional<Progress>& progress) {
+    if (run_.stages.empty()) run_.first_dynamics();
+    for (const std::string& text : run_.setup.notes) note(text);
+    for (const std::string& text : notes_on_analyses(run_, arguments_, progress)) note(text);
     simulation_.emplace(start_simulation(run_, progress));
     Problems problems;
     for (const PlannedStage& planned : run_.stages) {
@@ -73,8 +99,14 @@ class Runner {
     problems.raise();
 
     const std::filesystem::path log = folder_ / "steering.csv";
+    if (!arguments_.replay.empty()) {
+      if (std::filesystem::exists(log)) note("--replay is not needed: this run goes on with its own steering.csv");
+      if (std::ranges::none_of(run_.stages,
+                               [](const PlannedStage& stage) { return stage.exported.thermostat.has_value(); }))
+        throw InputError("--replay changes the thermostats' temperature, and this run has none; add one");
+    }
     steering_.emplace(log, std::filesystem::exists(log) ? log : std::filesystem::path(arguments_.replay));
-    keeper_ = std::make_shared<Safekeeper>(folder_.path(), record, !run_.output.checkpoint);
+    keeper_ = std::make_shared<Safekeeper>(folder_.path(), record_, !run_.output.checkpoint);
     if (arguments_.view) feed_ = std::make_shared<LiveFeed>(*simulation_, run_, arguments_.port, *keeper_, *steering_);
     catch_stop_signals();
     // This one comes before any output, so whatever a kill leaves can be resumed.
@@ -88,7 +120,7 @@ class Runner {
     simulation.observe(std::make_shared<ThermoLog>(folder_ / "thermo.csv"),
                        output.thermo > 0 ? output.thermo : INT64_MAX, "thermo");
     if (output.trajectory > 0) {
-      const TrajectoryOptions options{output.velocities, output.compress, to_toml(run_.document)};
+      const TrajectoryOptions options{output.velocities, output.compress, to_toml(run_.document), record_.at("model")};
       simulation.observe(std::make_shared<TrajectoryWriter>(folder_ / "trajectory.h5md", options), output.trajectory,
                          "trajectory");
     }
@@ -98,8 +130,7 @@ class Runner {
     for (const PlannedAnalysis& planned : run_.analyses) {
       averagers_.push_back(
           std::make_shared<Averager>(planned.analysis, planned.first_step, folder_ / (planned.name + ".csv")));
-      // Named by its settings, so that one that has been changed starts afresh.
-      simulation.observe(averagers_.back(), planned.every, "analysis " + planned.settings);
+      simulation.observe(averagers_.back(), planned.every, memory_name(planned));
     }
     steering_->schedule(simulation);
     if (output.checkpoint > 0)
@@ -111,6 +142,14 @@ class Runner {
     simulation.observe(keeper_, 0);
   }
 
+  void run_stage(const PlannedStage& planned) {
+    planned.run(*simulation_);
+    const auto result = planned.minimisation ? simulation_->last_minimisation() : std::nullopt;
+    if (result && !result->converged && planned.minimisation->force)
+      note(fmt::format("{}: the force is still above {} after {} iterations; allow more", planned.place,
+                       *planned.minimisation->force, result->iterations));
+  }
+
   int finish() {
     Simulation& simulation = *simulation_;
     // Taken before the observers add their closing rows, which a resumed run must not keep.
@@ -120,7 +159,14 @@ class Runner {
     std::string summary;
     try {
       simulation.finish();
-      summary = summary_json(simulation);
+      if (const auto text = note_on_evaporation(simulation)) note(*text);
+      results.notes = notes_;
+      for (std::size_t k = 0; k < averagers_.size(); ++k) {
+        if (averagers_[k]->frames() == 0) continue;
+        const auto& [name, table] = results.analyses.emplace_back(run_.analyses[k].name, averagers_[k]->results());
+        for (const std::string& text : table.notes) note(name + ": " + text);
+      }
+      summary = summary_json(simulation, notes_);
       if (simulation.topology().size() <= most_sites_with_domain_picture) results.owners = simulation.owners();
     } catch (const OutputError&) {
       keeper_->write(simulation, progress);
@@ -129,17 +175,12 @@ class Runner {
     simulation.trim();
     if (!keeper_->has_written(progress)) keeper_->write(simulation, progress);
     if (interrupted) {
-      fmt::print(stderr, "Stopped at step {}, with a checkpoint. Go on with --out {} --resume\n", simulation.step(),
-                 folder_.path().string());
+      fmt::print(stderr, "Stopped at step {}, with a checkpoint. Go on with:\n{}\n", simulation.step(),
+                 resuming_command(arguments_, folder_.path()));
       return 128 + stop_signal();
     }
-    write_data(folder_ / "final.data", simulation.system(), simulation.force_field());
+    write_data(folder_ / "final.data", simulation.system(), restarted_at(simulation.time(), simulation.force_field()));
     write_file(folder_ / "summary.json", summary);
-    for (std::size_t k = 0; k < averagers_.size(); ++k) {
-      if (averagers_[k]->frames() == 0)
-        fmt::print(stderr, "note: the analysis {} saw no frame, so it has no results\n", run_.analyses[k].name);
-      if (averagers_[k]->frames() > 0) results.analyses.emplace_back(run_.analyses[k].name, averagers_[k]->results());
-    }
     write_file(folder_ / "report.html", run_report(results, simulation));
 
     const EngineReport& report = results.engine;
@@ -159,6 +200,8 @@ class Runner {
   const RunArguments& arguments_;
   ResultsFolder folder_;
   RunFile run_;
+  std::map<std::string, std::string> record_;
+  std::vector<std::string> notes_;
   std::optional<SteeringLog> steering_;
   std::shared_ptr<Safekeeper> keeper_;
   std::shared_ptr<LiveFeed> feed_;

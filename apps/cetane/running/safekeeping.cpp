@@ -6,6 +6,7 @@
 #include <csignal>
 
 #include "cetane/errors.hpp"
+#include "cetane/stored_model.hpp"
 
 namespace cetane::app {
 namespace {
@@ -81,7 +82,7 @@ std::int64_t Safekeeper::write_last_good_state(const RunFile& run, std::int64_t 
   for (const PlannedStage& planned : run.stages) {
     if (step > start.progress.step) planned.run(replay);
   }
-  write_data(folder_ / "last-good.data", replay.system(), run.setup.forces);
+  write_data(folder_ / "last-good.data", replay.system(), restarted_at(replay.time(), run.setup.forces));
   return step;
 }
 

@@ -15,7 +15,7 @@ std::string describe_engine(const EngineChoice& choice) {
                      name_of(choice.sync), name_of(choice.search), choice.skin, name_of(choice.simd));
 }
 
-std::string summary_json(Simulation& simulation) {
+std::string summary_json(Simulation& simulation, const std::vector<std::string>& notes) {
   using Json = nlohmann::ordered_json;
   const EngineReport report = simulation.report();
   const EngineChoice& choice = report.choice;
@@ -49,7 +49,9 @@ std::string summary_json(Simulation& simulation) {
       summary["culling"]["computed"].push_back(level.computed_share());
     }
   }
-  return summary.dump(2) + "\n";
+  summary["evaporated_molecules"] = static_cast<std::int64_t>(simulation.evaporation().molecules);
+  summary["notes"] = notes;
+  return summary.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
 }
 
 }  // namespace cetane::app

@@ -9,6 +9,6 @@ namespace cetane::app {
 
 /// The settings that ran, in one line.
 std::string describe_engine(const EngineChoice& choice);
-std::string summary_json(Simulation& simulation);
+std::string summary_json(Simulation& simulation, const std::vector<std::string>& notes);
 
 }  // namespace cetane::app

@@ -89,7 +89,7 @@ std::string topology_message(const System& system, const Scenery& scenery, nlohm
 std::string frame_message(const System& system, const Scenery& scenery, std::span<const int> owners,
                           const Partition* partition, nlohmann::json header) {
   const std::vector<Vec3> arranged = scenery.arrange(system);
-  const Bounds bounds = Scenery::extent(system.box, arranged);
+  const Bounds bounds = scenery.framing(system, arranged);
   const std::vector<Float3> walls =
       partition != nullptr ? wall_points(*partition, bounds, system.box.dimensions) : std::vector<Float3>();
   header["lo"] = as_floats(bounds.lo);

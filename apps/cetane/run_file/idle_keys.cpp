@@ -1,0 +1,123 @@
+// Nothing is accepted and then ignored: a key that is right by itself, and does nothing here, gets a note.
+#include <fmt/format.h>
+
+#include <set>
+
+#include "apps/cetane/run_file/sections.hpp"
+
+namespace cetane::app {
+namespace {
+
+class IdleKeys {
+ public:
+  IdleKeys(const Field& root, RunFile& run) : root_(root), run_(run), system_(run.setup.system), names_(&system_) {
+    for (const Site& site : system_.sites) types_with_sites_.insert(site.type);
+  }
+
+  void note_all() {
+    note_system();
+    note_forces();
+    for (const Field& stage : root_["stage"].one_or_more()) note_stage(stage);
+    const Field output = root_["output"];
+    for (const char* key : {"velocities", "compress"})
+      note(output[key], run_.output.trajectory == 0, "does nothing, since output.trajectory is not set");
+    const auto search = run_.options.engine.search;
+    note(root_["engine"]["culling"], search != Search::culling, "does nothing unless engine.search is \"culling\"");
+  }
+
+ private:
+  void note(const Field& key, bool applies, const std::string& text) {
+    if (key && applies) run_.setup.notes.push_back(key.place() + ": " + text);
+  }
+
+  void note_types_that_cannot_move(const Field& key) {
+    for (const int type : names_.list(key)) {
+      note(key, system_.types[type].frozen, fmt::format("type {} is frozen, and is left out", type + 1));
+      note(key, !types_with_sites_.contains(type), fmt::format("type {} has no sites", type + 1));
+    }
+  }
+
+  void note_system() {
+    const Field frozen = root_["system"]["frozen"];
+    for (const int type : names_.list_or_none(frozen))
+      note(frozen, !types_with_sites_.contains(type), fmt::format("type {} has no sites", type + 1));
+  }
+
+  void note_forces() {
+    const Field forces = root_["forces"];
+    note(forces["spline_start"], run_.setup.forces.truncation != Truncation::spline,
+         "does nothing unless forces.truncation is \"spline\"");
+    note(forces["bonds"], system_.bonds.empty(), "does nothing, since the system has no bonds");
+    note(forces["angles"], system_.angles.empty(), "does nothing, since the system has no angles");
+    note(forces["torsions"], system_.torsions.empty(), "does nothing, since the system has no torsions");
+    const ForceField& field = run_.setup.forces;
+    const bool beads_can_cross = !forces["special"] && field.special == std::array<double, 3>{} &&
+                                 std::ranges::any_of(field.bonds, &BondType::is_fene);
+    note(root_["build"], beads_can_cross && !system_.bonds.empty(),
+         "the bonds are FENE, and beads two or three bonds apart do not pair; bead-spring models set forces.special = "
+         "[0, 1, 1]");
+    for (const Field& pair : forces["pair"].one_or_more()) {
+      const std::vector<int> types = names_.list(pair["types"]);
+      // A type's rule with itself still mixes with the others.
+      note(pair, types[0] != types[1] && system_.types[types[0]].frozen && system_.types[types[1]].frozen,
+           "does nothing, since frozen sites do not pair with each other");
+    }
+    for (const Field& tether : forces["tether"].one_or_more()) note_types_that_cannot_move(tether["types"]);
+    for (const Field& tip : forces["tip"].one_or_more()) {
+      for (const char* key : {"start", "stop"})
+        note(tip[key], !tip["velocity"], "does nothing, since the tip has no velocity");
+      const double reach = tip["radius"].number().value_or(0);
+      note(tip["radius"], system_.box.nearest_image({reach, reach, reach}) != Vec3{reach, reach, reach},
+           "the tip is wider than the box, and a site feels only its nearest image");
+      note(tip["centre"],
+           system_.box.dimensions == 2 && tip["centre"].vector().value_or(Vec3{}).z != system_.positions[0].z,
+           "the centre lies out of the sites' plane, which cuts the sphere in a smaller circle");
+    }
+  }
+
+  void note_stage(const Field& stage) {
+    if (stage["minimise"]) return;
+    std::set<std::pair<int, int>> heated;
+    for (const Field& thermostat : stage["thermostat"].one_or_more()) {
+      note_types_that_cannot_move(thermostat["types"]);
+      const std::array<bool, 3> axes = thermostat["axes"].axes().value_or(std::array{true, true, true});
+      const std::vector<int> named = names_.list(thermostat["types"]);
+      bool overlaps = false;
+      for (const int type : named.empty() ? types_with_sites_ : std::set<int>(named.begin(), named.end())) {
+        for (int axis = 0; axis < 3; ++axis) overlaps = (axes[axis] && !heated.emplace(type, axis).second) || overlaps;
+      }
+      note(thermostat, overlaps, "an earlier thermostat acts on the same sites and axes, and the two will compete");
+      const double timestep = stage["timestep"].number().value_or(0);
+      note(thermostat["time"], thermostat["time"].number().value_or(0) < timestep,
+           "it is under one step, and no thermostat acts more often");
+    }
+    for (const Field& force : stage["body_force"].one_or_more()) note_types_that_cannot_move(force["types"]);
+    note(stage["barostat"], heated.empty(), "without a thermostat, the temperature will wander");
+    const std::array<bool, 3> scaled = stage["barostat"]["axes"].axes().value_or(std::array{true, true, true});
+    for (const Field& strain : stage["strain"].one_or_more()) {
+      const Vec3 rate = strain["rate"].vector().value_or(Vec3{});
+      note(stage["barostat"], (scaled[0] && rate.x != 0) || (scaled[1] && rate.y != 0) || (scaled[2] && rate.z != 0),
+           "it scales an axis that is strained too, and will undo the strain; leave that out of its `axes`");
+    }
+    std::set<int> driven;
+    for (const Field& drive : stage["drive"].one_or_more()) {
+      note(drive["damping_time"], !drive["load"], "does nothing, since the drive has no load");
+      note(drive, !drive["load"] && !drive["velocity"], "does nothing, since it has neither a velocity nor a load");
+      for (const int type : names_.list(drive["types"]))
+        note(drive, !driven.insert(type).second,
+             fmt::format("type {} has an earlier drive, which this one undoes", type + 1));
+    }
+  }
+
+  const Field& root_;
+  RunFile& run_;
+  const System& system_;
+  TypeNames names_;
+  std::set<int> types_with_sites_;
+};
+
+}  // namespace
+
+void note_idle_keys(const Field& root, RunFile& run) { IdleKeys(root, run).note_all(); }
+
+}  // namespace cetane::app

@@ -1,0 +1,21 @@
+// What a run tells its user, before it starts and when it ends.
+#pragma once
+
+#include "apps/cetane/commands.hpp"
+#include "apps/cetane/run_file/run_file.hpp"
+
+namespace cetane::app {
+
+/// On the analyses that the run will show no frame, and on those that a resumed one must begin anew.
+std::vector<std::string> notes_on_analyses(const RunFile& run, const RunArguments& arguments,
+                                           const std::optional<Progress>& resumed);
+
+/// Under which a checkpoint keeps an analysis. It holds its settings, so that one that has been changed starts afresh.
+inline std::string memory_name(const PlannedAnalysis& planned) { return "analysis " + planned.settings; }
+
+std::optional<std::string> note_on_evaporation(Simulation& simulation);
+
+/// The whole command, as a shell takes it.
+std::string resuming_command(const RunArguments& arguments, const std::filesystem::path& folder);
+
+}  // namespace cetane::app
