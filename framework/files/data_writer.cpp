@@ -103,15 +103,14 @@ void write_sites(OutputFile& file, const System& system) {
 void write_data(const std::filesystem::path& path, const System& system, const ForceField& forces) {
   write_file(path, [&](OutputFile& file) {
     const Box box = holding_all_sites(system);
-    print(file, "LAMMPS data file written by Cetane, units = {}\n\n", system.units.name);
-    file.write(detail::model_comments(system, forces, box));
-    print(file, "\n{} atoms\n{} atom types\n", system.size(), system.types.size());
+    print(file, "LAMMPS data file written by Cetane, units = {}\n\n{} atoms\n{} atom types\n", system.units.name,
+          system.size(), system.types.size());
     write_counts(file, system.bonds, forces.bonds.size());
     write_counts(file, system.angles, forces.angles.size());
     write_counts(file, system.torsions, forces.torsions.size());
     file.write("\n");
     for (int axis = 0; axis < 3; ++axis) print(file, "{0} {1} {2}lo {2}hi\n", box.lo[axis], box.hi[axis], "xyz"[axis]);
-    file.write("\nMasses\n\n");
+    print(file, "\n{}\nMasses\n\n", detail::model_comments(system, forces, box));
     for (std::size_t k = 0; k < system.types.size(); ++k) {
       const SiteType& type = system.types[k];
       print(file, "{} {}{}\n", k + 1, type.mass, type.name.empty() ? "" : " # " + safe_word(type.name));

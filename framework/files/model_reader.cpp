@@ -155,8 +155,9 @@ class ModelParser {
     auto& external = contents_->external;
     if (keyword == "wall") {
       const auto style = static_cast<Wall::Style>(choice({"lj93", "lj1043"}));
-      const int side = choice({"xlo", "xhi", "ylo", "yhi", "zlo", "zhi"});
-      external.emplace_back(Wall::Parameters{style, side / 2, side % 2 == 1, number(), number(), number(), number()});
+      const int axis = choice({"x", "y", "z"});
+      const bool upper = choice({"lower", "upper"}) == 1;
+      external.emplace_back(Wall::Parameters{style, axis, upper, number(), number(), number(), number()});
     } else if (keyword == "tip") {
       external.emplace_back(Tip{vector(), number(), number()});
     } else if (keyword == "moving") {

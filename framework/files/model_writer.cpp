@@ -66,8 +66,8 @@ class ModelWriter {
   void write_external(const ExternalForce* force) {
     if (const auto* wall = dynamic_cast<const Wall*>(force)) {
       const Wall::Parameters& p = wall->parameters();
-      line("wall {} {}{} {} {} {} {}", p.style == Wall::Style::lj93 ? "lj93" : "lj1043", "xyz"[p.axis],
-           p.upper ? "hi" : "lo", p.position, p.epsilon, p.sigma, p.cutoff);
+      line("wall {} {} {} {} {} {} {}", p.style == Wall::Style::lj93 ? "lj93" : "lj1043", "xyz"[p.axis],
+           p.upper ? "upper" : "lower", p.position, p.epsilon, p.sigma, p.cutoff);
     } else if (const auto* tip = dynamic_cast<const SphericalTip*>(force)) {
       const Tip& p = tip->parameters();
       line("tip {} {} {}", words(p.centre), p.radius, p.stiffness);

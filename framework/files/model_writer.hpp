@@ -7,7 +7,7 @@
 
 namespace cetane::detail {
 
-/// What each line begins with in a data file, where they follow the title.
+/// What each line begins with in a data file, where they end the header.
 inline constexpr std::string_view model_comment = "# cetane model ";
 
 /// Without what the file's own sections hold, so that editing those takes effect.

@@ -177,7 +177,7 @@ class Refusals(PeerTest):
     def assert_refused(self, target, run_file, settings, cause, advice):
         message = self.cetane("export", run_file, "--to", target, "--out", "refused",
                               *as_options(["engine.threads=1", *settings]), status=2).stderr
-        self.assertRegex(message, f"^error: .*{re.escape(cause)}.*; .*{re.escape(advice)}.*\n$")
+        self.assertRegex(message, f"^(note: .*\n)*error: .*{re.escape(cause)}.*; .*{re.escape(advice)}.*\n$")
         self.assertFalse((self.folder / "refused").exists())
 
     def test_what_neither_has_is_taken_out(self):

@@ -79,7 +79,6 @@ class Notes(ProgramTest):
                 self.run_gas(cause + mend)
 
     def test_idle_flags_are_refused(self):
-        self.assertIn("add --view", self.run_gas([], "--port", 8123, status=2))
         self.write("steering.csv", "step,temperature\n1,2\n")
         self.assertIn("has none; add one", self.run_gas([], "--replay", "steering.csv", status=2))
         self.run_gas([HEAT], "--replay", "steering.csv", "--out", "out")

@@ -30,7 +30,6 @@ class Runner {
       : arguments_(arguments),
         folder_(arguments.out, folder_stem(arguments.file.path),
                 arguments.resume ? ResultsFolder::Use::continued : ResultsFolder::Use::fresh) {
-    if (arguments.port != 0 && !arguments.view) throw InputError("--port is for the page; add --view");
     start(arguments.resume ? std::optional(resume()) : load());
   }
 
