@@ -41,7 +41,8 @@ SeriesError error_of_mean(std::vector<double> series) {
   double pair = Bounds::far;
   for (std::size_t lag = 1; lag < series.size() / 3; lag += 2) {
     pair = std::min(pair, covariance(lag) + covariance(lag + 1));
-    if (pair <= 0) break;
+    // Counts can make a pair exactly zero, and rounding must not decide what follows.
+    if (pair <= 1e-9 * variance) break;
     sum += 2 * pair;
     lag_weighted_sum += 2 * pair * (static_cast<double>(lag) + 0.5);
     window += 2;

@@ -35,6 +35,20 @@ bool is_uneven(const System& system, int axis, bool by_type) {
       waves, [](const Wave& wave) { return norm(wave.sum) > std::max(0.1 * wave.sites, 3 * std::sqrt(wave.sites)); });
 }
 
+/// Whether a force is a wall that only vapour touches.
+bool is_lid(const ExternalForce& force, const System& system) {
+  const auto* const wall = dynamic_cast<const Wall*>(&force);
+  if (wall == nullptr) return false;
+  const Wall::Parameters& place = wall->parameters();
+  const double size = detail::site_size(system.units);
+  const auto touching = std::ranges::count_if(system.positions, [&](Vec3 position) {
+    return std::abs(position[place.axis] - place.position) < place.sigma + size;
+  });
+  const double area = system.box.volume() / system.box.edges()[place.axis];
+  const double sites_a_layer = area / maths::pow(size, system.box.dimensions - 1);
+  return static_cast<double>(touching) < 0.2 * sites_a_layer;
+}
+
 class PressureTensor final : public Analysis {
  public:
   PressureTensor(const System& system, int surfaces)
@@ -91,10 +105,12 @@ class PressureTensor final : public Analysis {
     const System& system = frame.system;
     const ForceField& forces = frame.simulation->force_field();
     const auto is_frozen = [&](const Site& site) { return system.types[site.type].frozen; };
+    const auto holds_liquid = [&](const auto& force) { return !is_lid(*force, system); };
     sums[looks] = 1;
     sums[layered] = is_uneven(system, axis_, true) ? 1 : 0;
     sums[bent] = is_uneven(system, 0, false) || (axis_ == 2 && is_uneven(system, 1, false)) ? 1 : 0;
-    sums[with_solid] = !forces.external.empty() || std::ranges::any_of(system.sites, is_frozen) ? 1 : 0;
+    sums[with_solid] =
+        std::ranges::any_of(forces.external, holds_liquid) || std::ranges::any_of(system.sites, is_frozen) ? 1 : 0;
     sums[with_tail] = forces.tail ? 1 : 0;
   }
 

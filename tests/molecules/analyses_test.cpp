@@ -277,6 +277,11 @@ TEST_CASE("a surface tension says when there is no flat surface") {
   CHECK_MENTIONS(notes_in({}), "there is no surface across z");
   CHECK_MENTIONS(notes_in({6, 0, 6}), "there is no flat surface across z");
   CHECK(notes_in({0, 0, 4}).find("surface") == std::string::npos);
+  fluid.system.box.periodic[2] = false;
+  for (const double height : {8.3, 15.0}) {
+    fluid.forces.external = {std::make_shared<Wall>(Wall::Parameters{Wall::Style::lj93, 2, true, height, 1, 1, 1})};
+    CHECK((notes_in({}).find("not that of a free surface") != std::string::npos) == (height < 9));
+  }
   fluid.system.types[1].frozen = true;
   CHECK_MENTIONS(notes_in({0, 0, 4}), "not that of a free surface");
 }

@@ -110,7 +110,7 @@ struct Scene {
     }
     surface = is_above ? system.box.hi[normal] + 0.5 : system.box.lo[normal] - 0.5;
     system.box.periodic[normal] = support != Support::wall && any_of_range(0, 1) == 1;
-    if (support != Support::none && system.box.wraps(normal)) system.box.hi[normal] += any_of_range(2, 6);
+    if (support != Support::none && system.box.wraps(normal)) system.box.hi[normal] += any_of_range(4, 7);
     if (support != Support::none && support != Support::wall) add_substrate();
     thermalise(system, 1, 3);
   }
