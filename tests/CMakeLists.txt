@@ -27,6 +27,7 @@ doctest_discover_tests(cetane_tests)
 add_executable(cetane_validate validation/validate.cpp)
 cetane_target(cetane_validate)
 target_link_libraries(cetane_validate PRIVATE cetane::cetane fmt::fmt)
+target_compile_definitions(cetane_validate PRIVATE CETANE_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 add_test(NAME "short versions of the published values" COMMAND cetane_validate --short)
 
 # Debian's Python is the one that sees Debian's packages, whatever comes first on the path.

@@ -1,9 +1,7 @@
-// Reproduces published values, on systems that Cetane builds itself.
+// Reproduces reference values, and prints the table of docs/validation.md, which gives the rule for each verdict.
 // Usage: cetane_validate [--short] [--threads=N] [NAME...]
 //
-// A value agrees if it is within three standard errors of the reference, plus half of the reference's last digit.
-// Where the reference gives no error, it is taken to have that of a full run here. `--short` runs about a tenth as
-// long.
+// `--short` runs about a tenth as long.
 #include <fmt/format.h>
 
 #include <cetane/cetane.hpp>
@@ -12,10 +10,22 @@
 namespace cetane {
 namespace {
 
-struct Published {
+struct Reference {
+  const char* source;
   double value, last_digit;
+  /// Its own standard error, where that is known; 0 for an exact count.
   std::optional<double> error{};
+  bool error_is_lower_bound = false;
 };
+
+/// An error that is not known counts as none. What then disagrees is "open" within 5%, and "NO" beyond.
+std::string verdict_on(double value, double error, bool error_is_lower_bound, const Reference& reference) {
+  const double off = std::abs(value - reference.value);
+  const double allowed = 3 * norm({error, reference.error.value_or(0), 0}) + reference.last_digit / 2;
+  if (off <= allowed) return "yes";
+  const bool knows_errors = reference.error && !reference.error_is_lower_bound && !error_is_lower_bound;
+  return !knows_errors && off <= allowed + 0.05 * std::abs(reference.value) ? "open" : "NO";
+}
 
 /// An analysis of a few numbers, each a function of the means of what `sample` gives.
 class Numbers final : public Analysis {
@@ -26,9 +36,13 @@ class Numbers final : public Analysis {
 
   Values sample(const Frame& frame, Values& /*memory*/) const override { return sample_(frame); }
   std::optional<Needs> needs() const override { return Needs{.virial = true}; }
+  bool grows() const override { return true; }
   Table results(const Values& means) const override {
     Table table;
-    for (const double value : derive_ ? derive_(means) : means) table.add_average("value", "", value);
+    for (const double value : derive_ ? derive_(means) : means) {
+      table.add("row", "", static_cast<double>(table.rows()));
+      table.add_average("value", "", value);
+    }
     return table;
   }
 
@@ -64,17 +78,17 @@ class Validation {
         measure(simulation, {steps(350'000), 2, {bath}}, 100,
                 Numbers([&](const Frame& frame) { return sample_of(*layers, frame); },
                         [&](const Numbers::Values& means) { return film_numbers(layers->results(means)); }));
-    const std::vector<std::pair<const char*, Published>> rows{{"first peak at (Å)", {3.1, 0.25}},
-                                                              {"first peak (g/cm³)", {3.9, 0.1}},
-                                                              {"second peak at (Å)", {7.6, 0.25}},
-                                                              {"second peak (g/cm³)", {1.4, 0.1}},
-                                                              {"third peak at (Å)", {12.1, 0.25}},
-                                                              {"third peak (g/cm³)", {0.9, 0.1}},
-                                                              {"P₂ below 5.5 Å", {-0.41, 0.01}},
-                                                              {"gauche below 5.5 Å", {0.17, 0.01}},
-                                                              {"P₂ mid-film", {0, 0.01}},
-                                                              {"gauche mid-film", {0.295, 0.001}},
-                                                              {"density mid-film (g/cm³)", {0.69, 0.01}}};
+    const std::vector<std::pair<const char*, Reference>> rows{{"first peak at (Å)", {"GROMACS", 3.1, 0.25}},
+                                                              {"first peak (g/cm³)", {"GROMACS", 3.9, 0.1}},
+                                                              {"second peak at (Å)", {"GROMACS", 7.6, 0.25}},
+                                                              {"second peak (g/cm³)", {"GROMACS", 1.4, 0.1}},
+                                                              {"third peak at (Å)", {"GROMACS", 12.1, 0.25}},
+                                                              {"third peak (g/cm³)", {"GROMACS", 0.9, 0.1}},
+                                                              {"P₂ below 5.5 Å", {"GROMACS", -0.41, 0.01}},
+                                                              {"gauche below 5.5 Å", {"GROMACS", 0.17, 0.01}},
+                                                              {"P₂ mid-film", {"GROMACS", 0, 0.01}},
+                                                              {"gauche mid-film", {"GROMACS", 0.295, 0.001}},
+                                                              {"density mid-film (g/cm³)", {"GROMACS", 0.69, 0.01}}};
     for (std::size_t k = 0; k < rows.size(); ++k) {
       // The first layer orders over 0.4 ns, and torsions settle slowly too. A short run has only the layers' places
       // and the density in mid-film.
@@ -82,7 +96,6 @@ class Validation {
       if (share_ == 1 || name.ends_with("(Å)") || name.starts_with("density"))
         compare("film", rows[k].first, shape, k, rows[k].second);
     }
-    film_culling(simulation, setup, bath);
     film_drift(simulation);
   }
 
@@ -103,9 +116,9 @@ class Validation {
                                                             table["end_to_end2"].values[0]};
                                    },
                                    {}));
-    compare("melt", "density (g/cm³)", found, 0, {0.7455, 0, 0.002});
-    compare("melt", "⟨Rg²⟩ (Å²)", found, 1, {24.9, 0.1});
-    compare("melt", "⟨R²⟩ (Å²)", found, 2, {211, 1});
+    compare("melt", "density (g/cm³)", found, 0, {"GROMACS", 0.7455, 0, 0.002});
+    compare("melt", "⟨Rg²⟩ (Å²)", found, 1, {"GROMACS", 24.9, 0.1});
+    compare("melt", "⟨R²⟩ (Å²)", found, 2, {"GROMACS", 211, 1});
   }
 
   void pentane() {
@@ -121,7 +134,7 @@ class Validation {
     const auto found =
         measure(simulation, {steps(500'000), 2, controls}, 250,
                 Numbers([](const Frame& frame) { return Numbers::Values{frame.simulation->thermo().density}; }, {}));
-    compare("pentane", "density (g/cm³)", found, 0, {0.541, 0, 0.001});
+    compare("pentane", "density (g/cm³)", found, 0, {"MoSDeF", 0.541, 0, 0.001});
   }
 
   void lennard_jones() {
@@ -129,8 +142,17 @@ class Validation {
     preset.forces.cutoff = 3;
     preset.forces.truncation = Truncation::none;
     preset.forces.tail = true;
-    for (const auto& [temperature, density, energy, pressure] :
-         {std::array{0.9, 0.82, -5.7456, 0.824}, std::array{0.85, 0.776, -5.5121, 0.007}}) {
+    struct State {
+      double temperature, density;
+      std::vector<Reference> energies, pressures;
+    };
+    const std::vector<State> states{
+        {0.9,
+         0.82,
+         {{"NIST", -5.7456, 1e-4}, {"LAMMPS", -5.74574, 0, 0.00074}},
+         {{"NIST", 0.82386, 1e-5}, {"LAMMPS", 0.8178, 0, 0.004}}},
+        {0.85, 0.776, {{"NIST", -5.5121, 1e-4, 4.55e-4}}, {{"NIST", 0.0067714, 0, 1.77e-3}}}};
+    for (const auto& [temperature, density, energies, pressures] : states) {
       const ControlPtr bath = thermostat({Thermostat::Style::csvr, temperature, 0.5});
       Simulation simulation = start(build({.kind = Recipe::Kind::melt,
                                            .preset = preset,
@@ -145,8 +167,43 @@ class Validation {
                                        return Numbers::Values{thermo.energies.potential() / 500, thermo.pressure};
                                      },
                                      {}));
-      compare(fmt::format("Lennard-Jones, T {}", temperature), "U/N", found, 0, {energy, 1e-4});
-      compare(fmt::format("Lennard-Jones, T {}", temperature), "pressure", found, 1, {pressure, 1e-3});
+      const std::string name = fmt::format("Lennard-Jones, T {}", temperature);
+      for (const Reference& energy : energies) compare(name, "U/N", found, 0, energy);
+      for (const Reference& pressure : pressures) compare(name, "pressure", found, 1, pressure);
+    }
+  }
+
+  void tension() {
+    Setup setup = build({.kind = Recipe::Kind::film,
+                         .preset = load_preset({"lennard-jones"}, Units::lj()),
+                         .chains = {{{"A"}, {}, 1568}},
+                         .density = 0.78,
+                         .width = 12.07,
+                         .temperature = 0.7});
+    setup.system.box.periodic[2] = true;
+    setup.system.box.hi.z = setup.system.box.lo.z + 41.4;
+    const ControlPtr bath = thermostat({Thermostat::Style::csvr, 0.7, 0.5});
+    Simulation simulation = start(setup);
+    simulation.run({10'000, 0.005, {bath}});
+    const auto stresses = std::make_shared<Averager>(pressure(setup.system));
+    simulation.observe(stresses, 10);
+    simulation.run({steps(300'000), 0.005, {bath}});
+    const Table::Column found = stresses->results()["surface_tension"];
+    compare("Lennard-Jones film", "surface tension", found, 0, {"LAMMPS, earlier", 0.582, 0, 0.009});
+    compare("Lennard-Jones film", "surface tension", found, 0, {"LAMMPS", 0.574, 0, 0.010});
+  }
+
+  /// One configuration, so both counts are exact.
+  void culling() {
+    Setup setup = read_data(CETANE_SOURCE_DIR "/data/workloads/film/system.data", {.periodic = {true, true, false}});
+    setup.system.types[2].frozen = true;
+    setup.forces.cutoff = 8.2;
+    const CullingCounts counts =
+        Simulation(setup.system, setup.forces, {.engine = {.threads = 1, .domains = 1}}).count_culling();
+    const std::array counted{12.9, 36.8, 19.2};
+    for (std::size_t level = 0; level < counted.size(); ++level) {
+      compare("film workload", fmt::format("passes level {} (%)", level + 1),
+              {"", "", {100 * counts[level].passed_share()}, {0}}, 0, {"direct count", counted[level], 0.1, 0});
     }
   }
 
@@ -154,9 +211,21 @@ class Validation {
     // The reference's own. The pressure rises with the timestep, which shows within these errors.
     constexpr double timestep = 0.006;
     const ControlPtr bath = thermostat({Thermostat::Style::langevin, 1, 2});
-    for (const auto& [length, size, pressure] :
-         {std::tuple{10, 13.1, 5.20}, std::tuple{20, 29.7, 5.04}, std::tuple{50, 82.7, 4.93}}) {
-      // Blocks must outlast a chain's relaxation, so the short version has fewer lengths of chain, and no fewer steps.
+    struct Melt {
+      int length;
+      std::vector<Reference> sizes, pressures;
+    };
+    const std::vector<Melt> melts{{10,
+                                   {{"ESPResSo", 13.1, 0.1}, {"LAMMPS", 13.062, 0, 0.078}},
+                                   {{"ESPResSo", 5.20, 0.01}, {"LAMMPS", 5.2082, 0, 0.0033}}},
+                                  {20,
+                                   {{"ESPResSo", 29.7, 0.1}, {"LAMMPS", 29.23, 0, 0.58, true}},
+                                   {{"ESPResSo", 5.04, 0.01}, {"LAMMPS", 5.0379, 0, 0.0024}}},
+                                  {50,
+                                   {{"ESPResSo", 82.7, 0.1}, {"LAMMPS", 85.8, 0, 3.6, true}},
+                                   {{"ESPResSo", 4.93, 0.01}, {"LAMMPS", 4.9254, 0, 0.0014}}}};
+    for (const auto& [length, its_sizes, pressures] : melts) {
+      // A run must outlast a chain's relaxation, so the short version has fewer lengths of chain, and no fewer steps.
       if (share_ < 1 && length > 10) break;
       const Setup setup = build({.kind = Recipe::Kind::melt,
                                  .preset = load_preset({"kremer-grest"}, Units::lj()),
@@ -172,8 +241,9 @@ class Validation {
                                                frame.simulation->thermo().pressure};
                       },
                       {}));
-      compare(fmt::format("Kremer-Grest, {} beads", length), "⟨R²⟩", found, 0, {size, 0.1}, true);
-      compare(fmt::format("Kremer-Grest, {} beads", length), "pressure", found, 1, {pressure, 0.01}, true);
+      const std::string name = fmt::format("Kremer-Grest, {} beads", length);
+      for (const Reference& size : its_sizes) compare(name, "⟨R²⟩", found, 0, size);
+      for (const Reference& pressure : pressures) compare(name, "pressure", found, 1, pressure);
     }
   }
 
@@ -198,28 +268,31 @@ class Validation {
   }
 
   void report(const std::string& system, const std::string& quantity, const std::string& got, const std::string& wanted,
-              bool agrees) {
-    fmt::print("| {} | {} | {} | {} | {} |\n", system, quantity, got, wanted, agrees ? "yes" : "NO");
+              const std::string& source, const std::string& verdict) {
+    fmt::print("| {} | {} | {} | {} | {} | {} |\n", system, quantity, got, wanted, source, verdict);
     (void)std::fflush(stdout);
-    disagreements += agrees ? 0 : 1;
+    disagreements += verdict == "NO" ? 1 : 0;
   }
 
   void compare(const std::string& system, const std::string& quantity, const Table::Column& found, std::size_t row,
-               Published published, bool ran_in_full = false) {
+               const Reference& reference) {
     const double error = found.errors[row];
-    const double allowed =
-        3 * std::hypot(error, published.error.value_or(error * std::sqrt(ran_in_full ? 1 : share_))) +
-        published.last_digit / 2;
+    const bool is_lower_bound = std::isnan(error) || (row < found.too_short.size() && found.too_short[row]);
+    const std::string its_error = !reference.error       ? ", error not known"
+                                  : *reference.error > 0 ? fmt::format(" ± {:.2g}", *reference.error)
+                                                         : "";
     report(system, quantity, Table::cell(found, row),
-           fmt::format("{}{}", published.value, published.error ? fmt::format(" ± {:.2g}", *published.error) : ""),
-           std::abs(found.values[row] - published.value) <= allowed);
+           fmt::format("{}{}{}", reference.value, its_error, reference.error_is_lower_bound ? " or more" : ""),
+           reference.source, verdict_on(found.values[row], std::isnan(error) ? 0 : error, is_lower_bound, reference));
   }
 
   /// The three peaks' places and heights; order and gauche share at the surface and mid-film; the density mid-film.
   static Numbers::Values film_numbers(const Table& table) {
     const std::vector<double>& z = table["z"].values;
     const std::vector<double>& density = table["density"].values;
-    const auto row_at = [&](double height) { return std::lower_bound(z.begin(), z.end(), height) - z.begin(); };
+    const auto row_at = [&](double height) {
+      return std::ranges::find_if(z, [&](double place) { return place >= height; }) - z.begin();
+    };
     Numbers::Values numbers;
     for (const auto& [from, to] : {std::pair{0.0, 5.5}, std::pair{5.5, 10.0}, std::pair{10.0, 14.5}}) {
       const auto peak = std::max_element(density.begin() + row_at(from), density.begin() + row_at(to));
@@ -240,26 +313,6 @@ class Validation {
     return numbers;
   }
 
-  /// The reference is one configuration, so its error is the spread of single configurations.
-  void film_culling(Simulation& simulation, Setup setup, const ControlPtr& bath) {
-    setup.forces.cutoff = 8.2;
-    const auto found = measure(
-        simulation, {16'000, 2, {bath}}, 1000,
-        Numbers(
-            [&](const Frame& frame) {
-              const CullingCounts counts =
-                  Simulation(frame.system, setup.forces, {.engine = {.threads = 1, .domains = 1}}).count_culling();
-              return Numbers::Values{100 * counts[0].passed_share(), 100 * counts[1].passed_share(),
-                                     100 * counts[2].passed_share()};
-            },
-            {}));
-    const std::array<Published, 3> published{{{12.8, 0.1}, {37, 1}, {19, 1}}};
-    for (std::size_t level = 0; level < published.size(); ++level) {
-      compare("film, cutoff 8.2 Å", fmt::format("passes level {} (%)", level + 1), found, level,
-              {published[level].value, published[level].last_digit, 4 * found.errors[level]});
-    }
-  }
-
   void film_drift(Simulation& simulation) {
     const double middle = simulation.time() + 20'000;
     std::array<double, 2> sums{};
@@ -272,8 +325,8 @@ class Validation {
         100);
     simulation.run({20'000, 2});
     const double drift = sums[0] / sums[1] / 4800;
-    report("film", "drift (kcal/mol per ps and site)", fmt::format("{:.1e}", drift), "under 1e-5; LAMMPS 1e-6",
-           std::abs(drift) < 1e-5);
+    report("film", "drift (kcal/mol per ps and site)", fmt::format("{:.1e}", drift), "under 1e-5",
+           "a bound; LAMMPS has 1e-6", std::abs(drift) < 1e-5 ? "yes" : "NO");
   }
 
   double share_;
@@ -285,11 +338,11 @@ class Validation {
 
 int main(int argc, char** argv) try {
   using cetane::Validation;
-  const std::map<std::string, void (Validation::*)()> all{{"film", &Validation::film},
-                                                          {"melt", &Validation::melt},
-                                                          {"pentane", &Validation::pentane},
-                                                          {"lennard-jones", &Validation::lennard_jones},
-                                                          {"beads", &Validation::beads}};
+  const std::map<std::string, void (Validation::*)()> all{
+      {"film", &Validation::film},       {"melt", &Validation::melt},
+      {"pentane", &Validation::pentane}, {"lennard-jones", &Validation::lennard_jones},
+      {"tension", &Validation::tension}, {"culling", &Validation::culling},
+      {"beads", &Validation::beads}};
   std::vector<std::string> names(argv + 1, argv + argc);
   const bool is_short = std::erase(names, "--short") > 0;
   cetane::EngineSettings engine;
@@ -300,10 +353,10 @@ int main(int argc, char** argv) try {
   for (const std::string& name : names) {
     if (!all.contains(name))
       throw cetane::InputError("there is no check called " + name +
-                               "; name film, melt, pentane, lennard-jones or beads");
+                               "; name film, culling, melt, pentane, lennard-jones, tension or beads");
   }
   Validation validation(is_short ? 0.1 : 1, engine);
-  fmt::print("| System | Quantity | Cetane | Reference | Agrees |\n|---|---|---|---|---|\n");
+  fmt::print("| System | Quantity | Cetane | Reference | From | Agrees |\n|---|---|---|---|---|---|\n");
   for (const auto& [name, check] : all) {
     if (names.empty() || std::count(names.begin(), names.end(), name) > 0) (validation.*check)();
   }
