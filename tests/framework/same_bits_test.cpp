@@ -11,9 +11,18 @@ namespace cetane::test {
 namespace {
 
 struct Study {
-  Setup setup = draw_system();
-  std::vector<Stage> stages = draw_stages(setup);
-  std::vector<AnalysisPtr> analyses = draw_analyses(setup);
+  Study() {
+    if (one_in(5)) {
+      std::tie(setup, stages) = draw_slow_approach();
+    } else {
+      stages = draw_stages(setup = draw_system());
+    }
+    analyses = draw_analyses(setup);
+  }
+
+  Setup setup;
+  std::vector<Stage> stages;
+  std::vector<AnalysisPtr> analyses;
   int analysis_interval = draw(3, 20);
   Precision precision = one_in(4) ? Precision::full : Precision::mixed;
 };

@@ -63,7 +63,7 @@ class MoleculeDrag final : public Control {
   void act(Simulation& simulation, const Clock& /*clock*/, std::vector<double>& /*memory*/) const override {
     const auto [sum] = simulation.sum<1>([](const Sites& sites, ExactSums<1>& sums) {
       for (std::size_t first = 0; first < sites.size; first += sites.traits(first).molecule_size)
-        sums.add({sites.centre_of_mass(first).x});
+        sums.add({norm(sites.centre_of_mass(first))});
     });
     simulation.visit([change = 1e-7 * sum](const Sites& sites) {
       for (std::size_t i = 0; i < sites.size; ++i) sites.velocities[0][i] *= sites.traits(i).frozen ? 1 : 1 - change;
@@ -139,6 +139,10 @@ void draw_external_forces(Setup& setup) {
   }
 }
 
+bool has_wall(const ForceField& forces) {
+  return std::ranges::any_of(forces.external, [](const auto& force) { return dynamic_cast<const Wall*>(force.get()); });
+}
+
 ControlPtr draw_thermostat(const Box& box) {
   Thermostat settings{static_cast<Thermostat::Style>(draw(0, 3)), 0.5 * draw(1, 3), 0.02 * draw(1, 20)};
   if (one_in(3)) settings.final_temperature = 2;
@@ -166,7 +170,7 @@ std::vector<ControlPtr> draw_controls(Simulation& simulation) {
   if (one_in(4)) controls.push_back(body_force(draw_vector(2, box), toss() ? std::vector{0} : std::vector<int>()));
   if (one_in(6)) controls.push_back(stadium({box.lo.x + 2, box.lo.y + 2, 2, 1.5, 3}));
   if (one_in(6)) controls.push_back(strain(draw_vector(0.06, box)));
-  if (one_in(6)) controls.push_back(std::make_shared<MoleculeDrag>());
+  if (one_in(3)) controls.push_back(std::make_shared<MoleculeDrag>());
   std::erase_if(controls, [&](const ControlPtr& control) {
     return !failure_of([&] { simulation.check({1, 0.002, {control}}); }).empty();
   });
@@ -191,11 +195,11 @@ Setup draw_system() {
     // A rigid chain could not be fitted between two pins.
     std::erase_if(system.bonds, [&](const Bond& bond) { return system.type_of(bond.sites[1]).frozen; });
   }
-  // Some have left already.
-  for (int strays = is_gas && system.box.is_open(2) ? draw(0, 5) : 0; strays > 0; --strays)
-    system.positions[system.size() - strays].z += 20 * strays;
   draw_potentials(setup.forces, system.box);
   draw_external_forces(setup);
+  // Some have left already.
+  for (int strays = is_gas && system.box.is_open(2) && !has_wall(setup.forces) ? draw(0, 5) : 0; strays > 0; --strays)
+    system.positions[system.size() - strays].z += 20 * strays;
   thermalise(system, one_in(3) ? 0.02 : draw(1, 3), 5);
   return setup;
 }
@@ -204,8 +208,28 @@ std::vector<Stage> draw_stages(const Setup& setup) {
   Simulation simulation(setup.system, setup.forces, {.engine = {.threads = 1}});
   std::vector<Stage> stages(draw(1, 4));
   for (Stage& stage : stages)
-    stage = one_in(8) ? Stage{} : Stage{draw(1, 80), 0.001 * draw(1, 3), draw_controls(simulation)};
+    stage = one_in(8) ? Stage{} : Stage{draw(1, one_in(5) ? 160 : 60), 0.001 * draw(1, 3), draw_controls(simulation)};
   return stages;
+}
+
+std::pair<Setup, std::vector<Stage>> draw_slow_approach() {
+  Setup setup = lattice_fluid({draw(5, 8), 5, 5}, 0.1 * draw(19, 28), draw(1, 999));
+  System& system = setup.system;
+  system.types.push_back({2, "F", true});
+  setup.forces.set_pair(frozen_type, frozen_type, LennardJones{0.8, 0.9});
+  // Between the rows, where they run into nothing.
+  const double spacing = system.box.edges().y / 5;
+  for (int row = draw(1, 4); row > 0; --row)
+    system.add_site(frozen_type, system.box.lo + spacing * Vec3{0.1 * draw(0, 40), 1.0 * row, 2});
+  thermalise(system, 0.001, 5);
+  std::vector<Stage> stages;
+  for (int turns = draw(1, 3); turns > 0; --turns) {
+    const double way = turns % 2 == 0 ? 1 : -1;
+    stages.push_back({draw(3, 30), 0.004, {drive({{frozen_type}, {way * draw(5, 15), 0, 0}})}});
+    stages.push_back({draw(10, 25), 0.01, {body_force({-way * 30, 0, 0})}});
+    stages.push_back({3, 0.001, {thermostat({Thermostat::Style::langevin, 0, 1e-5})}});
+  }
+  return {setup, stages};
 }
 
 std::vector<std::shared_ptr<const Analysis>> draw_analyses(const Setup& setup) {

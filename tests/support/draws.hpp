@@ -21,6 +21,9 @@ Setup draw_system();
 /// A stage of no steps stands for a minimisation.
 std::vector<Stage> draw_stages(const Setup& setup);
 
+/// A few frozen sites and a cold gas, moved towards each other in turns, so that each uses up a part of the skin.
+std::pair<Setup, std::vector<Stage>> draw_slow_approach();
+
 /// Those of all kinds that the system allows.
 std::vector<std::shared_ptr<const Analysis>> draw_analyses(const Setup& setup);
 
