@@ -166,6 +166,13 @@ std::vector<Measurement> plan_measurements(const AnalyseArguments& arguments, co
   return measurements;
 }
 
+std::optional<Box> box_of_tethers(const ForceField& forces) {
+  for (const auto& force : forces.external) {
+    if (const auto* tethers = dynamic_cast<const Tethers*>(force.get())) return tethers->parameters().box;
+  }
+  return {};
+}
+
 void measure(Frames& frames, const ForceField& forces, const SimulationOptions& options,
              std::vector<Measurement>& measurements) {
   std::int64_t previous = -1;
@@ -175,7 +182,8 @@ void measure(Frames& frames, const ForceField& forces, const SimulationOptions& 
     for (auto& [plan, averager, stride] : measurements) {
       if (when.step < plan.first_step || (previous >= 0 && when.step / stride == previous / stride)) continue;
       if (plan.analysis->needs() && !simulation)
-        simulation.emplace(frames.system(), forces, options, Progress{.stage_first_time = when.time});
+        simulation.emplace(frames.system(), forces, options,
+                           Progress{.stage_first_time = when.time, .first_box = box_of_tethers(forces)});
       averager.add(
           {frames.system(), when.time, simulation ? &*simulation : nullptr, frames.trajectory()->has_velocities()});
     }

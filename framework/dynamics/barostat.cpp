@@ -36,16 +36,13 @@ Vec3 resting_point(Simulation& simulation) {
 
 /// Whether a molecule ties frozen sites to an image of theirs, from which a scaling would move them.
 bool has_bridge(Simulation& simulation, Vec3 scaled) {
-  const detail::Scaling scaling{resting_point(simulation), true, true};
+  const detail::Scaling scaling{resting_point(simulation), scaled, true, true};
   const Box& box = simulation.box();
   return simulation.sum<1>([&](const Sites& sites, ExactSums<1>& bridges) {
-    std::size_t end = 0;
-    Vec3 first_handle;
-    scaling.for_each_site(sites, box, [&](std::size_t i, Vec3 handle) {
-      if (i == end) std::tie(end, first_handle) = std::pair(i + sites.traits(i).molecule_size, handle);
-      const Vec3 apart = times(scaled, handle - first_handle);
-      bridges.add({box.nearest_image(apart) == apart ? 0.0 : 1.0});
-    });
+    for (std::size_t first = 0, end = 0; first < sites.size; first = end) {
+      end = first + sites.traits(first).molecule_size;
+      bridges.add({scaling.hold_on(sites, first, end, box).bridges ? 1.0 : 0.0});
+    }
   })[0] > 0;
 }
 
@@ -89,7 +86,7 @@ Push push_on_box(Simulation& simulation, const detail::Scaling& scaling, Vec3 sc
           sums.add({0, 0, to_energy * mass * norm2(times(scaled, velocity))});
         });
       },
-      Needs{.virial = true, .frozen_forces = scaling.holds_frozen, .potential_alone = true});
+      Needs{.virial = true, .frozen_forces = scaling.holds_frozen}, Forces::potential);
   const auto along_scaled = [&](const Tensor& tensor) { return dot(scaled, {tensor[0], tensor[1], tensor[2]}); };
   const Evaporation gone = simulation.evaporation();
   const double thermal =
@@ -155,8 +152,8 @@ class CellRescaling final : public Control {
   void act(Simulation& simulation, const Clock& clock, std::vector<double>& stored) const override {
     detail::Remembered<Memory> memory(stored);
     if (memory->holds_frozen != 0) follow_frozen_sites(simulation, memory->centre);
-    const detail::Scaling scaling{memory->centre, memory->by_molecule != 0, memory->holds_frozen != 0, true};
     const Vec3 scaled = scaled_axes(simulation.box());
+    const detail::Scaling scaling{memory->centre, scaled, memory->by_molecule != 0, memory->holds_frozen != 0, true};
     const auto grow = [&](double by) { scaling.apply(simulation, maths::expm1(by / norm2(scaled)) * scaled); };
     const double volume = simulation.box().volume();
     const Push push = push_on_box(simulation, scaling, scaled);

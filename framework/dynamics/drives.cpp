@@ -71,21 +71,30 @@ class RigidDrive final : public Control {
     double load_direction = 0;
   };
 
-  /// +1 or −1. Along a periodic axis heights are angles, and their means are taken on the circle.
+  /// +1 or −1. Along a periodic axis heights are angles, with means on the circle, and the way must not lead through
+  /// the other frozen sites.
   double towards_mobile_sites(Simulation& simulation) const {
     const Box& box = simulation.box();
     const int axis = box.dimensions - 1;
     const double turn = 2 * std::numbers::pi / box.edges()[axis];
-    const auto [own_x, own_y, mobile_x, mobile_y] = simulation.sum<4>([&](const Sites& sites, ExactSums<4>& sums) {
-      for (std::size_t i = 0; i < sites.size; ++i) {
-        const double height = sites.position(i)[axis] - box.lo[axis];
-        const auto [x, y] =
-            box.wraps(axis) ? std::pair(maths::cos(turn * height), maths::sin(turn * height)) : std::pair(1.0, height);
-        if (group_.has(sites.traits(i).type)) sums.add({x, y, 0, 0});
-        if (!sites.traits(i).frozen) sums.add({0, 0, x, y});
-      }
-    });
-    return own_y * mobile_x > mobile_y * own_x ? -1 : 1;
+    const auto mean_height = [&](const auto& chosen) -> std::optional<double> {
+      const auto [count, height, x, y] = simulation.sum<4>([&](const Sites& sites, ExactSums<4>& sums) {
+        for (std::size_t i = 0; i < sites.size; ++i) {
+          const double z = sites.position(i)[axis];
+          if (chosen(sites.traits(i))) sums.add({1, z, maths::cos(turn * z), maths::sin(turn * z)});
+        }
+      });
+      if (count == 0) return {};
+      return box.wraps(axis) ? maths::atan2(y, x) / turn : height / count;
+    };
+    const double own = mean_height([&](const SiteTraits& site) { return group_.has(site.type); }).value_or(0);
+    const double mobile = mean_height([](const SiteTraits& site) { return !site.frozen; }).value_or(own);
+    if (!box.wraps(axis)) return mobile < own ? -1 : 1;
+    const auto others = mean_height([&](const SiteTraits& site) { return site.frozen && !group_.has(site.type); });
+    const auto above = [&, edge = box.edges()[axis]](double z) {
+      return z - own - edge * std::floor((z - own) / edge);
+    };
+    return above(mobile) < above(others.value_or(own + box.edges()[axis] / 2)) ? 1 : -1;
   }
 
   void set_velocity(Simulation& simulation, Vec3 velocity) const {

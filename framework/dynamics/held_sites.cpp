@@ -21,16 +21,21 @@ std::optional<Spread> spread_along(int axis, Held kind, Simulation& simulation) 
 
   std::sort(places.begin(), places.end());
   const double edge = box.edges()[axis];
-  double widest = places.front() + edge - places.back();
-  double next_widest = 0;
-  double middle = (places.front() + places.back()) / 2;
-  for (std::size_t k = 1; k < places.size(); ++k) {
-    const double gap = places[k] - places[k - 1];
-    next_widest = std::max(next_widest, std::min(gap, widest));
-    if (gap > widest) std::tie(widest, middle) = std::pair(gap, places[k] + (edge - gap) / 2);
+  // Gap k lies below place k, and the first goes round the box.
+  std::vector<double> widths{places.front() + edge - places.back()};
+  for (std::size_t k = 1; k < places.size(); ++k) widths.push_back(places[k] - places[k - 1]);
+  std::vector<std::pair<std::size_t, double>> filling(widths.size());
+  for (std::size_t k = 0; k < widths.size(); ++k) filling[k].second = widths[k];
+  for (SiteIndex site = 0; site < system.size(); ++site) {
+    const auto above = std::upper_bound(places.begin(), places.end(), box.wrap(system.positions[site])[axis]);
+    filling[(above - places.begin()) % places.size()].first += system.type_of(site).frozen ? 0 : 1;
   }
+  const auto fullest = std::max_element(filling.begin(), filling.end()) - filling.begin();
+  const double middle = places[fullest] + (edge - widths[fullest]) / 2;
+  widths.push_back(0);
+  std::partial_sort(widths.begin(), widths.begin() + 2, widths.end(), std::greater<>());
   const double cutoff = simulation.force_field().cutoff;
-  return Spread{middle, widest < std::clamp(1.5 * next_widest, cutoff / 2, cutoff)};
+  return Spread{middle, widths[0] < std::clamp(1.5 * widths[1], cutoff / 2, cutoff)};
 }
 
 Bounds frozen_bounds(Simulation& simulation, Vec3 near) {

@@ -7,7 +7,7 @@ namespace cetane::detail {
 
 /// Sites along one periodic axis, which is a circle. Neither the origin nor their images have a say.
 struct Spread {
-  double middle;  ///< opposite the widest gap
+  double middle;  ///< opposite the gap that holds the most mobile sites, which is the one to squeeze
   bool spans;     ///< whether they close on themselves, as a crystal does, with no gap that stands out
 };
 

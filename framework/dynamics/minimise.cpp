@@ -103,7 +103,10 @@ void Simulation::minimise(const Minimisation& settings) {
   ForceField forces = force_field();
   forces.rigid_bonds = false;
   Simulation copy(std::move(start), std::move(forces), options(),
-                  Progress{.step = step(), .stage_first_step = step(), .stage_first_time = time()});
+                  Progress{.step = step(),
+                           .stage_first_step = step(),
+                           .stage_first_time = time(),
+                           .first_box = state_->progress.first_box});
   state_->last_minimisation = descend(copy, settings);
   const std::vector<Vec3>& positions = copy.system().positions;
   displace(box(), [&](const Sites& sites) {

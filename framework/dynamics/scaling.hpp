@@ -8,6 +8,7 @@ namespace cetane::detail {
 /// Each site is carried by a point, its handle, and the handles scale with the box.
 struct Scaling {
   Vec3 centre;                ///< which stays where it is
+  Vec3 axes{1, 1, 1};         ///< 1 for each that changes
   bool by_molecule = false;   ///< the handle is the centre of mass, and not the site itself
   bool holds_frozen = false;  ///< frozen sites, and the molecules that hold any, go with their image of the centre
   bool slows_bodies = false;  ///< as their room grows, which keeps their volume in phase space
@@ -18,22 +19,37 @@ struct Scaling {
     return box;
   }
 
+  Vec3 image_of_centre(Vec3 near, const Box& box) const {
+    return centre + times(axes, near - centre - box.nearest_image(near - centre));
+  }
+
+  /// How frozen sites hold a body.
+  struct Hold {
+    std::optional<Vec3> at;
+    bool bridges = false;  ///< whether they do on both sides of the gap, so that it must stretch with that
+  };
+  Hold hold_on(const Sites& sites, std::size_t first, std::size_t end, const Box& box) const {
+    Hold hold;
+    for (std::size_t i = first; i < end && holds_frozen; ++i) {
+      if (!sites.traits(i).frozen) continue;
+      const Vec3 image = image_of_centre(sites.position(i), box);
+      const Vec3 apart = image - hold.at.value_or(image);
+      hold = {image, hold.bridges || box.nearest_image(apart) != apart};
+    }
+    return hold;
+  }
+
   /// Calls `each(site, handle)`.
   template <class Each>
   void for_each_site(const Sites& sites, const Box& box, Each each) const {
-    const auto image_of_centre = [&](std::size_t i) {
-      const Vec3 apart = sites.position(i) - centre;
-      return centre + (apart - box.nearest_image(apart));
-    };
     for (std::size_t first = 0, end = 0; first < sites.size; first = end) {
       end = first + (by_molecule ? sites.traits(first).molecule_size : 1);
-      std::size_t anchor = holds_frozen ? first : end;
-      while (anchor < end && !sites.traits(anchor).frozen) ++anchor;
-      const bool held = anchor < end;
-      const Vec3 handle = held          ? image_of_centre(anchor)
-                          : by_molecule ? sites.centre_of_mass(first)
-                                        : sites.position(first);
-      for (std::size_t i = first; i < end; ++i) each(i, held && sites.traits(i).frozen ? image_of_centre(i) : handle);
+      const Hold hold = hold_on(sites, first, end, box);
+      const Vec3 handle = hold.at ? *hold.at : by_molecule ? sites.centre_of_mass(first) : sites.position(first);
+      for (std::size_t i = first; i < end; ++i) {
+        const Vec3 own = sites.position(i);
+        each(i, hold.at && sites.traits(i).frozen ? image_of_centre(own, box) : hold.bridges ? own : handle);
+      }
     }
   }
 

@@ -28,6 +28,17 @@ std::uint64_t derived_seed(std::uint64_t seed, std::uint64_t stage, std::uint64_
   return seed * 0x9e3779b97f4a7c15U ^ (stage << 20U | control);
 }
 
+/// The box may have been given more room since they were made, which stretches nothing.
+void anchor_tethers(ForceField& forces, const Box& box) {
+  for (auto& force : forces.external) {
+    const auto* tethers = dynamic_cast<const Tethers*>(force.get());
+    if (tethers == nullptr) continue;
+    Tethers::Parameters parameters = tethers->parameters();
+    parameters.box = box;
+    force = std::make_shared<Tethers>(std::move(parameters));
+  }
+}
+
 }  // namespace
 
 Simulation::State::State(System its_system, ForceField forces, const SimulationOptions& its_options,
@@ -39,6 +50,7 @@ Simulation::State::State(System its_system, ForceField forces, const SimulationO
   validate(system);
   validate(forces, system);
   if (!its_progress) make_molecules_whole(system);
+  anchor_tethers(forces, progress.first_box.emplace(Box(progress.first_box.value_or(system.box))));
   mobile_sites.resize(system.types.size());
   for (SiteIndex site = 0; site < system.size(); ++site) {
     const SiteType& type = system.type_of(site);
@@ -266,15 +278,16 @@ Progress Simulation::progress(bool with_observers) {
   return progress;
 }
 
-void Simulation::visit_on_threads(const std::function<void(const Sites&, int)>& visitor, std::optional<Needs> needs) {
+void Simulation::visit_on_threads(const std::function<void(const Sites&, int)>& visitor, std::optional<Needs> needs,
+                                  Forces forces) {
   state_->touch();
   if (needs) state_->engine->evaluate(*needs);
   using Shown = detail::ForcesShown;
-  state_->engine->visit(visitor, !needs ? Shown::none : needs->potential_alone ? Shown::potential : Shown::all);
+  state_->engine->visit(visitor, !needs ? Shown::none : forces == Forces::potential ? Shown::potential : Shown::all);
 }
 
-void Simulation::visit(const std::function<void(const Sites&)>& visitor, std::optional<Needs> needs) {
-  visit_on_threads([&](const Sites& sites, int /*thread*/) { visitor(sites); }, needs);
+void Simulation::visit(const std::function<void(const Sites&)>& visitor, std::optional<Needs> needs, Forces forces) {
+  visit_on_threads([&](const Sites& sites, int /*thread*/) { visitor(sites); }, needs, forces);
 }
 
 void Simulation::displace(const Box& new_box, const std::function<void(const Sites&)>& visitor) {

@@ -7,13 +7,6 @@
 namespace cetane {
 namespace {
 
-bool is_anchored(const Sites& sites, std::size_t first) {
-  for (std::size_t i = first; i < first + sites.traits(first).molecule_size; ++i) {
-    if (sites.traits(i).frozen) return true;
-  }
-  return false;
-}
-
 bool any_site_is_outside_the_box(detail::Engine& engine) {
   const Box& box = engine.model().box;
   std::atomic<bool> found = false;
@@ -27,13 +20,14 @@ bool any_site_is_outside_the_box(detail::Engine& engine) {
   return found;
 }
 
-Bounds staying_bounds(detail::Engine& engine) {
+Bounds staying_bounds(detail::Engine& engine, const std::vector<bool>& is_held) {
   const detail::Model& model = engine.model();
   std::vector<detail::Slices> by_thread(engine.threads(), {model.box, model.cutoff()});
   engine.visit([&](const Sites& sites, int thread) {
     for (std::size_t first = 0, end = 0; first < sites.size; first = end) {
       end = first + sites.traits(first).molecule_size;
-      const bool anchored = is_anchored(sites, first);
+      bool anchored = false;
+      for (std::size_t i = first; i < end; ++i) anchored = anchored || is_held[sites.traits(i).type];
       for (std::size_t i = first; i < end; ++i) by_thread[thread].add(sites.position(i), anchored);
     }
   });
@@ -46,7 +40,7 @@ Bounds staying_bounds(detail::Engine& engine) {
 Evaporation Simulation::evaporation() {
   detail::Engine& engine = *state_->engine;
   if (!box().has_open_axis() || !any_site_is_outside_the_box(engine)) return {};
-  const Bounds staying = staying_bounds(engine);
+  const Bounds staying = staying_bounds(engine, detail::anchored_types(topology(), force_field()));
   const double to_energy = topology().units.kinetic_to_energy;
   struct Sums {
     ExactSums<4> totals;

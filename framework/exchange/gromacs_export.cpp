@@ -243,7 +243,7 @@ detail::ExportNotes notes_on_gromacs_model(const Setup& setup) {
   if (setup.system.units.reduced())
     notes.add("reduced units become 1 nm, 1 kJ/mol and 1 g/mol, so a temperature of 1 is 120.27 K");
   if (has_fene_springs(setup)) notes.add("the repulsive core of a FENE bond counts as pair energy there");
-  if (weighted_pair_links(setup) > 0 && setup.forces.truncation == Truncation::shift)
+  if (weighted_pair_links(setup) > 0 && setup.forces.acting_truncation() == Truncation::shift)
     notes.add("pairs with a special weight are not shifted there, which adds a constant to the energy");
   if (setup.forces.tail)
     notes.add("the tail correction allows for excluded pairs there, so its energy differs a little");

@@ -130,7 +130,7 @@ class GromacsStage : public ExportedText {
   void add_forces() {
     const ForceField& forces = setup_.forces;
     line("rvdw = {0:.12g}\nrcoulomb = {0:.12g}", forces.cutoff * unit_.nm);
-    line("vdw-modifier = {}", forces.truncation == Truncation::shift ? "potential-shift" : "none");
+    line("vdw-modifier = {}", forces.acting_truncation() == Truncation::shift ? "potential-shift" : "none");
     line("DispCorr = {}", forces.tail ? "AllEnerPres" : "no");
     line("periodic-molecules = {}", closes_through_box(setup_.system) ? "yes" : "no");
     // The usual single iteration lets chains of constraints drain energy.

@@ -120,16 +120,10 @@ class LammpsModel : public detail::ExportedText {
   }
 
   void add_lennard_jones() {
-    const bool shifts = forces_.truncation == Truncation::shift;
-    if (shifts && forces_.tail) {
-      notes_.add(
-          "LAMMPS has no tail correction for a shifted potential, so it gets the unshifted one: forces and pressure "
-          "are "
-          "the same, and the energy is that of truncation = \"none\"");
-    }
+    const bool shifts = forces_.acting_truncation() == Truncation::shift;
     line("pair_style {} {}", forces_.truncation == Truncation::force_shift ? "lj/smooth/linear" : "lj/cut",
          forces_.cutoff);
-    line("pair_modify shift {} tail {}", shifts && !forces_.tail ? "yes" : "no", forces_.tail ? "yes" : "no");
+    line("pair_modify shift {} tail {}", shifts ? "yes" : "no", forces_.tail ? "yes" : "no");
     for_each_pair([&](int a, int b, const std::optional<PairRule>& rule) {
       const LennardJones lj = rule ? *rule->potential.lennard_jones() : LennardJones{0, forces_.cutoff / 3};
       line("pair_coeff {} {} {} {} {}", a, b, lj.epsilon, lj.sigma, rule ? *rule->cutoff : forces_.cutoff);

@@ -49,7 +49,8 @@ PairClasses::PairClasses(const ForceField& forces, const System& system) : class
       cutoff_ = std::max(cutoff_, *rule.cutoff);
       // Without this, two such sites at one place would give 0 × ∞.
       if (const auto& lj = rule.potential.lennard_jones(); lj && lj->epsilon * lj->sigma == 0) continue;
-      interaction = {rule.potential, truncated(rule.potential, forces.truncation, *rule.cutoff, forces.spline_start),
+      interaction = {rule.potential,
+                     truncated(rule.potential, forces.acting_truncation(), *rule.cutoff, forces.spline_start),
                      *rule.cutoff};
     }
   }

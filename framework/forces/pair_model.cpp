@@ -162,8 +162,8 @@ PairModel::PairModel(const PairClasses& pair_classes, const ForceField& forces, 
     for (std::size_t b = 0; b <= a; ++b) {
       const PairClasses::Interaction& pair = pair_classes.between(a, b);
       if (pair.cutoff == 0) continue;
-      Coefficients values =
-          is_tabulated ? tables.add(pair) : lennard_jones_coefficients(pair, *this, forces.truncation, quantum);
+      Coefficients values = is_tabulated ? tables.add(pair)
+                                         : lennard_jones_coefficients(pair, *this, forces.acting_truncation(), quantum);
       // Rounded as a kernel rounds a separation, so that a pair at the cutoff along an axis is outside it.
       const double reach = is_double ? pair.cutoff / quantum : static_cast<float>(pair.cutoff / quantum);
       values[Coefficient::cutoff2] = reach * reach;

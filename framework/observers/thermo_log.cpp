@@ -34,7 +34,7 @@ std::vector<ThermoColumn> thermo_columns(const Thermo& thermo, double time, cons
           {"pressure", pressure, "the mean of the pressure tensor's diagonal", thermo.pressure},
           {"density", density, "all mass, frozen too, over the box's volume", thermo.density},
           {"pair", energy, "of pairs inside the cutoff, as truncated, without pairs of two frozen sites", e.pair},
-          {"tail", energy, "of pairs beyond the cutoff, and what a shift took from those inside", e.tail},
+          {"tail", energy, "of pairs beyond the cutoff", e.tail},
           {"bond", energy, "of flexible bonds", e.bond},
           {"angle", energy, "of angles", e.angle},
           {"torsion", energy, "of torsions", e.torsion},

@@ -61,7 +61,7 @@ std::string link_name(const std::string& body) {
 }  // namespace
 
 /// It meets only headers that the library has just written, or that match the checksum in a checkpoint.
-struct Catalogue::Walk {
+struct FileCatalogue::Walk {
   /// With those of its continuations.
   std::vector<Message> messages_at(Address address) const {
     const std::uint64_t flags = decoded(file.read(address, 6), 5, 1);
@@ -134,26 +134,28 @@ struct Catalogue::Walk {
     return catalogue.paths_[path] = numbers[address] = catalogue.headers_.size() - 1;
   }
 
-  Catalogue& catalogue;
+  FileCatalogue& catalogue;
   GrowingFile& file;
   Source source;
   std::map<Address, std::size_t> numbers{};
 };
 
-Catalogue::Catalogue(GrowingFile& file, Address root, Source source) { Walk{*this, file, source}.visit(root, ""); }
+FileCatalogue::FileCatalogue(GrowingFile& file, Address root, Source source) {
+  Walk{*this, file, source}.visit(root, "");
+}
 
-std::optional<SeriesForm> Catalogue::series(const std::string& path) const {
+std::optional<SeriesForm> FileCatalogue::series(const std::string& path) const {
   return paths_.contains(path) ? headers_[paths_.at(path)].series : std::nullopt;
 }
 
-void Catalogue::set_series(const std::string& path, std::uint64_t frames, Address index) {
+void FileCatalogue::set_series(const std::string& path, std::uint64_t frames, Address index) {
   for (Message& message : headers_[paths_.at(path)].messages) {
     if (message.type == message_type::dataspace) message.body.replace(shape_at, 8, encoded(frames, 8));
     if (message.type == message_type::layout) message.body.replace(index_at, 8, encoded(index, 8));
   }
 }
 
-Address Catalogue::append_copy(GrowingFile& file) {
+Address FileCatalogue::append_copy(GrowingFile& file) {
   std::string copy;
   std::vector<Address> addresses;
   for (Header& header : headers_) {

@@ -19,11 +19,11 @@ struct SeriesForm {
 /// Each commit has a fresh copy of these headers, so a reader sees one length in every dataset, however late it opens
 /// them. To keep a copy small, all that never changes in a header lies in a continuation that the copies share.
 /// The layouts are those of the HDF5 File Format Specification for headers of version 2.
-class Catalogue {
+class FileCatalogue {
  public:
   /// The headers that the library wrote have no shared continuations yet, so these are appended.
   enum class Source { library, copy };
-  Catalogue(GrowingFile& file, Address root, Source source);
+  FileCatalogue(GrowingFile& file, Address root, Source source);
 
   /// By a path such as "/group/value".
   std::optional<SeriesForm> series(const std::string& path) const;

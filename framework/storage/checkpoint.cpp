@@ -61,6 +61,8 @@ void write_contents(hid_t file, const System& system, const Progress& progress,
   h5::write_rows<double>(group, "first_time_and_timestep", std::vector{progress.stage_first_time, progress.timestep});
   if (progress.target_temperature)
     h5::write_rows<double>(group, "target_temperature", std::vector{*progress.target_temperature});
+  if (progress.first_box)
+    h5::write_rows<double>(group, "first_box", std::vector{progress.first_box->lo, progress.first_box->hi});
   const h5::Handle controls = h5::create_group(group, "controls");
   for (std::size_t k = 0; k < progress.control_memories.size(); ++k)
     h5::write_rows<double>(controls, std::to_string(k), progress.control_memories[k]);
@@ -84,6 +86,11 @@ Checkpoint read_contents(hid_t file) {
       checkpoint.progress = {counts[0], counts[1], counts[2], times[0], times[1], counts[3] != 0, counts[4] != 0};
   if (h5::exists(group, "target_temperature"))
     progress.target_temperature = h5::read_rows<double>(group, "target_temperature").at(0);
+  if (h5::exists(group, "first_box")) {
+    const auto corners = h5::read_rows<double, Vec3>(group, "first_box");
+    progress.first_box = {corners.at(0), corners.at(1), checkpoint.system.box.periodic,
+                          checkpoint.system.box.dimensions};
+  }
   const h5::Handle controls = h5::open(group, "controls");
   for (int k = 0; h5::exists(controls, std::to_string(k)); ++k)
     progress.control_memories.push_back(h5::read_rows<double>(controls, std::to_string(k)));

@@ -66,13 +66,13 @@ H5mdFile::H5mdFile(const std::filesystem::path& path, const System& topology, co
       draft_{path.string() + ".part"},
       file_(empty_trajectory(draft_.path, path, topology, header)),
       catalogue_(file_, decoded(file_.read(0, superblock::size), superblock::root, sizeof(Address)),
-                 Catalogue::Source::library),
+                 FileCatalogue::Source::library),
       mark_{.head_end = file_.end()} {
   open_series();
 }
 
 H5mdFile::H5mdFile(const std::filesystem::path& path, const TrajectoryMark& mark)
-    : path_(path), file_(path, path), catalogue_(file_, mark.root, Catalogue::Source::copy), mark_(mark) {
+    : path_(path), file_(path, path), catalogue_(file_, mark.root, FileCatalogue::Source::copy), mark_(mark) {
   file_.cut_back(mark.root, mark.end);
   open_series();
   file_.commit(mark.root);

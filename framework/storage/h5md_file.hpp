@@ -56,7 +56,7 @@ class H5mdFile {
   std::filesystem::path path_;
   Draft draft_;
   GrowingFile file_;
-  Catalogue catalogue_;
+  FileCatalogue catalogue_;
   std::map<std::string, GrowingSeries> series_;
   TrajectoryMark mark_;
   std::uint64_t head_sum_ = 0;

@@ -35,7 +35,7 @@ struct StoredFrame {
   std::string positions, velocities;  ///< the bytes of floats or doubles
 };
 
-/// Has the library write a trajectory of no frames, in the forms that GrowingFile and Catalogue know.
+/// Has the library write a trajectory of no frames, in the forms that GrowingFile and FileCatalogue know.
 /// Call it within `h5::writing`.
 void write_empty_trajectory(const std::filesystem::path& path, const System& topology, const TrajectoryHeader& header);
 

@@ -114,7 +114,7 @@ Handle open_file(const std::filesystem::path& path, bool writable) {
 }
 
 Handle create_group(hid_t parent, const std::string& name) {
-  // A trajectory's Catalogue sees only the links that lie in a group's header.
+  // A trajectory's FileCatalogue sees only the links that lie in a group's header.
   constexpr unsigned most_links_in_header = 1000;
   const Handle creation(H5Pcreate(H5P_GROUP_CREATE));
   check(H5Pset_obj_track_times(creation, false));

@@ -7,6 +7,9 @@
 
 namespace cetane::detail {
 
+/// By type: whether its sites are frozen or tethered, so that their molecules cannot leave.
+std::vector<bool> anchored_types(const System& system, const ForceField& forces);
+
 /// All that it keeps is counts and extremes, so the order of adding does not matter.
 class Slices {
  public:

@@ -211,6 +211,44 @@ TEST_CASE("drives, body forces, strain and the stadium do what they say") {
   }
 }
 
+TEST_CASE("between two plates in a periodic box, a load and a barostat both press on the liquid") {
+  // The floor is at 1, the gas from 3 to 7, and the plate at 17 or at 9: the shorter way, or the wider gap, is empty.
+  const auto slit = [](double plate) {
+    Setup setup = ideal_gas({3, 3, 3});
+    setup.system.box = {{0, 0, 0}, {6, 6, 20}};
+    for (Vec3& position : setup.system.positions) position.z += 2;
+    thermalise(setup.system, 1e-6, 1);
+    setup.system.types.insert(setup.system.types.end(), 2, {1, "", true});
+    for (const int type : {2, 3}) {
+      setup.forces.set_pair(type, type, LennardJones{0, 1});
+      setup.system.add_site(type, {1, 1, type == 2 ? 1 : plate});
+    }
+    return Simulation(setup.system, setup.forces);
+  };
+  Simulation loaded = slit(17);
+  loaded.run({20, 0.01, {drive({.types = {3}, .load = 1})}});
+  CHECK(loaded.system().positions.back().z < 16.9);
+  Simulation squeezed = slit(9);
+  squeezed.run({20, 0.01, {barostat({.pressure = 1, .time = 1, .axes = {false, false, true}})}});
+  const System& after = squeezed.system();
+  const double gap = after.box.wrap(after.positions.back()).z - after.box.wrap(after.positions[27]).z;
+  CHECK(after.box.edges().z < 19.9);
+  CHECK(after.box.edges().z - gap == doctest::Approx(12));
+}
+
+TEST_CASE("tethers follow a strain, but not a box that was given more room; and what they hold has not evaporated") {
+  Setup gas = ideal_gas({4, 4, 4});
+  thermalise(gas.system, 0, 1);
+  gas.system.box.periodic[2] = false;
+  gas.system.positions.back().z += 50;
+  gas.forces.external = {tethers(gas.system, {}, 5)};
+  gas.system.box.hi.z += 10;
+  Simulation simulation(gas.system, gas.forces);
+  simulation.run({50, 0.01, {strain({0.2, 0, 0})}});
+  CHECK(simulation.energies().external < 1e-20);
+  CHECK(simulation.evaporation().molecules == 0);
+}
+
 TEST_CASE("a moving tip pushes with the force of its formula") {
   const auto sphere = tip({.centre = {0, 0, 5}, .radius = 2, .stiffness = 10, .velocity = {0, 0, -1}, .stop_time = 3});
   const Box box{{-9, -9, -9}, {9, 9, 9}};

@@ -101,11 +101,12 @@ TEST_CASE("walls are the gradients of their energies") {
 
 TEST_CASE("the tail correction has the textbook values") {
   Setup setup = lattice_fluid({6, 6, 6});
-  setup.forces.truncation = Truncation::none;
   for (Site& site : setup.system.sites) site.type = 0;
   Simulation plain(setup.system, setup.forces);
   setup.forces.tail = true;
   Simulation corrected(setup.system, setup.forces);
+  setup.forces.truncation = Truncation::none;
+  CHECK(corrected.energies().potential() == Simulation(setup.system, setup.forces).energies().potential());
   const double density = 216 / setup.system.box.volume();
   const double s3 = std::pow(0.95 / 2.5, 3);
   const double strength = std::numbers::pi * density * std::pow(0.95, 3);

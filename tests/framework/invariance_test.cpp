@@ -80,6 +80,7 @@ struct Experiment {
 struct Ending {
   System system;
   Thermo thermo;
+  std::vector<ControlPtr> controls;
 };
 
 std::optional<Ending> ending_of(const System& system, ForceField forces, const Experiment& experiment, Vec3 origin,
@@ -87,14 +88,12 @@ std::optional<Ending> ending_of(const System& system, ForceField forces, const E
   forces.external.clear();
   const bool scales = experiment.has_barostat || experiment.has_strain;
   if (experiment.has_tip && !scales) forces.external.push_back(tip({tip_centre + origin, 1.8, 3, {1, 1, 0}}));
-  if (experiment.has_tethers && !scales) forces.external.push_back(tethers(system, {0}, 20));
+  if (experiment.has_tethers) forces.external.push_back(tethers(system, {0}, 20));
   Simulation simulation(system, forces, {.precision = Precision::full, .engine = {.threads = 1}});
   std::vector<ControlPtr> controls = experiment.controls(system.box, origin);
-  std::erase_if(controls, [&](const ControlPtr& control) {
-    return !failure_of([&] { simulation.check({1, 0.002, {control}}); }).empty();
-  });
+  keep_allowed(controls, simulation);
   if (!failure_of([&] { simulation.run({25, 0.002, controls}); }).empty()) return {};
-  return Ending{simulation.system(), simulation.thermo()};
+  return Ending{simulation.system(), simulation.thermo(), controls};
 }
 
 }  // namespace
@@ -102,7 +101,8 @@ std::optional<Ending> ending_of(const System& system, ForceField forces, const E
 TEST_SUITE_BEGIN("invariance");
 
 TEST_CASE("no control depends on the origin, the images or the numbering") {
-  const auto property = [] {
+  Coverage coverage;
+  const auto property = [&] {
     Setup setup = draw_system();
     // Rounding would decide a jump of the force at the cutoff.
     setup.forces.truncation = Truncation::force_shift;
@@ -117,6 +117,8 @@ TEST_CASE("no control depends on the origin, the images or the numbering") {
     RC_ASSERT(plain.has_value() == other.has_value());
     RC_PRE(plain.has_value());
     if (!plain || !other) return;
+    ++coverage.draws;
+    coverage.add(plain->controls);
 
     constexpr double rounding = 1e-6;
     const Box& box = plain->system.box;
@@ -132,6 +134,8 @@ TEST_CASE("no control depends on the origin, the images or the numbering") {
     }
   };
   CHECK(rc::check(property));
+  coverage.require({"CellRescaling", "Strain", "RigidDrive", "BodyForce", "DampingStadium", "Langevin", "NoseHoover",
+                    "StochasticRescale"});
 }
 
 TEST_SUITE_END();

@@ -78,7 +78,10 @@ class Sitting {
 TEST_SUITE_BEGIN("same bits");
 
 TEST_CASE("any study gives the same bytes under any engine settings, changed in mid-run, stopped and resumed") {
-  const auto property = [] {
+  Coverage coverage;
+  int failures = 0;
+  const auto property = [&] {
+    ++coverage.draws;
     const Study study;
     Sitting plain(study, {.threads = 1, .domains = 1, .search = Search::culling, .skin = 0});
     const std::string wanted = plain.run(false);
@@ -109,8 +112,16 @@ TEST_CASE("any study gives the same bytes under any engine settings, changed in 
       checkpoint = read_checkpoint(scratch / "checkpoint.h5");
     }
     RC_TAG(plain.failed ? "fails alike" : replays > 0 ? "goes back" : "runs");
+    failures += plain.failed ? 1 : 0;
+    if (plain.failed) return;
+    for (const Stage& stage : study.stages) coverage.add(stage.controls);
+    coverage.add(replays > 0 ? "going back" : "");
+    coverage.add(study.setup.forces.rigid_bonds ? "rigid bonds" : "");
   };
   CHECK(rc::check(property));
+  CHECK(failures <= 1 + coverage.draws / 10);
+  coverage.require({"going back", "rigid bonds", "CellRescaling", "Strain", "RigidDrive", "BodyForce", "DampingStadium",
+                    "Langevin", "NoseHoover", "StochasticRescale"});
 }
 
 TEST_CASE("the comparison fails when one pair is dropped") {

@@ -1,5 +1,4 @@
 """Every system and force that is exported runs in its peer, with Cetane's energies."""
-import math
 import re
 import unittest
 
@@ -85,8 +84,7 @@ class Lammps(PeerTest):
         for settings in [[], ["system.frozen=[3]"], ["forces.pair.0.cutoff=2"]]:
             with self.subTest(settings):
                 (first, _), = self.in_lammps(self.chains(), "forces.tail=true", *settings)
-                self.assertIn("unshifted", self.notes)
-                ours = self.starting_energy("chains.toml", "forces.tail=true", "forces.truncation=none", *settings)
+                ours = self.starting_energy("chains.toml", "forces.tail=true", *settings)
                 self.assert_close(first["PotEng"], ours["potential"], 1e-8)
 
     def test_ghosts_reach_along_the_longest_bond(self):
@@ -120,15 +118,13 @@ class Gromacs(PeerTest):
                 self.assert_same_start(self.chains(), "forces.bonds.rigid=true", *settings)
 
     def test_the_tail(self):
-        """Under a shift, it also gives back what that takes: as much again, less a site's pair with itself."""
-        inside_cutoff = 150 / (6.5 * 8 * 6.5) * 4 / 3 * math.pi * 3**3
         settings = ["forces.tail=true", "system.replicate=[2,2,2]"]
         unshifted = self.starting_energy(self.chains(terms=0), *settings, "forces.truncation=none")["tail"]
-        for truncation, tail in [("none", unshifted), ("shift", (2 - 1 / inside_cutoff) * unshifted)]:
+        for truncation in ["none", "shift"]:
             with self.subTest(truncation):
                 first = self.in_gromacs("chains.toml", *settings, "forces.truncation=" + truncation)[0][0]
                 self.assertIn("tail", self.notes)
-                self.assert_close(first["Disper. corr."], tail, 0.005)
+                self.assert_close(first["Disper. corr."], unshifted, 0.005)
 
     def test_weighted_pairs_lack_only_their_shift(self):
         first = self.in_gromacs(self.chains(), "forces.special=[0,0,0.5]")[0][0]

@@ -93,7 +93,9 @@ class GoingOn(ProgramTest):
 
     def test_what_cannot_go_on_says_how_it_can(self):
         self.run_everything()
+        self.assertRegex(self.go_on("frist", status=2), r"^error: .*frist cannot be opened.*\n$")
         self.assertIn("is in real units", self.go_on("first", units="lj", status=2))
+        self.assertIn("table ends at 9.4", self.go_on("first", "forces.cutoff=11", status=2))
         self.assertIn("forces.tether", self.go_on("first", "system.replicate=[2, 1, 1]", status=2))
         self.go_on("first", "system.replicate=[2, 1, 1]", 'forces.tether={types=["CH3", "Au"], stiffness=1}')
         (self.folder / "first/final.data").unlink()
@@ -126,7 +128,8 @@ class FormatOne(ProgramTest):
                 self.cetane(*resume, "--steps", 30)
                 self.cetane(*resume)
                 row, wanted = self.rows(sample.name + "/thermo.csv")[-1], self.rows(sample.name + "/whole.csv")[-1]
-                for name in ["step", "kinetic", "pair", "bond", "angle", "torsion", "external", "volume"]:
+                # With a tail, the pair energy was shifted then.
+                for name in ["step", "kinetic", "tail", "bond", "angle", "torsion", "external", "volume", "pressure"]:
                     self.assertAlmostEqual(float(row[name]), float(wanted[name]),
                                            delta=1e-3 * (1 + abs(float(wanted[name]))), msg=name)
 

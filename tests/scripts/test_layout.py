@@ -36,6 +36,14 @@ class Layout(unittest.TestCase):
             for included in re.findall(r'^#include [<"](.*)[>"]', path.read_text(), re.MULTILINE):
                 self.assertIsNone(objection(str(path.relative_to(SOURCE)), included), f"{path}: {included}")
 
+    def test_no_two_headers_define_one_name(self):
+        """The linker would silently take one class's inline functions for the other's."""
+        owners = {}
+        for path in (path for layer in ["framework", "molecules"] for path in (SOURCE / layer).rglob("*.hpp")):
+            for name in re.findall(r"^(?:class|struct) (?:alignas\S+ )?(\w+)(?: final)? [{:]", path.read_text(), re.M):
+                self.assertEqual(owners.setdefault(name, path), path, name)
+        self.assertIn("Simulation", owners)
+
 
 if __name__ == "__main__":
     unittest.main()

@@ -23,6 +23,7 @@ NOTES = [
     ("output.compress: does nothing", "output.compress=true"),
     ("engine.culling: does nothing", "engine.culling.level1=false"),
     ("forces.spline_start: does nothing", "forces.spline_start=0.7"),
+    ("energies are not shifted", "forces.truncation=shift", "forces.tail=true"),
     ("has no bonds", "forces.bonds.rigid=true"),
     ("has no angles", "forces.angles.style=cosine"),
     ("type 1 is frozen", "forces.tether={types=[1, 2], stiffness=1}"),

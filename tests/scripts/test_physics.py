@@ -42,7 +42,8 @@ class Promises(Study):
     def test_a_site_that_meets_nothing_changes_nothing(self):
         folder = FAULTS / "stiff-pair-coarsens-all"
         self.write("plain.data", (folder / "system.data").read_text().replace("2 10000.0 1.0", "2 1.0 1.0"))
-        forces = [json.loads(self.cetane("energy", folder / "run.toml", "--json", "--set", f"system.read={data}").stdout)
+        command = ["energy", folder / "run.toml", "--json", "--set"]
+        forces = [json.loads(self.cetane(*command, f"system.read={data}").stdout)
                   for data in [self.folder / "plain.data", "system.data", "tiny-sigma.data"]]
         self.assertEqual(forces[1], forces[0])
         self.assertEqual(forces[2], forces[0])

@@ -171,13 +171,32 @@ std::vector<ControlPtr> draw_controls(Simulation& simulation) {
   if (one_in(6)) controls.push_back(stadium({box.lo.x + 2, box.lo.y + 2, 2, 1.5, 3}));
   if (one_in(6)) controls.push_back(strain(draw_vector(0.06, box)));
   if (one_in(3)) controls.push_back(std::make_shared<MoleculeDrag>());
-  std::erase_if(controls, [&](const ControlPtr& control) {
-    return !failure_of([&] { simulation.check({1, 0.002, {control}}); }).empty();
-  });
+  keep_allowed(controls, simulation);
   return controls;
 }
 
 }  // namespace
+
+void keep_allowed(std::vector<ControlPtr>& controls, Simulation& simulation) {
+  std::erase_if(controls, [&](const ControlPtr& control) {
+    return !failure_of([&] { simulation.check({1, 0.002, {control}}); }).empty();
+  });
+}
+
+void Coverage::add(const std::vector<ControlPtr>& controls) {
+  for (const ControlPtr& pointer : controls) {
+    const Control& control = *pointer;
+    add(typeid(control).name());
+  }
+}
+
+void Coverage::require(std::initializer_list<std::string_view> parts) const {
+  constexpr int draws_that_show_all = 60;
+  for (const std::string_view part : parts) {
+    const auto is_it = [&](const std::string& seen) { return seen.find(part) != std::string::npos; };
+    CHECK_MESSAGE((draws < draws_that_show_all || std::ranges::any_of(seen_, is_it)), std::string(part));
+  }
+}
 
 Setup draw_system() {
   const std::array cells{draw(5, 14), draw(5, 7), one_in(6) ? 1 : draw(5, 6)};
@@ -219,14 +238,17 @@ std::pair<Setup, std::vector<Stage>> draw_slow_approach() {
   setup.forces.set_pair(frozen_type, frozen_type, LennardJones{0.8, 0.9});
   // Between the rows, where they run into nothing.
   const double spacing = system.box.edges().y / 5;
-  for (int row = draw(1, 4); row > 0; --row)
-    system.add_site(frozen_type, system.box.lo + spacing * Vec3{0.1 * draw(0, 40), 1.0 * row, 2});
+  for (int row = draw(16, 24); row >= 0; --row) {
+    const int layer = row / 5;
+    system.add_site(frozen_type, system.box.lo + spacing * Vec3{0.1 * draw(0, 60), 1.0 * (row % 5), 1.0 * layer});
+  }
   thermalise(system, 0.001, 5);
   std::vector<Stage> stages;
   for (int turns = draw(1, 3); turns > 0; --turns) {
     const double way = turns % 2 == 0 ? 1 : -1;
-    stages.push_back({draw(3, 30), 0.004, {drive({{frozen_type}, {way * draw(5, 15), 0, 0}})}});
-    stages.push_back({draw(10, 25), 0.01, {body_force({-way * 30, 0, 0})}});
+    stages.push_back(
+        {draw(3, 30), 0.004, {drive({{frozen_type}, {way * draw(2, 10), 0, 0}}), std::make_shared<MoleculeDrag>()}});
+    stages.push_back({draw(10, 25), 0.01, {body_force({-way * 30, 0, 0}), std::make_shared<MoleculeDrag>()}});
     stages.push_back({3, 0.001, {thermostat({Thermostat::Style::langevin, 0, 1e-5})}});
   }
   return {setup, stages};

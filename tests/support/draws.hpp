@@ -3,6 +3,8 @@
 
 #include <rapidcheck.h>
 
+#include <set>
+
 #include "cetane/analysis.hpp"
 #include "tests/support/systems.hpp"
 
@@ -17,6 +19,23 @@ EngineSettings draw_engine();
 /// Chains, branches and rings, rigid or not, dense or dilute, with any potentials, frozen sites and external forces.
 /// Frozen sites are of type 2.
 Setup draw_system();
+
+/// Takes out the controls that the system refuses.
+void keep_allowed(std::vector<ControlPtr>& controls, Simulation& simulation);
+
+/// What the draws that ran to their end have held, so that a property cannot pass by testing little.
+class Coverage {
+ public:
+  void add(const std::string& what) { seen_.insert(what); }
+  /// By the names of their classes.
+  void add(const std::vector<ControlPtr>& controls);
+  void require(std::initializer_list<std::string_view> parts) const;
+
+  int draws = 0;
+
+ private:
+  std::set<std::string> seen_;
+};
 
 /// A stage of no steps stands for a minimisation.
 std::vector<Stage> draw_stages(const Setup& setup);

@@ -82,7 +82,8 @@ void add_pairs(const Setup& setup, Reference& result) {
       const std::pair types(system.sites[i].type, system.sites[j].type);
       if (!rules.contains(types)) {
         const PairRule rule = setup.forces.pair(types.first, types.second).value();
-        rules[types] = {truncated(rule.potential, setup.forces.truncation, *rule.cutoff, setup.forces.spline_start),
+        rules[types] = {truncated(rule.potential, setup.forces.tail ? Truncation::none : setup.forces.truncation,
+                                  *rule.cutoff, setup.forces.spline_start),
                         rule.cutoff};
       }
       const auto& [potential, cutoff] = rules[types];

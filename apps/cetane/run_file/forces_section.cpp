@@ -12,7 +12,7 @@ using namespace std::string_view_literals;
 constexpr std::array mixing_names{"lorentz-berthelot"sv, "geometric"sv};
 
 /// Two columns, distance and energy, apart by spaces or commas, with an optional line of headings.
-PairPotential read_pair_table(const std::filesystem::path& path, double cutoff) {
+PairPotential read_pair_table(const std::filesystem::path& path) {
   LineReader reader(path);
   std::vector<double> distances;
   std::vector<double> energies;
@@ -28,15 +28,10 @@ PairPotential read_pair_table(const std::filesystem::path& path, double cutoff) 
     distances.push_back(*parse_number(words[0]));
     energies.push_back(*parse_number(words[1]));
   }
-  if (!distances.empty() && distances.back() < cutoff) {
-    throw InputError(
-        fmt::format("{}: the table ends at {}, inside the cutoff {}; extend it, or give the pair a shorter cutoff",
-                    reader.place(), distances.back(), cutoff));
-  }
   return tabulated(distances, energies);
 }
 
-std::optional<PairRule> read_pair_rule(const Field& pair, const std::filesystem::path& folder, double default_cutoff) {
+std::optional<PairRule> read_pair_rule(const Field& pair, const std::filesystem::path& folder) {
   enum class Style { lj, morse, mie, table };
   const Style style =
       pair["style"].choice<Style>(std::array{"lj"sv, "morse"sv, "mie"sv, "table"sv}).value_or(Style::lj);
@@ -55,7 +50,7 @@ std::optional<PairRule> read_pair_rule(const Field& pair, const std::filesystem:
     } else if (style == Style::lj) {
       rule = {LennardJones{value("epsilon", not_negative), value("sigma", not_negative)}, cutoff};
     } else if (const auto file = pair["file"].required("a file of distances and energies").text()) {
-      rule = {read_pair_table(folder / *file, cutoff.value_or(default_cutoff)), cutoff};
+      rule = {read_pair_table(folder / *file), cutoff};
     }
   });
   return rule;
@@ -66,7 +61,7 @@ void read_pairs(const Field& pairs, const std::filesystem::path& folder, const T
   std::set<std::pair<int, int>> seen;
   for (const Field& pair : pairs.one_or_more()) {
     const std::vector<Field> names = pair["types"].required("the two site types, as [1, 2]").items(2);
-    const auto rule = read_pair_rule(pair, folder, forces.cutoff);
+    const auto rule = read_pair_rule(pair, folder);
     const auto a = names.empty() ? std::nullopt : types.one(names[0]);
     const auto b = names.empty() ? std::nullopt : types.one(names[1]);
     if (!a || !b || !rule) continue;
@@ -127,6 +122,20 @@ void read_force_settings(const Field& forces, const std::filesystem::path& folde
   field.rigid_bonds = forces["bonds"]["rigid"].flag().value_or(field.rigid_bonds);
   options.angles = read_terms(forces["angles"], AngleType::styles());
   options.torsions = read_terms(forces["torsions"], TorsionType::styles());
+}
+
+void require_long_tables(const Field& place, const ForceField& forces) {
+  for (const auto& [types, rule] : forces.pairs) {
+    const Form* const form = rule.potential.form();
+    if (form == nullptr || form->style != "table") continue;
+    const double end = form->coefficients[form->coefficients.size() - 2];
+    if (const double cutoff = rule.cutoff.value_or(forces.cutoff); end < cutoff) {
+      place.complain(
+          fmt::format("for types {} and {}, the table ends at {}, inside the cutoff {}; extend it, or give the pair a "
+                      "shorter cutoff",
+                      types.first + 1, types.second + 1, end, cutoff));
+    }
+  }
 }
 
 void read_system_forces(const Field& forces, const std::filesystem::path& folder, const TypeNames& types,

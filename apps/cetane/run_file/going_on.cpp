@@ -73,7 +73,12 @@ bool is_from_cetane(const std::filesystem::path& file) {
 
 std::optional<StoredModel> find_model(const Field& root, std::filesystem::path& file) {
   std::error_code ignored;
-  if (!root["system"]["read"].is_text() || !std::filesystem::exists(file, ignored)) return {};
+  if (!root["system"]["read"].is_text()) return {};
+  if (!std::filesystem::exists(file, ignored)) {
+    root["system"]["read"].complain(file.string() +
+                                    " cannot be opened: there is no such file or folder; check its name");
+    return {};
+  }
   const bool is_folder = std::filesystem::is_directory(file, ignored);
   if (is_folder) file /= std::filesystem::exists(file / "final.data", ignored) ? "final.data" : "checkpoint.h5";
   if (!std::filesystem::exists(file, ignored)) {
@@ -100,6 +105,11 @@ void keep_model(const Field& root, const std::filesystem::path& file, const std:
         "weights and external forces; give those in the run file, or --resume the earlier run, which "
         "writes final.data anew with them");
     return;
+  }
+  if (model->options().forces.cutoff == 0) {
+    setup.notes.push_back(file.string() +
+                          ": it was made from a file that held no model; check its open axes and frozen "
+                          "types, and give any rigid bonds, tail, special weights and external forces in the run file");
   }
   model->complete(setup);
   const Field system = root["system"];

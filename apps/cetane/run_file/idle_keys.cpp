@@ -47,6 +47,8 @@ class IdleKeys {
     const Field forces = root_["forces"];
     note(forces["spline_start"], run_.setup.forces.truncation != Truncation::spline,
          "does nothing unless forces.truncation is \"spline\"");
+    note(forces["truncation"], run_.setup.forces.acting_truncation() != run_.setup.forces.truncation,
+         "with the tail, the energies are not shifted; the forces are the same");
     note(forces["bonds"], system_.bonds.empty(), "does nothing, since the system has no bonds");
     note(forces["angles"], system_.angles.empty(), "does nothing, since the system has no angles");
     note(forces["torsions"], system_.torsions.empty(), "does nothing, since the system has no torsions");

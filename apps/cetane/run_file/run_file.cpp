@@ -57,7 +57,9 @@ Source read_source(const Field& root, const std::filesystem::path& folder) {
   options.ignore_charges = system["ignore_charges"].flag().value_or(false);
   for (const auto& [type, mass] : by_type_number(system["masses"], max_site_types))
     options.masses[type] = mass.number(positive).value_or(1);
-  if (options.forces.cutoff == 0) root["forces"]["cutoff"].required("the distance at which pair forces end");
+  if (std::error_code ignored;
+      options.forces.cutoff == 0 && (name.empty() || std::filesystem::exists(source.file, ignored)))
+    root["forces"]["cutoff"].required("the distance at which pair forces end");
   read_force_settings(root["forces"], folder, options);
   return source;
 }
@@ -187,6 +189,7 @@ RunFile load_run_document(const std::filesystem::path& path, Value document) {
   read_with_system(root, run, true);
   if (source.model) root["forces"].attempt([&] { source.model->require_own_pairs(run.setup.forces); });
   problems.raise();
+  require_long_tables(root["forces"], run.setup.forces);
   root["forces"].attempt([&] { validate(run.setup.forces, run.setup.system); });
   problems.raise();
   note_idle_keys(root, run);

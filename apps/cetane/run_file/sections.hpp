@@ -30,6 +30,8 @@ EngineSettings read_engine(const Field& engine);
 void read_force_settings(const Field& forces, const std::filesystem::path& folder, ReadOptions& options);
 /// The pair rules that name their types, and the forces from outside.
 void read_system_forces(const Field& forces, const std::filesystem::path& folder, const TypeNames& types, Setup& setup);
+/// Whether a table was given here or came with a stored model, it must reach its cutoff.
+void require_long_tables(const Field& place, const ForceField& forces);
 
 std::vector<PlannedStage> read_stages(const Field& stages, const TypeNames& types);
 

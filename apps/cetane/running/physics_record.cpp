@@ -86,17 +86,23 @@ Flat external_keys(const Value& document) {
   return flat;
 }
 
-/// In place of the checksums that cannot come out the same again: the keys that made the system, and its topology.
+/// In place of the checksums that cannot come out the same again: the keys that went into them, and the topology.
 void compare_as_format_one(Flat& flat, const Value& document, const System& system, const RunFile& run) {
-  const auto is_lennard_jones = [](const auto& entry) { return entry.second.potential.lennard_jones().has_value(); };
-  if (document.find("build") != nullptr || !std::ranges::all_of(run.setup.forces.pairs, is_lennard_jones)) {
-    flat.erase(coefficients_key);
-    if (const Value* forces = document.find("forces")) flatten(*forces, "forces", flat);
-  }
-  for (const std::string key : {"build", "system"}) {
-    if (const Value* found = document.find(key)) flatten(*found, key, flat);
-  }
-  for (const char* key : {"system.read", start_key, began_in_format_one}) flat.erase(key);
+  const auto by_keys = [&](const char* checksum, std::initializer_list<std::string> tables) {
+    flat.erase(checksum);
+    for (const std::string& key : tables) {
+      if (const Value* found = document.find(key)) flatten(*found, key, flat);
+    }
+    flat.erase("system.read");
+  };
+  const auto needs_mathematics = [](const auto& entry) {
+    const Form* const form = entry.second.potential.form();
+    return form == nullptr || form->style == "morse" || form->style == "mie";
+  };
+  const bool is_built = run.document.find("build") != nullptr;
+  const Value* const keys = run.document.find("system");
+  if (is_built || std::ranges::any_of(run.setup.forces.pairs, needs_mathematics)) by_keys(coefficients_key, {"forces"});
+  if (is_built || (keys != nullptr && keys->find("temperature") != nullptr)) by_keys(start_key, {"build", "system"});
   const System topology{system.units, {},           system.types,  system.sites,   {},
                         {},           system.bonds, system.angles, system.torsions};
   flat["the checksum of the sites and their bonds"] = fmt::format("{:08x}", checksum_of(topology));
@@ -133,7 +139,8 @@ void require_same_physics(const RunFile& run, const std::map<std::string, std::s
   const auto keys_of = [&](Flat flat, const Value& document, const System& system) {
     flat.erase("run file");
     flat.erase("model");
-    if (has_begun_in_format_one(checkpoint)) compare_as_format_one(flat, document, system, run);
+    flat.erase(began_in_format_one);
+    if (!checkpoint.notes.contains("model")) compare_as_format_one(flat, document, system, run);
     flat.merge(external_keys(document));
     flat.merge(stage_keys(document, progress.stage - (progress.stage_begun ? 0 : 1)));
     return flat;

@@ -75,6 +75,9 @@ class Runner {
     run_ = load_run_document(arguments_.file.path, std::move(document));
     require_same_physics(run_, record_physics(run_), checkpoint);
     if (is_old) recover_anchors(run_, checkpoint, folder_.path());
+    if (!checkpoint.notes.contains("model") && run_.setup.forces.acting_truncation() != run_.setup.forces.truncation)
+      run_.setup.notes.emplace_back(
+          "with the tail, `pair` is no longer shifted, so it jumps here; the forces are the same");
     record_ = record_physics(run_);
     if (is_old) record_[began_in_format_one] = "yes";
     run_.setup.system = std::move(checkpoint.system);

@@ -15,9 +15,8 @@ class Simulation;
 /// What must be measured during a step for someone who looks at its end. Asking late costs an evaluation, and changes
 /// nothing else.
 struct Needs {
-  bool virial = false;           ///< and the pair energy
-  bool frozen_forces = false;    ///< the forces on frozen sites
-  bool potential_alone = false;  ///< a visit is to see no force of a rigid bond or of the stage
+  bool virial = false;         ///< and the pair energy
+  bool frozen_forces = false;  ///< the forces on frozen sites
 
   Needs& operator|=(Needs other) { return *this = {virial || other.virial, frozen_forces || other.frozen_forces}; }
   bool covers(Needs other) const { return (virial || !other.virial) && (frozen_forces || !other.frozen_forces); }

@@ -5,8 +5,8 @@
 
 namespace cetane {
 
-/// A molecule has left if it has no frozen site, and its centre of mass lies outside the box, clear of the condensed
-/// matter and of all that is anchored, on a side with no wall to turn it back.
+/// A molecule has left if it has no frozen or tethered site, and its centre of mass lies outside the box, clear of the
+/// condensed matter and of all that is anchored, on a side with no wall to turn it back.
 struct Evaporation {
   /// Where the others lie; unbounded where none can leave.
   Bounds staying{{-Bounds::far, -Bounds::far, -Bounds::far}, {Bounds::far, Bounds::far, Bounds::far}};

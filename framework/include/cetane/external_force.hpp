@@ -74,7 +74,7 @@ class Tethers final : public ExternalForce {
     std::vector<int> types;  ///< none stands for all
     double stiffness = 0;
     std::vector<Vec3> anchors;  ///< for every site of the system
-    Box box;                    ///< in which the anchors were taken
+    Box box;                    ///< that the anchors are given in; a simulation takes its first box
   };
 
   explicit Tethers(Parameters parameters);

@@ -40,6 +40,11 @@ struct ForceField {
   void set_pair(int a, int b, PairPotential potential, std::optional<double> pair_cutoff = {}) {
     pairs.insert_or_assign({std::min(a, b), std::max(a, b)}, PairRule{std::move(potential), pair_cutoff});
   }
+  /// The tail's correction is to unshifted energies, and a shift changes no force, so with a tail it is left out.
+  Truncation acting_truncation() const {
+    return tail && truncation == Truncation::shift ? Truncation::none : truncation;
+  }
+
   /// The rule for two types, with its cutoff filled in: as set, or else mixed from two Lennard-Jones rules.
   std::optional<PairRule> pair(int a, int b) const;
 };

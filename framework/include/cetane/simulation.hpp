@@ -74,6 +74,13 @@ struct Progress {
   std::optional<double> target_temperature{};
   std::vector<std::vector<double>> control_memories{};
   std::map<std::string, std::vector<double>> observer_memories{};
+  std::optional<Box> first_box{};  ///< in which the run began, and in which the anchors of tethers are given
+};
+
+/// The forces that a visitor reads.
+enum class Forces {
+  whole,      ///< with those of rigid bonds and of the stage
+  potential,  ///< as `Simulation::forces` gives them
 };
 
 class Simulation {
@@ -141,13 +148,13 @@ class Simulation {
   /// For each external force, its total on the sites.
   std::vector<Vec3> external_totals();
 
-  /// Runs `visitor` on each domain's sites, in parallel. It may change velocities. With `needs`, it can read the
-  /// whole forces, with those of rigid bonds and of the stage.
-  void visit(const std::function<void(const Sites&)>& visitor, std::optional<Needs> needs = {});
+  /// Runs `visitor` on each domain's sites, in parallel. It may change velocities. With `needs`, it can read forces.
+  void visit(const std::function<void(const Sites&)>& visitor, std::optional<Needs> needs = {},
+             Forces forces = Forces::whole);
   /// The exact totals of what `visitor` adds.
   template <std::size_t N>
   std::array<double, N> sum(const std::function<void(const Sites&, ExactSums<N>&)>& visitor,
-                            std::optional<Needs> needs = {}) {
+                            std::optional<Needs> needs = {}, Forces forces = Forces::whole) {
     std::vector<ExactSums<N>> by_thread(threads());
     visit_on_threads(
         [&](const Sites& sites, int thread) {
@@ -155,7 +162,7 @@ class Simulation {
           visitor(sites, sums);
           by_thread[thread] += sums;
         },
-        needs);
+        needs, forces);
     for (std::size_t thread = 1; thread < by_thread.size(); ++thread) by_thread[0] += by_thread[thread];
     return by_thread[0].value();
   }
@@ -177,7 +184,8 @@ class Simulation {
  private:
   struct State;
   int threads() const;
-  void visit_on_threads(const std::function<void(const Sites&, int)>& visitor, std::optional<Needs> needs);
+  void visit_on_threads(const std::function<void(const Sites&, int)>& visitor, std::optional<Needs> needs,
+                        Forces forces);
 
   std::unique_ptr<State> state_;
 };
