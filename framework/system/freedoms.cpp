@@ -2,6 +2,8 @@
 // neighbours how freely it moves along their bond, and on a tree one pass each way gives every variance exactly.
 #include "cetane/freedoms.hpp"
 
+#include <utility>
+
 #include "framework/system/redundant_bonds.hpp"
 
 namespace cetane {
@@ -22,9 +24,15 @@ class VelocityVariances {
 
   std::size_t bonds_at(SiteIndex site) const { return ties_[site].size(); }
 
-  void tell_neighbours(SiteIndex site) {
-    for (const Tie& tie : ties_[site])
-      ties_[tie.other][tie.back].their_variance = dot(tie.along, applied(covariance(site, &tie), tie.along));
+  /// Returns the largest change, relative to a free site's variance.
+  double tell_neighbours(SiteIndex site) {
+    double change = 0;
+    for (const Tie& tie : ties_[site]) {
+      const double variance = dot(tie.along, applied(covariance(site, &tie), tie.along));
+      change =
+          std::max(change, std::abs(variance - std::exchange(ties_[tie.other][tie.back].their_variance, variance)));
+    }
+    return change * system_.type_of(site).mass;
   }
 
   Vec3 freedoms(SiteIndex site) const {
@@ -80,10 +88,14 @@ std::vector<Vec3> freedoms_with_rigid_bonds(const System& system) {
       bond_ends += variances.bonds_at(site);
       mobile += frozen[site] ? 0 : 1;
     }
-    constexpr int passes_round_rings = 16;
-    for (int pass = 0; pass < (bond_ends / 2 < sites.size() ? 1 : passes_round_rings); ++pass) {
-      std::for_each(sites.rbegin(), sites.rend(), [&](SiteIndex site) { variances.tell_neighbours(site); });
-      for (const SiteIndex site : sites) variances.tell_neighbours(site);
+    // Round a ring the news comes back, and must settle.
+    constexpr int most_passes = 400;
+    double change = 1;
+    for (int pass = 0; pass < (bond_ends / 2 < sites.size() ? 1 : most_passes) && change > 1e-12; ++pass) {
+      change = 0;
+      const auto tell = [&](SiteIndex site) { change = std::max(change, variances.tell_neighbours(site)); };
+      std::for_each(sites.rbegin(), sites.rend(), tell);
+      std::for_each(sites.begin(), sites.end(), tell);
     }
     double total = 0;
     for (const SiteIndex site : sites) total += dot(freedoms[site] = variances.freedoms(site), {1, 1, 1});

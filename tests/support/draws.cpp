@@ -232,19 +232,17 @@ std::vector<Stage> draw_stages(const Setup& setup) {
 }
 
 std::pair<Setup, std::vector<Stage>> draw_slow_approach() {
-  Setup setup = lattice_fluid({draw(5, 8), 5, 5}, 0.1 * draw(19, 28), draw(1, 999));
+  constexpr double spacing = 7;
+  Setup setup = lattice_fluid({draw(4, 6), 5, 5}, spacing, draw(1, 999));
   System& system = setup.system;
   system.types.push_back({2, "F", true});
   setup.forces.set_pair(frozen_type, frozen_type, LennardJones{0.8, 0.9});
-  // Between the rows, where they run into nothing.
-  const double spacing = system.box.edges().y / 5;
-  for (int row = draw(16, 24); row >= 0; --row) {
-    const int layer = row / 5;
-    system.add_site(frozen_type, system.box.lo + spacing * Vec3{0.1 * draw(0, 60), 1.0 * (row % 5), 1.0 * layer});
-  }
+  // Each has a site of the gas straight ahead, from the cutoff to two lengths past it.
+  for (SiteIndex k = draw(16, 24); k > 0; --k)
+    system.add_site(frozen_type, system.positions[3 * k] - Vec3{0.1 * draw(25, 45), 0, 0});
   thermalise(system, 0.001, 5);
   std::vector<Stage> stages;
-  for (int turns = draw(1, 3); turns > 0; --turns) {
+  for (int turns = draw(1, 2); turns > 0; --turns) {
     const double way = turns % 2 == 0 ? 1 : -1;
     stages.push_back(
         {draw(3, 30), 0.004, {drive({{frozen_type}, {way * draw(2, 10), 0, 0}}), std::make_shared<MoleculeDrag>()}});
