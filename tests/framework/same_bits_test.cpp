@@ -13,13 +13,20 @@ namespace {
 struct Study {
   Study() {
     if (one_in(5)) {
-      std::tie(setup, stages) = draw_slow_approach();
+      std::tie(setup, stages) = draw_slow_approach(*(skin = 0.1 * draw(5, 10)));
     } else {
       stages = draw_stages(setup = draw_system());
     }
     analyses = draw_analyses(setup);
   }
 
+  EngineSettings draw_its_engine() const {
+    EngineSettings engine = draw_engine();
+    if (skin) engine.skin = skin;
+    return engine;
+  }
+
+  std::optional<double> skin;  ///< that it is made to try
   Setup setup;
   std::vector<Stage> stages;
   std::vector<AnalysisPtr> analyses;
@@ -92,7 +99,7 @@ TEST_CASE("any study gives the same bytes under any engine settings, changed in 
     std::optional<Checkpoint> checkpoint;
     std::int64_t replays = 0;
     for (int stops_left = draw(0, 2);; --stops_left) {
-      Sitting sitting(study, draw_engine(), checkpoint);
+      Sitting sitting(study, study.draw_its_engine(), checkpoint);
       Simulation& simulation = sitting.simulation;
       const EngineSettings later = draw_engine();
       simulation.observe([&](Simulation& running) { running.step() > 0 ? running.set_engine(later) : void(); },

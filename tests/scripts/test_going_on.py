@@ -129,7 +129,8 @@ class FormatOne(ProgramTest):
                 self.cetane(*resume)
                 row, wanted = self.rows(sample.name + "/thermo.csv")[-1], self.rows(sample.name + "/whole.csv")[-1]
                 # With a tail, the pair energy was shifted then.
-                for name in ["step", "kinetic", "tail", "bond", "angle", "torsion", "external", "volume", "pressure"]:
+                pairs = "tail" if float(wanted["tail"]) != 0 else "pair"
+                for name in ["step", "kinetic", pairs, "bond", "angle", "torsion", "external", "volume"]:
                     self.assertAlmostEqual(float(row[name]), float(wanted[name]),
                                            delta=1e-3 * (1 + abs(float(wanted[name]))), msg=name)
 

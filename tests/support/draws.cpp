@@ -231,7 +231,7 @@ std::vector<Stage> draw_stages(const Setup& setup) {
   return stages;
 }
 
-std::pair<Setup, std::vector<Stage>> draw_slow_approach() {
+std::pair<Setup, std::vector<Stage>> draw_slow_approach(double skin) {
   constexpr double spacing = 7;
   Setup setup = lattice_fluid({draw(4, 6), 5, 5}, spacing, draw(1, 999));
   System& system = setup.system;
@@ -244,8 +244,8 @@ std::pair<Setup, std::vector<Stage>> draw_slow_approach() {
   std::vector<Stage> stages;
   for (int turns = draw(1, 2); turns > 0; --turns) {
     const double way = turns % 2 == 0 ? 1 : -1;
-    stages.push_back(
-        {draw(3, 30), 0.004, {drive({{frozen_type}, {way * draw(2, 10), 0, 0}}), std::make_shared<MoleculeDrag>()}});
+    const double speed = way * 0.1 * draw(5, 12) * skin / (20 * 0.004);
+    stages.push_back({20, 0.004, {drive({{frozen_type}, {speed, 0, 0}}), std::make_shared<MoleculeDrag>()}});
     stages.push_back({draw(10, 25), 0.01, {body_force({-way * 30, 0, 0}), std::make_shared<MoleculeDrag>()}});
     stages.push_back({3, 0.001, {thermostat({Thermostat::Style::langevin, 0, 1e-5})}});
   }

@@ -41,7 +41,7 @@ class Coverage {
 std::vector<Stage> draw_stages(const Setup& setup);
 
 /// A few frozen sites and a cold gas, moved towards each other in turns, so that each uses up a part of the skin.
-std::pair<Setup, std::vector<Stage>> draw_slow_approach();
+std::pair<Setup, std::vector<Stage>> draw_slow_approach(double skin);
 
 /// Those of all kinds that the system allows.
 std::vector<std::shared_ptr<const Analysis>> draw_analyses(const Setup& setup);
