@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <set>
 #include <unordered_map>
 
 #include "framework/exchange/close_pairs.hpp"
@@ -36,9 +37,12 @@ class BondFinder {
       return by_distance(*links);
     }
     if (!bonding && type_ && !system_.units.reduced() && longest_bond * rest_ <= closest_unbonded_atoms) {
-      const auto links = within(end_of_gap);
-      if (links && !links->empty() && std::ranges::all_of(*links, [this](Link link) { return is_bond_length(link); }))
-        return by_distance(*links);
+      std::vector<Link> links = within(end_of_gap).value_or(std::vector<Link>());
+      const bool has_solid = leave_solid_loose(links);
+      if (!links.empty() && std::ranges::all_of(links, [this](Link link) { return is_bond_length(link); })) {
+        require_no_doubtful_joint(links);
+        return by_distance(links, has_solid);
+      }
     }
     std::vector<Link> links = by_order(bonding.has_value());
     if (!bonding && type_) {
@@ -75,16 +79,48 @@ class BondFinder {
     return links;
   }
 
-  std::vector<Link> by_distance(std::vector<Link> links) {
-    rule_ = fmt::format("between sites{} closer than {:.4g}", grouping_ == Grouping::molecules ? " of a molecule" : "",
-                        longest_bond * rest_);
+  /// Beside residues that have bonds, a cluster whose every site is a residue of its own is a substrate, such as
+  /// graphite. It takes the links of those out, and says whether there were any.
+  bool leave_solid_loose(std::vector<Link>& links) const {
+    if (grouping_ != Grouping::residues) return false;
+    std::vector<SiteIndex> cluster(system_.size());
+    walk_molecules(make_bond_graph(system_.size(), links),
+                   [&](SiteIndex site, SiteIndex parent) { cluster[site] = site == parent ? site : cluster[parent]; });
+    std::set<SiteIndex> molecules;
+    for (const auto& [a, b] : links) {
+      if (group(a) == group(b)) molecules.insert(cluster[a]);
+    }
+    return !molecules.empty() &&
+           std::erase_if(links, [&](Link link) { return !molecules.contains(cluster[link.first]); }) > 0;
+  }
+
+  /// Monomers join where one ends and the next begins. Other joints may as well be those of a solid's cells, unless
+  /// the order of the file makes no sense as bonds.
+  void require_no_doubtful_joint(const std::vector<Link>& links) const {
+    const auto joint = std::ranges::find_if(links, [this](Link link) {
+      const auto [first, second] = std::minmax(link.first, link.second);
+      return group(first) != group(second) && second != first + 1;
+    });
+    if (joint == links.end()) return;
+    const std::vector<Link> ordered = links_in_order(false);
+    if (ordered.empty() || !std::ranges::all_of(ordered, [this](Link link) { return is_plausible(link); })) return;
+    refuse(
+        fmt::format("sites {} and {} lie a bond's length apart, but in different residues; set system.bonding to "
+                    "\"distance\" to bond all such sites, or to \"order\" to keep the residues apart",
+                    joint->first + 1, joint->second + 1));
+  }
+
+  std::vector<Link> by_distance(std::vector<Link> links, bool has_solid = false) {
+    rule_ = fmt::format("between sites{} closer than {:.4g}{}",
+                        grouping_ == Grouping::molecules ? " of a molecule" : "", longest_bond * rest_,
+                        has_solid ? ", but not in clusters whose every site is a residue of its own, unless "
+                                    "system.bonding = \"distance\""
+                                  : "");
     if (links.empty()) refuse(fmt::format("there are no bonds {}; correct the rest length in forces.bonds", rule_));
     return links;
   }
 
-  std::vector<Link> by_order(bool is_asked) {
-    const bool is_one_chain = is_asked && grouping_ == Grouping::none;
-    rule_ = fmt::format("from each site to the next{}", is_one_chain ? "" : fmt::format(" of its {}", group_word()));
+  std::vector<Link> links_in_order(bool is_one_chain) const {
     std::vector<Link> links;
     std::unordered_map<int, SiteIndex> last;
     for (SiteIndex site = 0; site < system_.size(); ++site) {
@@ -92,6 +128,13 @@ class BondFinder {
       if (const auto [before, is_first] = last.emplace(group(site), site); !is_first)
         links.emplace_back(std::exchange(before->second, site), site);
     }
+    return links;
+  }
+
+  std::vector<Link> by_order(bool is_asked) {
+    const bool is_one_chain = is_asked && grouping_ == Grouping::none;
+    rule_ = fmt::format("from each site to the next{}", is_one_chain ? "" : fmt::format(" of its {}", group_word()));
+    std::vector<Link> links = links_in_order(is_one_chain);
     if (links.empty()) {
       refuse(
           fmt::format("no two sites share a {0}, so it is not known which to bond; give the sites of each chain one "
@@ -101,12 +144,15 @@ class BondFinder {
     return links;
   }
 
-  void require_plausible(const std::vector<Link>& links) const {
+  bool is_plausible(Link link) const {
     const double most_strain = implausible_strain * system_.units.boltzmann * system_.units.room_temperature;
+    // A FENE bond past its limit has no energy that is a number.
+    return length(link) < end_of_gap * rest_ || type_->energy(length(link)) - type_->energy(rest_) < most_strain;
+  }
+
+  void require_plausible(const std::vector<Link>& links) const {
     for (const Link& link : links) {
-      // A FENE bond past its limit has no energy that is a number.
-      if (length(link) < end_of_gap * rest_ || type_->energy(length(link)) - type_->energy(rest_) < most_strain)
-        continue;
+      if (is_plausible(link)) continue;
       refuse(
           fmt::format("sites {} and {} follow each other in a {}, but lie {:.4g} apart, where a bond is {:.4g} long; "
                       "set system.bonding to \"distance\" for branched molecules, or to \"order\" to bond them",

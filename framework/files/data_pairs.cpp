@@ -84,7 +84,10 @@ class PairAdopter {
     }
   }
 
-  /// LAMMPS writes its global cutoff into every row, so one that all rows share is a setting. Several are a model.
+  std::size_t rows() const { return rows_.size(); }
+
+  /// LAMMPS writes its global cutoff into every row of PairIJ Coeffs, so one that all share is a setting. Several are
+  /// a model.
   void settle_cutoffs(bool may_replace) {
     std::set<double> others;
     for (const TypePair& types : with_cutoff_) others.insert(forces_.pairs.at(types).cutoff.value_or(0));
@@ -121,8 +124,8 @@ void adopt_pairs(const DataContents& contents, const ReadOptions& options, Force
   adopter.adopt(contents.commented_pairs);
   adopter.adopt(contents.cross_pairs);
   adopter.adopt(contents.coefficients[atom_kind]);
-  // Cetane's comments have a cutoff only where the pair had its own.
-  adopter.settle_cutoffs(contents.commented_pairs.rows.empty());
+  // Pair Coeffs and Cetane's comments have a cutoff only where someone meant the pair to have its own.
+  adopter.settle_cutoffs(contents.commented_pairs.rows.empty() && adopter.rows() == contents.cross_pairs.rows.size());
 
   const auto types = static_cast<std::size_t>(contents.types[atom_kind]);
   if (forces.mixing != ForceField().mixing && types > 1 && contents.cross_pairs.rows.size() == types * (types + 1) / 2)

@@ -145,6 +145,21 @@ class Bonds(FrameFiles):
             self.assertAlmostEqual(energy["bond"], bonds, 9)
             self.assertIn(f"{bonds} bonds", notes)
 
+    def test_a_sheet_under_molecules_is_not_bonded_unasked(self):
+        def run_file(molecule, residue_of):
+            sheet = [(residue_of(k), (0.11 * (k % 4), 0.11 * (k // 4), 0.4)) for k in range(16)]
+            return self.run_file(gro([(1, (x, y, 1)) for x, y in molecule] + sheet), "gro", "real")
+
+        chain, star = [(0, 0), (0.11, 0), (0.22, 0)], [(0.11, 0), (0, 0), (0.22, 0), (0.11, 0.11)]
+        for molecule, bonds in [(chain, 2), (star, 3)]:
+            energy, notes = self.accepted(run_file(molecule, lambda k: k + 2), *SPRING)
+            self.assertAlmostEqual(energy["bond"], bonds, 9)
+            self.assertIn("sites left loose: 16", notes)
+        self.assertAlmostEqual(self.accepted("run.toml", *SPRING, "system.bonding=distance")[0]["bond"], 3 + 24, 9)
+        self.assertIn("in different residues", self.refused(run_file(chain, lambda k: k // 2 + 2), *SPRING))
+        for bonding, bonds in [("order", 2 + 8), ("distance", 2 + 24)]:
+            self.assertAlmostEqual(self.accepted("run.toml", *SPRING, f"system.bonding={bonding}")[0]["bond"], bonds, 9)
+
     def test_a_ring_with_a_branch_gets_its_terms_in_any_order_and_place(self):
         ring = [(1.5 * math.cos(k * math.pi / 3), 1.5 * math.sin(k * math.pi / 3), 0) for k in range(6)] + [(3, 0, 0)]
         settings = ["forces.bonds={ style = 'harmonic', coefficients = { 1 = [100, 1.4] } }",

@@ -115,7 +115,9 @@ void read_force_settings(const Field& forces, const std::filesystem::path& folde
   field.tail = forces["tail"].flag().value_or(field.tail);
   field.mixing = forces["mixing"].choice<Mixing>(mixing_names).value_or(field.mixing);
   if (const auto special = forces["special"].vector({0, 1})) field.special = {special->x, special->y, special->z};
-  options.cutoff_given = static_cast<bool>(forces["cutoff"]);
+  // Where a rule of the run file takes its cutoff from there, it may be meant for that rule alone.
+  const auto has_cutoff = [](const Field& pair) { return static_cast<bool>(pair["cutoff"]); };
+  options.cutoff_given = forces["cutoff"] && std::ranges::all_of(forces["pair"].one_or_more(), has_cutoff);
   options.special_given = options.special_given || forces["special"];
   read_pairs(forces["pair"], folder, TypeNames(), field);
   options.bonds = read_terms(forces["bonds"], BondType::styles());

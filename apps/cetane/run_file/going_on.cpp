@@ -76,7 +76,7 @@ std::optional<StoredModel> find_model(const Field& root, std::filesystem::path& 
   if (!root["system"]["read"].is_text()) return {};
   if (!std::filesystem::exists(file, ignored)) {
     root["system"]["read"].complain(file.string() +
-                                    " cannot be opened: there is no such file or folder; check its name");
+                                    " cannot be opened: there is no such file or folder; check the path");
     return {};
   }
   const bool is_folder = std::filesystem::is_directory(file, ignored);
