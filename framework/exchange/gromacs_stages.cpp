@@ -181,8 +181,18 @@ class GromacsStage : public ExportedText {
   void add_barostat(const Barostat& squeeze) {
     const double of_a_liquid = setup_.system.units.reduced() ? 0.05 : 1e-4;
     line("pcoupl = C-rescale\ntau-p = {:.12g}\nref-p = {:.12g}", squeeze.time * unit_.ps, squeeze.pressure * unit_.bar);
-    line("nstpcouple = {}", coupling_interval(squeeze.time));
-    expect_warning_if_under(5, squeeze.time, "the time of the barostat");
+    // A scaling stretches rigid bonds there, and the pull that brings them back spoils the pressure for two steps.
+    const bool is_rigid = setup_.forces.rigid_bonds && !setup_.system.bonds.empty();
+    const int interval = std::max(coupling_interval(squeeze.time), is_rigid ? 3 : 1);
+    line("nstpcouple = {}", interval);
+    expect_warning_if_under(5 * interval, squeeze.time, "the time of the barostat");
+    const double safe_time = 60 * *stage_.timestep * squeeze.compressibility.value_or(of_a_liquid) / of_a_liquid;
+    if (is_rigid && squeeze.time < safe_time * (1 - 1e-6)) {
+      notes_.add(
+          fmt::format("with rigid bonds, a barostat this fast can overshoot there until LINCS fails; give it a `time` "
+                      "of {:.7g} or more, or a lower `compressibility`",
+                      safe_time));
+    }
     line("compressibility = {:.6g}", squeeze.compressibility.value_or(of_a_liquid) / unit_.bar);
   }
 

@@ -53,6 +53,18 @@ class Stages(PeerTest):
                                 "stage.0.barostat.compressibility=0.001", "forces.cutoff=2.5")
                 self.assertIn("-maxwarn", self.notes)
 
+    def test_a_fast_barostat_leaves_rigid_bonds_whole_in_gromacs(self):
+        self.write("melt.toml", """units = "real"
+            build = { kind = "melt", chains = [{ length = 8, count = 60 }] }
+            forces.cutoff = 9
+            stage = [{ steps = 300, timestep = 2, thermostat.temperature = 300, barostat.pressure = 1 }]""")
+        self.export("gromacs", "melt.toml", ["stage.0.barostat.time=20"])
+        advised = re.search(r"until LINCS fails; give it a `time` of (\S+)", self.notes)[1]
+        for style, time in [("csvr", 100), ("nose-hoover", advised), ("langevin", advised)]:
+            last = self.in_gromacs("melt.toml", f"stage.0.barostat.time={time}", f"stage.0.thermostat.style={style}")
+            self.assert_close(last[0][-1]["Temperature"], 300, 0.2)
+        self.assertNotIn("LINCS", self.notes)
+
     def test_ramps(self):
         for style in STYLES:
             found = self.final_temperatures(self.gas(), bath(style, [1, 2], 0.1), "stage.0.steps=300")
