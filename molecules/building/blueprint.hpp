@@ -31,6 +31,10 @@ inline bool is_grafted(const Recipe& recipe, const Chains& chains) {
 /// With their sites named, and as yet no terms or types.
 std::vector<Blueprint> draw_blueprints(const Recipe& recipe, std::vector<std::string>& notes);
 
+/// Whoever asks for a slab of "C" is likely to be thinking of graphite, and not of an alkane's carbon. Throws an
+/// InputError if one site would be both.
+void check_material(const Recipe& recipe, const std::vector<Blueprint>& blueprints, std::vector<std::string>& notes);
+
 /// Gives the blueprints their terms, and the setup's forces the types of those.
 void add_terms(const Recipe& recipe, std::vector<Blueprint>& blueprints, Setup& setup);
 

@@ -38,11 +38,6 @@ std::optional<UnitCell> unit_cell(const Recipe& recipe, std::vector<std::string>
   slab(cell, {1, 1}, std::min(substrate.layers, 1));
   if (!substrate.cell && !substrate.lattice_constant && !(is_fcc && material.lattice_constant > 0))
     notes.push_back(fmt::format("substrate: the lattice constant is {:.4g}, at which its atoms touch", own));
-  // Whoever asks for a slab of "C" is likely to be thinking of graphite.
-  if (std::ranges::count(recipe.preset.site_rules, material.name, &SiteRule::site) > 0) {
-    notes.push_back(fmt::format("substrate: the `material` {} is the force field's site for alkanes, with σ = {}",
-                                safe_word(material.name), material.pair.sigma));
-  }
   return cell;
 }
 
@@ -56,6 +51,7 @@ class Builder {
     set_forces();
     cell_ = unit_cell(recipe_, setup_.notes);
     blueprints_ = detail::draw_blueprints(recipe_, setup_.notes);
+    if (cell_) detail::check_material(recipe_, blueprints_, setup_.notes);
     detail::add_terms(recipe_, blueprints_, setup_);
     sizing_ = detail::size_up(recipe_, blueprints_, cell_, setup_);
     detail::note_what_has_no_effect(recipe_, blueprints_, setup_.notes);
@@ -66,11 +62,12 @@ class Builder {
     if (recipe_.adjust) recipe_.adjust(setup_);
     std::vector<std::shared_ptr<const ExternalForce>> given_forces = setup_.forces.external;
     detail::enclose(recipe_, region_, sizing_.site_size, thermal_energy(), setup_);
+    if (tethers_) anchor_tethers_in_final_box();
     validate(setup_.forces, setup_.system);
     // Cores that soften with the temperature would be too soft to part in a very cold system.
     const double warm = std::max(temperature_, setup_.system.units.room_temperature / 2);
     detail::relax(setup_, region_, grafted_sites_, chain_types_, warm, sizing_.site_size, recipe_);
-    if (cell_ && recipe_.substrate->motion == Substrate::Motion::tethered) stretch_tethers();
+    if (tethers_) stretch_tethers();
     thermalise(setup_.system, temperature_, recipe_.seed);
     detail::check_walls_against_sites(given_forces, thermal_energy(), setup_);
     for (std::string& note : setup_.notes) note.insert(0, "build: ");
@@ -203,7 +200,8 @@ class Builder {
     std::iota(types.begin(), types.end(), chain_types_);
     set_substrate_pairs(types);
     if (substrate.motion != Motion::tethered) return;
-    setup_.forces.external.push_back(tethers(setup_.system, types, spring()));
+    tethers_ = tethers(setup_.system, types, spring());
+    setup_.forces.external.push_back(tethers_);
     if (!substrate.spring)
       setup_.notes.push_back(
           fmt::format("substrate: the `spring` is {:.4g}, which lets an atom stray 4% of its size", spring()));
@@ -213,6 +211,13 @@ class Builder {
   double usual_stray() const { return 0.04 * recipe_.preset.site(recipe_.substrate->material).pair.sigma; }
   double spring() const {
     return recipe_.substrate->spring.value_or(thermal_energy() / (2 * maths::square(usual_stray())));
+  }
+
+  /// Anchors follow their box, and making room for the vapour must not move them.
+  void anchor_tethers_in_final_box() {
+    Tethers::Parameters parameters = dynamic_cast<const Tethers&>(*tethers_).parameters();
+    parameters.box = setup_.system.box;
+    std::ranges::replace(setup_.forces.external, tethers_, std::make_shared<Tethers>(std::move(parameters)));
   }
 
   /// Slack springs would all swing in phase, and the temperature with them.
@@ -261,6 +266,7 @@ class Builder {
   detail::Region region_;
   int chain_types_ = 0;
   std::vector<bool> grafted_sites_;
+  std::shared_ptr<const ExternalForce> tethers_;  ///< of the substrate
 };
 
 }  // namespace

@@ -92,10 +92,19 @@ void enclose(const Recipe& recipe, const Region& region, double site_size, doubl
   for (int axis = 0; axis < 2; ++axis) {
     // The allowance is that of `validate`, whose advice to replicate comes too late for a system that is being built.
     if (!box.periodic[axis] || 2 * cutoff <= box.edges()[axis] * (1 + 1e-14)) continue;
-    throw InputError(fmt::format(
-        "the cutoff {} is past half the box, which is {:.4g} along {}; shorten the cutoff, or {} at least {}", cutoff,
-        box.edges()[axis], "xyz"[axis], is_melt ? "build more chains, to fill an `edge` of" : "make the `width`",
-        rounded_up(2 * cutoff)));
+    std::string mend =
+        fmt::format("{} at least {}", is_melt ? "build more chains, to fill an `edge` of" : "make the `width`",
+                    rounded_up(2 * cutoff));
+    if (recipe.substrate && recipe.substrate->cells) {
+      const auto enough = [&](int along) {
+        const double cells = (*recipe.substrate->cells)[along];
+        return box.periodic[along] ? std::max(cells, std::ceil(cells * 2 * cutoff / box.edges()[along])) : cells;
+      };
+      mend = fmt::format("make the substrate's `cells` at least [{}, {}]", enough(0), enough(1));
+    }
+    throw InputError(
+        fmt::format("the cutoff {} is past half the box, which is {:.4g} along {}; shorten the cutoff, or {}", cutoff,
+                    box.edges()[axis], "xyz"[axis], mend));
   }
 }
 

@@ -164,4 +164,25 @@ std::vector<Blueprint> draw_blueprints(const Recipe& recipe, std::vector<std::st
   return blueprints;
 }
 
+void check_material(const Recipe& recipe, const std::vector<Blueprint>& blueprints, std::vector<std::string>& notes) {
+  const SiteParameters& material = recipe.preset.site(recipe.substrate->material);
+  const std::vector<SiteRule>& rules = recipe.preset.site_rules;
+  const auto latest = std::find_if(rules.rbegin(), rules.rend(), [&](const SiteRule& rule) {
+    return lower_case(rule.site) == lower_case(material.name);
+  });
+  if (latest == rules.rend()) return;
+  const bool is_bare_carbon = lower_case(material.name) == "c";
+  for (const Blueprint& blueprint : blueprints) {
+    if (!is_bare_carbon || !blueprint.is_alkane || std::ranges::count(blueprint.sites, material.name) == 0) continue;
+    throw InputError(fmt::format(
+        "substrate: the `material` C ({}), with σ = {}, would also be the carbon with four bonds in {}; give the "
+        "substrate a site of another name, such as 'graphite', in a table of your own",
+        latest->place, material.pair.sigma, blueprint.label));
+  }
+  // A later table's C is the user's own.
+  if (is_bare_carbon && latest->table > rules.front().table) return;
+  notes.push_back(fmt::format("substrate: the `material` {} is the force field's site for alkanes, with σ = {}",
+                              safe_word(material.name), material.pair.sigma));
+}
+
 }  // namespace cetane::detail

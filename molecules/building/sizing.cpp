@@ -69,8 +69,8 @@ class Sizer {
     if (const double narrowest = std::min(sizing_.widths[0], sizing_.widths[1]);
         recipe_.kind == Kind::droplet && narrowest < 2 * (sizing_.size + sizing_.site_size)) {
       throw InputError(
-          fmt::format("a droplet of radius {:.3g} does not fit a box {:.3g} wide; widen it, or leave its width out",
-                      sizing_.size, narrowest));
+          fmt::format("a droplet of radius {:.3g} does not fit a box {:.3g} wide; widen it, or leave its {} out",
+                      sizing_.size, narrowest, cell_ && recipe_.substrate->cells ? "`cells`" : "width"));
     }
     if (recipe_.kind == Kind::melt) sizing_.widths = {sizing_.size, sizing_.size};
     describe(all.mass / volume * recipe_.preset.units.to_density);

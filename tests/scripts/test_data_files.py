@@ -166,6 +166,7 @@ class DataFiles(ReaderTest):
                                        (wide + b"\0", "save it again as UTF-8", CHAIN)]:
             self.assertIn(advice, self.refused(self.run_file(damaged)))
             self.assert_like_the_chain(self.accepted(self.run_file(sound))[0])
+        self.write("s.dump", "ITEM: TIMESTEP\n")
         for name, advice in [(".", "name a file"), ("none.data", "check the path"), ("s.dump", "name a data file")]:
             self.assertIn(advice, self.refused("run.toml", f'system.read="{name}"'))
 
@@ -191,6 +192,19 @@ class DataFiles(ReaderTest):
         energy, notes = self.accepted(run, "forces.cutoff=2.5")
         self.assertAlmostEqual(energy["pair"], -3386.68, 2)
         self.assertEqual(notes, "")
+
+    def test_a_shared_cutoff_is_kept_where_it_may_be_meant(self):
+        section = THREE_SITES[THREE_SITES.index("PairIJ"):THREE_SITES.index("Atoms")]
+        rule = "forces.pair={ types = [1, 2], epsilon = 3, sigma = 1 }"
+        plain = "Pair Coeffs # lj/cut\n\n1 1 1 1.2\n2 1 1 1.2\n\n"
+        crossed = "PairIJ Coeffs # lj/cut\n\n1 1 1 1 1.2\n1 2 1 1 1.2\n2 2 1 1 1.2\n\n"
+        # Of the two pairs in reach, one is of like sites.
+        for rows, settings, epsilon, note in [(plain, [rule], 3, "keep it"), (crossed, [rule], 3, "keep it"),
+                                              (plain, [rule, "forces.pair.cutoff=2.5"], 3, "keep it"),
+                                              (crossed, [rule, "forces.pair.cutoff=2.5"], 4, "holds over")]:
+            energy, notes = self.accepted(self.run_file(changed(THREE_SITES, (section, rows))), *settings)
+            self.assertAlmostEqual(energy["pair"], lennard_jones(2, epsilon), 9)
+            self.assertIn(note, notes)
 
     def test_cutoffs_that_differ_are_kept_and_named(self):
         energy, notes = self.accepted(self.run_file(THREE_SITES), "forces.mixing=geometric")

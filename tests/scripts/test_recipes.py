@@ -117,7 +117,7 @@ class Keys(BuildingTest):
                 (BUTANE, ["build.stiffness=0"], "`stiffness` replaces"),
                 (MELT, ["forces.angles={ style = 'cosine', coefficients.1 = [1] }", "build.stiffness=2"],
                  "forces.angles is not used"),
-                (ATOMS, ["forces.bonds.rigid=true"], "forces.bonds is not used"),
+                (ATOMS, ["forces.bonds.rigid=true"], "the system has no bonds"),
                 (BUTANE, ["forces.tail=false", "forces={ cutoff = 6 }"], "`tail` correction is left out"),
                 (beads("melt").replace('"lj"', '"real"'), ["forces.cutoff=6", "forces.truncation=force-shift"],
                  "`tail` correction is left out"),
@@ -128,6 +128,7 @@ class Keys(BuildingTest):
                 (FILM, ["build.substrate.epsilon=2", pair("A", "B")], "replaces build.substrate's epsilon"),
                 (FILM, ["build.substrate.epsilon=2", pair("B", "B")], "does not change B with A"),
                 (SLIT, [pair("A", "B")], "does not change A with B-top"),
+                (FILM, ["system.frozen=[]"], "it only adds, so these stay frozen: B"),
                 (FREE_FILM, [WALL.format("zhi", 30)], "beyond its cutoff")]:
             with self.subTest(settings):
                 self.assertIn(note, self.build(run, *settings).notes)
@@ -148,6 +149,7 @@ class Keys(BuildingTest):
         unsized = beads("melt", "", "length = 4")
         self.write("uncut.txt", "energy reduced\nsite A 1 1 1 1.2\nbond fene 30 1.5 1 1")
         self.write("bond.txt", "energy reduced\nbond harmonic 100 1")
+        self.write("heavy.txt", "energy reduced\nsite A 3 1 1 1.2")
         tethered = "build.substrate.motion=tethered"
         for run, wrong, advice, mended in [
                 (MELT, ["system.periodic=[true, true, false]"], "build a film",
@@ -180,6 +182,12 @@ class Keys(BuildingTest):
                 (unsized, ["build.edge=4", "forces.cutoff=2.5"], "`edge` of at least 5",
                  ["build.edge=5", "forces.cutoff=2.5"]),
                 (ATOMS, ["build.width=4"], "`width` at least 5", ["build.width=5"]),
+                (FILM, ["build.substrate.cells=[3, 6]", "forces.cutoff=3"], "`cells` at least [4, 6]",
+                 ["build.substrate.cells=[4, 6]", "forces.cutoff=3"]),
+                (MELT, ["system.masses.1=3"], "has the masses of its force field",
+                 ['build.force_field=["kremer-grest", "heavy.txt"]']),
+                (MELT, ["system.dimensions=2"], "in three dimensions only", []),
+                (MELT, ["system.bonding=order"], "how to read a file", []),
                 (MELT, ["build.chains=[]"], "at least one kind", ["build.chains=[{ length = 2, count = 30 }]"]),
                 (MELT, ["build.chains.0={ count = 9 }"], "give either", ["build.chains.0={ count = 9, length = 5 }"]),
                 (MELT, ["build.chains.0={ count = 9, sites = [] }"], '[["A", 10], ["B", 10]]',

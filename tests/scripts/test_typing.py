@@ -106,6 +106,15 @@ class Alkanes(BuildingTest):
             self.write("own.txt", "energy kelvin\n" + entry.replace("MASS EPSILON SIGMA VOLUME", "12 17 3.91 1"))
             self.build(melt(parents, force_field), f'build.force_field=["{force_field}", "own.txt"]')
 
+    def test_a_substrate_of_carbon_never_lends_its_site_to_an_alkane(self):
+        def film(material):
+            self.write("own.txt", f"energy kelvin\nsite {material} 12.011 28 3.4 10")
+            return [OWN_TABLE, "build.kind=film", f'build.substrate={{ material = "{material}", layers = 1 }}']
+
+        self.assertRegex(self.refusal(melt(NEOPENTANE, count=60), *film("C")), "own.txt:2.* four bonds.* 'graphite'")
+        self.assert_pair(self.build(melt(NEOPENTANE, count=60), *film("graphite")), "C", 0.5, 6.4)
+        self.assertNotIn("site for alkanes", self.build(melt(ISOPENTANE, count=60), *film("C")).notes)
+
     def test_impossible_bonds_are_refused(self):
         self.assertIn("site 1 has 5 bonds", self.refusal(melt([1, 1, 1, 1, 1])))
         self.assertIn("the parent of site 3 is site 3", self.refusal(melt([1, 3])))

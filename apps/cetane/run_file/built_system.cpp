@@ -45,17 +45,6 @@ void note_idle_keys_at_their_defaults(const Field& build, const Recipe& recipe, 
   }
 }
 
-void note_idle_terms(const Field& forces, const Recipe& recipe, Setup& setup) {
-  const System& system = setup.system;
-  for (const auto& [key, is_empty] : {std::pair{"bonds", system.bonds.empty()},
-                                      {"angles", system.angles.empty()},
-                                      {"torsions", system.torsions.empty()}}) {
-    if (forces[key] && is_empty) setup.notes.push_back(fmt::format("forces.{0} is not used, as there are no {0}", key));
-  }
-  if (forces["angles"] && recipe.stiffness)
-    setup.notes.emplace_back("forces.angles is not used, as build.stiffness sets the angles");
-}
-
 void note_substrate_settings(const Field& forces, const Substrate& substrate, Notes& notes) {
   if (forces["cutoff"] && substrate.cutoff)
     notes.emplace_back("forces.cutoff does not hold between substrate and chains, as build.substrate.cutoff does");
@@ -136,7 +125,8 @@ Setup build_with_forces(const Field& root, Recipe recipe, const RunFile& run) {
   Setup setup = build(recipe);
   for (const auto& lent : given.forces.external) std::erase(setup.forces.external, lent);
   note_idle_keys_at_their_defaults(root["build"], recipe, setup.notes);
-  note_idle_terms(forces, recipe, setup);
+  if (forces["angles"] && recipe.stiffness)
+    setup.notes.emplace_back("forces.angles is not used, as build.stiffness sets the angles");
   if (recipe.substrate) note_substrate_settings(forces, *recipe.substrate, setup.notes);
   setup.notes.insert(setup.notes.end(), notes.begin(), notes.end());
   return setup;

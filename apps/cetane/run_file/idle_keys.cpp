@@ -4,6 +4,7 @@
 #include <set>
 
 #include "apps/cetane/run_file/sections.hpp"
+#include "cetane/text.hpp"
 
 namespace cetane::app {
 namespace {
@@ -39,8 +40,18 @@ class IdleKeys {
 
   void note_system() {
     const Field frozen = root_["system"]["frozen"];
-    for (const int type : names_.list_or_none(frozen))
+    const std::vector<int> named = names_.list_or_none(frozen);
+    for (const int type : named)
       note(frozen, !types_with_sites_.contains(type), fmt::format("type {} has no sites", type + 1));
+    std::vector<std::string> unnamed;
+    for (int type = 0; type < std::ssize(system_.types); ++type) {
+      if (system_.types[type].frozen && std::ranges::count(named, type) == 0)
+        unnamed.push_back(safe_word(system_.types[type].name));
+    }
+    note(frozen, root_["build"] && !unnamed.empty(),
+         fmt::format("beside [build] it only adds, so these stay frozen: {}. To free a substrate, set "
+                     "build.substrate.motion",
+                     fmt::join(unnamed, ", ")));
   }
 
   void note_forces() {
@@ -49,9 +60,16 @@ class IdleKeys {
          "does nothing unless forces.truncation is \"spline\"");
     note(forces["truncation"], run_.setup.forces.acting_truncation() != run_.setup.forces.truncation,
          "with the tail, the energies are not shifted; the forces are the same");
-    note(forces["bonds"], system_.bonds.empty(), "does nothing, since the system has no bonds");
-    note(forces["angles"], system_.angles.empty(), "does nothing, since the system has no angles");
-    note(forces["torsions"], system_.torsions.empty(), "does nothing, since the system has no torsions");
+    for (const auto& [key, is_empty] : {std::pair{"bonds", system_.bonds.empty()},
+                                        {"angles", system_.angles.empty()},
+                                        {"torsions", system_.torsions.empty()}}) {
+      // The reader of a data file may have said so already.
+      const auto names_it = [start = fmt::format("forces.{} has no effect", key)](const std::string& text) {
+        return text.find(start) != std::string::npos;
+      };
+      note(forces[key], is_empty && std::ranges::none_of(run_.setup.notes, names_it),
+           fmt::format("does nothing, since the system has no {}", key));
+    }
     const ForceField& field = run_.setup.forces;
     const bool beads_can_cross = !forces["special"] && field.special == std::array<double, 3>{} &&
                                  std::ranges::any_of(field.bonds, &BondType::is_fene);

@@ -18,6 +18,20 @@ struct Source {
   std::optional<StoredModel> model;
 };
 
+void refuse_keys_of_files(const Field& system) {
+  for (const auto& [key, cause] :
+       {std::pair{"read", "the system is both read and built; keep either this key or [build]"},
+        {"masses",
+         "a built system has the masses of its force field; give a 'site' entry with the new mass in a table of your "
+         "own, and list that last in build.force_field"},
+        {"dimensions", "[build] makes systems in three dimensions only; leave the key out, or read a file"},
+        {"atom_style", "it tells how to read a file, and this system is built; leave it out"},
+        {"bonding", "it tells how to read a file, and this system is built; leave it out"},
+        {"ignore_charges", "it tells how to read a file, and this system is built; leave it out"}}) {
+    if (system[key]) system[key].complain(cause);
+  }
+}
+
 Source read_source(const Field& root, const std::filesystem::path& folder) {
   constexpr std::array all_units{Units::real(), Units::metal(), Units::lj()};
   constexpr std::array atom_styles{"atomic"sv, "bond"sv, "angle"sv, "molecular"sv, "charge"sv, "full"sv};
@@ -30,7 +44,7 @@ Source read_source(const Field& root, const std::filesystem::path& folder) {
                                 .value_or(0)];
   if (root["build"]) {
     source.recipe = read_recipe(root, options.units, folder);
-    if (system["read"]) system["read"].complain("the system is both read and built; keep either this key or [build]");
+    refuse_keys_of_files(system);
     read_force_settings(root["forces"], folder, options);
     return source;
   }
@@ -138,6 +152,11 @@ void read_with_system(const Field& root, RunFile& run, bool has_system) {
 
 }  // namespace
 
+SimulationOptions read_options(const Field& root) {
+  return {root["precision"].choice<Precision>(std::array{"mixed"sv, "double"sv}).value_or(Precision::mixed),
+          static_cast<std::uint64_t>(root["seed"].integer(0, INT64_MAX).value_or(1)), read_engine(root["engine"])};
+}
+
 std::int64_t RunFile::total_steps() const {
   std::int64_t steps = 0;
   for (const PlannedStage& planned : stages) steps = std::min(steps + planned.stage.steps, std::int64_t{1} << 60U);
@@ -168,10 +187,7 @@ RunFile load_run_document(const std::filesystem::path& path, Value document) {
 
   Problems problems;
   const Field root(&run.document, "", path.string(), problems);
-  run.options.precision =
-      root["precision"].choice<Precision>(std::array{"mixed"sv, "double"sv}).value_or(Precision::mixed);
-  run.options.seed = static_cast<std::uint64_t>(root["seed"].integer(0, INT64_MAX).value_or(1));
-  run.options.engine = read_engine(root["engine"]);
+  run.options = read_options(root);
   read_output(root["output"], run.output);
   const Source source = read_source(root, path.parent_path());
   read_with_system(root, run, false);

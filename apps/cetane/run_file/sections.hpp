@@ -25,6 +25,8 @@ std::vector<std::pair<int, Field>> by_type_number(const Field& table, std::size_
 
 std::optional<Decomposition> read_decomposition(const Field& name);
 EngineSettings read_engine(const Field& engine);
+/// The precision, the seed and [engine].
+SimulationOptions read_options(const Field& root);
 
 /// All of [forces] that can be known before the system is.
 void read_force_settings(const Field& forces, const std::filesystem::path& folder, ReadOptions& options);
