@@ -6,6 +6,7 @@
 #include "apps/cetane/results_folder.hpp"
 #include "apps/cetane/run_file/run_file.hpp"
 #include "apps/cetane/run_file_templates.hpp"
+#include "apps/cetane/running/advice.hpp"
 #include "cetane/text.hpp"
 
 namespace cetane::app {
@@ -17,32 +18,22 @@ void require_free(const std::filesystem::path& path) {
     throw InputError(path.string() + ": exists already; remove it, or give another name");
 }
 
-/// `format_of` takes any unknown name for a data file. That suits reading, but a file must be what its name says.
+/// `format_of` takes any unknown name for a data file, and people give those all sorts of endings. But a file must
+/// not pass for one of another format.
 Format format_to_write(const std::filesystem::path& path) {
-  constexpr std::array data_endings{"", ".data", ".dat", ".lmp", ".lammps", ".lmpdat", ".lammpsdata", ".lammps-data"};
-  constexpr std::array other_formats{".gz", ".bz2", ".xz",  ".zst", ".h5",  ".h5md", ".pdb",  ".dcd",  ".xtc", ".trr",
-                                     ".nc", ".gsd", ".cif", ".psf", ".top", ".mol2", ".traj", ".toml", ".csv", ".png"};
+  constexpr std::array other_formats{
+      ".gz",   ".bz2",   ".xz",     ".zst",  ".zip",    ".tar",   ".h5",    ".hdf5", ".h5md", ".nc",
+      ".ncdf", ".pdb",   ".ent",    ".pqr",  ".pdbqt",  ".cif",   ".mmcif", ".mol",  ".mol2", ".sdf",
+      ".cml",  ".dcd",   ".xtc",    ".trr",  ".tng",    ".tpr",   ".g96",   ".top",  ".itp",  ".psf",
+      ".crd",  ".mdcrd", ".inpcrd", ".rst7", ".prmtop", ".parm7", ".gsd",   ".traj", ".vasp", ".poscar",
+      ".xsf",  ".cube",  ".cfg",    ".vtk",  ".vtf",    ".xml",   ".json",  ".toml", ".yaml", ".csv",
+      ".npy",  ".npz",   ".html",   ".png",  ".jpg",    ".jpeg",  ".svg",   ".pdf"};
   const std::string ending = lower_case(path.extension().string());
-  const auto is_among = [&](const auto& endings) { return std::ranges::find(endings, ending) != endings.end(); };
-  const Format format = format_of(path);
-  // LAMMPS's own examples are named data.NAME.
-  const bool is_named_data = is_among(data_endings) || lower_case(path.filename().string()).starts_with("data.");
-  if (is_among(other_formats) || (format == Format::data && !is_named_data)) {
+  if (std::ranges::find(other_formats, ending) != other_formats.end()) {
     throw InputError(fmt::format("{}: Cetane does not write {} files; end the name with .data, .xyz, .gro or .dump",
                                  path.string(), ending));
   }
-  return format;
-}
-
-/// As a shell would take it for one word.
-std::string as_argument(const std::string& name) {
-  const bool is_plain = std::ranges::all_of(name, [](unsigned char c) {
-    return std::isalnum(c) != 0 || std::string_view("_+-./").find(static_cast<char>(c)) != std::string_view::npos;
-  });
-  if (is_plain) return name;
-  std::string word = "'";
-  for (const char c : name) word += c == '\'' ? std::string("'\\''") : std::string(1, c);
-  return word + "'";
+  return format_of(path);
 }
 
 void remark(std::string_view note) { fmt::print(stderr, "note: {}\n", note); }
@@ -59,7 +50,7 @@ int new_command(const std::string& kind, const std::string& name) {
   const std::string path = name.empty() ? kind + ".toml" : name;
   require_free(path);
   write_file(path, embedded::run_file_templates().at(kind + ".toml"));
-  fmt::print("Wrote {}; run it with: cetane run {}\n", path, as_argument(path));
+  fmt::print("Wrote {}; run it with: cetane run {}\n", path, shell_word(path));
   return 0;
 }
 

@@ -57,13 +57,14 @@ class Commands(ProgramTest):
 
     def test_a_file_is_what_its_name_says(self):
         self.write("two.data", TWO_SITES.format(top=10, height=3))
-        for name in ["a.pdb", "a.dcd", "a.XTC", "a.unknown", "a.xyz.gz", "a.data.GZ", "a.h5md", "data.pdb"]:
+        for name in ["a.pdb", "a.dcd", "a.XTC", "a.tpr", "a.xyz.gz", "a.data.GZ", "a.h5md", "data.pdb"]:
             message = self.cetane("convert", "two.data", name, status=2).stderr
             self.assertIn("end the name with .data, .xyz, .gro or .dump", message)
             self.assertFalse((self.folder / name).exists())
         for name, start in [("a.xyz", b"2\n"), ("a.extxyz", b"2\n"), ("a.gro", b"Written"), ("a.dump", b"ITEM"),
                             ("a.lammpstrj", b"ITEM"), ("data.xyz", b"2\n"),
-                            *((name, b"LAMMPS") for name in ["a.data", "a.LMP", "a.lammps", "data.film", "a"])]:
+                            *((name, b"LAMMPS") for name in ["a.data", "a.LMP", "a.lammps", "data.film", "a", "a.in",
+                                                             "a.txt"])]:
             self.cetane("convert", "two.data", name)
             self.assertTrue(self.read(name).startswith(start), name)
         self.assertIn("end the name with .png", self.cetane("render", "two.data", "a.jpg", status=2).stderr)

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 namespace cetane::app {
-namespace {
 
 std::string shell_word(const std::string& text) {
   const auto is_plain = [](unsigned char c) {
@@ -14,8 +13,6 @@ std::string shell_word(const std::string& text) {
   for (const char c : text) word += c == '\'' ? "'\\''" : std::string(1, c);
   return word + "'";
 }
-
-}  // namespace
 
 std::vector<std::string> notes_on_analyses(const RunFile& run, const RunArguments& arguments,
                                            const std::optional<Progress>& resumed) {

@@ -15,6 +15,9 @@ inline std::string memory_name(const PlannedAnalysis& planned) { return "analysi
 
 std::optional<std::string> note_on_evaporation(Simulation& simulation);
 
+/// As a shell would take it for one word.
+std::string shell_word(const std::string& text);
+
 /// The whole command, as a shell takes it.
 std::string resuming_command(const RunArguments& arguments, const std::filesystem::path& folder);
 
