@@ -4,7 +4,7 @@
 #include "apps/cetane/frames.hpp"
 #include "apps/cetane/results_folder.hpp"
 #include "apps/cetane/run_file/sections.hpp"
-#include "cetane/drives.hpp"
+#include "apps/cetane/trajectory_forces.hpp"
 #include "cetane/errors.hpp"
 #include "cetane/text.hpp"
 
@@ -21,24 +21,6 @@ std::string setting_section(const std::string& setting) {
   return key.substr(0, key.find('.'));
 }
 
-/// The value at the end of a path of keys; null if there is none.
-const Value* value_under(const Value& document, std::initializer_list<std::string_view> keys) {
-  const Value* value = &document;
-  for (const std::string_view key : keys) value = value != nullptr ? value->find(key) : nullptr;
-  return value;
-}
-
-std::string written_under(const Value& document, std::initializer_list<std::string_view> keys) {
-  const Value* const value = value_under(document, keys);
-  return value != nullptr ? lower_case(to_inline_toml(*value)) : "";
-}
-
-std::span<const Value> analysis_tables(const Value& document) {
-  const Value* const found = document.find("analysis");
-  if (found == nullptr) return {};
-  return found->kind == Value::Kind::list ? std::span(found->children) : std::span(found, 1);
-}
-
 /// Refuses, or names, each flag that would otherwise do nothing.
 void check_flags(const AnalyseArguments& arguments) {
   if (arguments.first_step.value_or(0) < 0) throw InputError("--from: a step is 0 or more; give the first to count");
@@ -47,11 +29,10 @@ void check_flags(const AnalyseArguments& arguments) {
     if (section == "analysis") {
       if (arguments.first_step && setting_key(setting).ends_with(".from"))
         throw InputError(fmt::format("--set {}: --from sets the first step too; give one of them", shown(setting)));
-    } else if (arguments.run_file.empty()) {
+    } else if (arguments.run_file.empty() && section != "engine" && section != "precision") {
       throw InputError(
-          fmt::format("--set {}: only keys of [[analysis]] can be set, as in analysis.0.bin=0.5; for others, name the "
-                      "run file with "
-                      "--run",
+          fmt::format("--set {}: only `precision` and the keys of [engine] and [[analysis]] can be set, as in "
+                      "analysis.0.bin=0.5; for others, name the run file with --run",
                       shown(setting)));
     } else if (section == "stage" || section == "output") {
       print_note(fmt::format("--set {} changes nothing here, since no stage is run", shown(setting)));
@@ -62,7 +43,7 @@ void check_flags(const AnalyseArguments& arguments) {
 /// The run file that says what to measure: the given one or the trajectory's own, with the kinds that were named.
 Value analysis_document(const AnalyseArguments& arguments, const Value& stored) {
   Value document = arguments.run_file.empty() ? stored : read_document(arguments.run_file);
-  for (const Value& table : analysis_tables(document)) {
+  for (const Value& table : items_under(document, "analysis")) {
     const auto is_its_kind = [&](const std::string& kind) {
       return written_under(table, {"kind"}) == '"' + lower_case(kind) + '"';
     };
@@ -76,60 +57,47 @@ Value analysis_document(const AnalyseArguments& arguments, const Value& stored) 
   return document;
 }
 
-/// The walls and tethers of the trajectory's own run file, which tell a substrate from a liquid. No file is read.
-void add_walls_and_tethers(const Value& stored, Setup& setup) {
-  Value forces;
-  for (const std::string_view key : {"wall", "tether"}) {
-    if (const Value* found = value_under(stored, {"forces", key})) forces.children.push_back(*found);
+struct AnalysedModel {
+  Setup setup;
+  SimulationOptions options;
+  std::vector<std::string> doubts{};
+};
+
+/// The precision is the trajectory's. Its engine settings were for its machine, and are not taken.
+SimulationOptions own_options(const AnalyseArguments& arguments, const Value& stored) {
+  Value keys;
+  if (const Value* found = stored.find("precision")) keys.children.push_back(*found);
+  for (const std::string& setting : arguments.settings) {
+    if (setting_section(setting) != "analysis") apply_setting(keys, setting);
   }
   Problems problems;
-  const System& system = setup.system;
-  read_system_forces(Field(&forces, "forces", "the trajectory's run file", problems), {}, TypeNames(&system), setup);
+  const SimulationOptions options = read_options(Field(&keys, "", "the trajectory's run file", problems));
+  report_unknown_keys(keys, problems);
   problems.raise();
-  if (written_under(stored, {"build", "substrate", "motion"}) != "\"tethered\"") return;
-  // The builder adds the substrate last, and a slit's upper plate last of all.
-  const std::string& last = system.types[system.sites.back().type].name;
-  std::vector<int> plates;
-  for (int type = 0; type < std::ssize(system.types); ++type) {
-    if (!system.types[type].frozen && (system.types[type].name == last || system.types[type].name + "-top" == last))
-      plates.push_back(type);
-  }
-  if (!plates.empty()) setup.forces.external.push_back(tethers(system, plates, 1));
+  return options;
 }
 
-/// In what the system of a run file is not that of a trajectory; empty if in nothing.
-std::string_view difference_between(const System& given, const System& stored) {
-  const auto same_type = [](const SiteType& a, const SiteType& b) { return a.mass == b.mass && a.frozen == b.frozen; };
-  if (!std::ranges::equal(given.sites, stored.sites, {}, &Site::type, &Site::type)) return "sites";
-  if (!std::ranges::equal(given.types, stored.types, same_type)) return "masses or frozen types";
-  if (given.bonds.size() != stored.bonds.size()) return "bonds";
-  if (given.units.name != stored.units.name) return "units";
-  for (int axis = 0; axis < 3; ++axis) {
-    if (given.box.wraps(axis) != stored.box.wraps(axis)) return "periodic axes";
-  }
-  return "";
-}
-
-/// Takes the forces from the run file that --run names.
-SimulationOptions add_forces(const AnalyseArguments& arguments, const Value& stored, Setup& setup) {
+AnalysedModel choose_model(const AnalyseArguments& arguments, const Frames& frames, const Value& stored) {
+  if (arguments.run_file.empty()) return {own_setup(frames, stored), own_options(arguments, stored)};
   std::vector<std::string> settings{"analysis=[]"};
   std::ranges::copy_if(arguments.settings, std::back_inserter(settings),
                        [](const std::string& setting) { return setting_section(setting) != "analysis"; });
-  const RunFile run = load_run_file(arguments.run_file, settings);
-  if (const std::string_view what = difference_between(run.setup.system, setup.system); !what.empty()) {
-    throw InputError(
-        fmt::format("{}: its system is not the trajectory's, as its {} differ; name the run file that made it, with "
-                    "the same --set",
-                    arguments.run_file, what));
+  const GivenRun given = load_given_run(arguments.run_file, settings, frames, stored);
+  std::ranges::for_each(given.run.setup.notes, print_note);
+  std::ranges::for_each(given.doubts, print_note);
+  return {{frames.system(), given.run.setup.forces}, given.run.options, given.doubts};
+}
+
+/// What no frame holds, and the forces of rigid bonds depend on.
+void note_rigid_bonds(const TrajectoryReader& trajectory, const Value& stored, std::vector<std::string>& notes) {
+  if (!trajectory.has_velocities())
+    notes.emplace_back("the forces of rigid bonds lack the part that comes from the velocities");
+  const auto pulls = [](const Value& stage) { return stage.find("body_force") != nullptr; };
+  if (std::ranges::any_of(items_under(stored, "stage"), pulls)) {
+    notes.emplace_back(
+        "the forces of rigid bonds lack the part that comes from a stage's `body_force`; an [[analysis]] in the run "
+        "itself has it");
   }
-  std::ranges::for_each(run.setup.notes, print_note);
-  const std::string theirs = written_under(stored, {"forces"});
-  if (!stored.children.empty() && theirs != written_under(run.document, {"forces"})) {
-    print_note(fmt::format("the forces are those of {}; the trajectory was made with forces = {}", arguments.run_file,
-                           theirs.empty() ? "{}" : theirs));
-  }
-  setup.forces = run.setup.forces;
-  return run.options;
 }
 
 struct Measurement {
@@ -146,11 +114,16 @@ std::vector<Measurement> plan_measurements(const AnalyseArguments& arguments, co
   const std::int64_t last_step = frames.load(-1).step;
   const std::int64_t spacing = frames.count() > 1 ? std::max<std::int64_t>(last_step - frames.load(-2).step, 1) : 1;
   std::vector<Measurement> measurements;
-  for (const Value& table : analysis_tables(document)) {
+  for (const Value& table : items_under(document, "analysis")) {
     PlannedAnalysis plan = planned.at(measurements.size());
     plan.first_step = arguments.first_step.value_or(plan.first_step);
-    if (plan.analysis->needs() && arguments.run_file.empty())
-      throw InputError("the analysis " + plan.name + " needs the forces; name the run file with --run");
+    if (plan.analysis->needs() && arguments.run_file.empty()) {
+      if (!holds_forces(frames)) {
+        throw InputError("the analysis " + plan.name +
+                         " needs the forces, and this trajectory does not hold them; name the run file with --run");
+      }
+      StoredModel(frames.trajectory()->model()).require_own_pairs(setup.forces);
+    }
     const bool has_every = table.find("every") != nullptr;
     const std::int64_t stride = has_every ? (plan.every + spacing - 1) / spacing * spacing : 1;
     if (has_every && stride != plan.every) {
@@ -200,11 +173,7 @@ int analyse_command(const AnalyseArguments& arguments) {
     throw InputError(arguments.path + ": has no trajectory frames; run with output.trajectory set");
   frames.load(0);
   const Value stored = parse_document(frames.trajectory()->run_file(), "the trajectory's run file");
-  Setup setup{frames.system(), {}};
-  setup.forces.rigid_bonds = frames.trajectory()->has_rigid_bonds();
-  if (arguments.run_file.empty()) add_walls_and_tethers(stored, setup);
-  const SimulationOptions options =
-      arguments.run_file.empty() ? SimulationOptions{} : add_forces(arguments, stored, setup);
+  const auto [setup, options, doubts] = choose_model(arguments, frames, stored);
   std::vector<Measurement> measurements =
       plan_measurements(arguments, analysis_document(arguments, stored), setup, frames);
 
@@ -218,11 +187,13 @@ int analyse_command(const AnalyseArguments& arguments) {
       throw InputError("the analysis " + plan.name + " saw no frame; lower its first step with --from");
     const std::filesystem::path path = folder / (plan.name + ".csv");
     Table table = averager.results();
-    if (plan.analysis->needs() && setup.forces.rigid_bonds && !frames.trajectory()->has_velocities())
-      table.notes.emplace_back("the forces of rigid bonds lack the part that comes from the velocities");
+    if (plan.analysis->needs() && setup.forces.rigid_bonds && !setup.system.bonds.empty())
+      note_rigid_bonds(*frames.trajectory(), stored, table.notes);
+    for (const std::string& note : table.notes) print_note(plan.name + ": " + note);
+    // These have been printed once already.
+    if (plan.analysis->needs()) table.notes.insert(table.notes.begin(), doubts.begin(), doubts.end());
     write_table(path, table);
     fmt::print("{}: {} frames\n", path.string(), averager.frames());
-    for (const std::string& note : table.notes) print_note(plan.name + ": " + note);
   }
   return 0;
 }

@@ -21,6 +21,9 @@ class Frames {
   const System& system() const { return trajectory_ ? trajectory_->system() : setup_.system; }
   /// As from the loaded frame on. Empty unless the file has them.
   ForceField forces() const { return restarted_at(when_.time, setup_.forces); }
+  /// As from time 0.
+  const ForceField& stored_forces() const { return setup_.forces; }
+  const std::filesystem::path& path() const { return path_; }
   const TrajectoryReader* trajectory() const { return trajectory_.get(); }
 
  private:

@@ -1,9 +1,11 @@
 #include <fmt/format.h>
 
+#include <bit>
 #include <utility>
 
 #include "cetane/analysis.hpp"
 #include "cetane/errors.hpp"
+#include "cetane/output_file.hpp"
 #include "cetane/simulation.hpp"
 #include "framework/observers/block_errors.hpp"
 
@@ -12,6 +14,8 @@ namespace {
 
 /// The first number of a saved memory. Format 1 has its count of frames there, which is never negative.
 constexpr double format_2_mark = -2;
+
+// A block holds the sums of the analysis' samples, after that of the box's volume, which is NaN if it is not known.
 
 /// Long samples get fewer, to bound the memory.
 std::size_t most_blocks(std::size_t sample_size) { return sample_size > 30'000 ? 64 : 128; }
@@ -24,7 +28,38 @@ void add_to(std::vector<double>& sums, const std::vector<double>& terms) {
 std::vector<double> means_of(std::vector<double> sums, std::size_t frames, const std::vector<double>& left_out = {}) {
   for (std::size_t k = 0; k < left_out.size(); ++k) sums[k] -= left_out[k];
   for (double& sum : sums) sum /= static_cast<double>(frames);
+  sums.erase(sums.begin());
   return sums;
+}
+
+/// Averages over a box that is still settling are off by more than any scatter among them shows.
+void note_changing_box(std::span<const std::vector<double>> whole_blocks, std::vector<std::string>& notes) {
+  std::vector<double> volumes;
+  for (const std::vector<double>& block : whole_blocks) {
+    if (!std::isnan(block[0])) volumes.push_back(block[0]);
+  }
+  if (!detail::is_drifting(volumes)) return;
+  const double change = volumes.back() / volumes.front() - 1;
+  notes.push_back(fmt::format(
+      "the box has not settled: its volume {} by {:.3g}% over the counted frames, so these are averages over a "
+      "changing state, and their errors do not cover that; begin later with `from`, and run longer",
+      change < 0 ? "falls" : "rises", 100 * std::abs(change)));
+}
+
+/// Vapour leaves most of a histogram empty. So numbers are saved in runs: a count of zeros, a count of others, and
+/// those.
+void save_in_runs(std::span<const double> numbers, std::vector<double>& saved) {
+  constexpr int shortest_gap = 3;
+  const auto is_zero = [](double number) { return std::bit_cast<std::uint64_t>(number) == 0; };
+  saved.push_back(static_cast<double>(numbers.size()));
+  for (auto rest = numbers.begin(); rest != numbers.end();) {
+    const auto first = std::find_if_not(rest, numbers.end(), is_zero);
+    const auto end = std::search_n(first, numbers.end(), shortest_gap, 0.0,
+                                   [&](double number, double /*zero*/) { return is_zero(number); });
+    saved.insert(saved.end(), {static_cast<double>(first - rest), static_cast<double>(end - first)});
+    saved.insert(saved.end(), first, end);
+    rest = end;
+  }
 }
 
 /// The first row, and the one after the last, that the frames reached: a lag may be longer than the run.
@@ -67,6 +102,20 @@ class SavedNumbers {
     require(number >= least && number < 0x1p53);
     return static_cast<std::size_t>(number);
   }
+  std::vector<double> take_runs() {
+    constexpr std::size_t longest_sample = std::size_t{1} << 28U;
+    const std::size_t size = count(1);
+    require(size <= longest_sample);
+    std::vector<double> numbers;
+    while (numbers.size() < size) {
+      const std::size_t zeros = count();
+      const std::vector<double> others = take(count());
+      require(zeros + others.size() <= size - numbers.size());
+      numbers.resize(numbers.size() + zeros);
+      numbers.insert(numbers.end(), others.begin(), others.end());
+    }
+    return numbers;
+  }
   static void require(bool is_sound) {
     if (!is_sound)
       throw InputError("what the checkpoint holds for an analysis is damaged; give it another `name` to start afresh");
@@ -84,7 +133,8 @@ Averager::Averager(std::shared_ptr<const Analysis> analysis, std::int64_t first_
 void Averager::add(const Frame& frame) {
   if (analysis_->needs() && frame.simulation == nullptr)
     throw InputError("this analysis needs the forces, and so the run file");
-  const std::vector<double> sample = analysis_->sample(frame, memory_);
+  std::vector<double> sample = analysis_->sample(frame, memory_);
+  sample.insert(sample.begin(), frame.system.box.volume());
   if (!blocks_.empty() && sample.size() != blocks_[0].size() && !analysis_->grows()) {
     throw InputError(
         "an analysis gave another count of numbers than for its first frame; if it means to, override `grows`");
@@ -104,7 +154,14 @@ void Averager::merge_blocks() {
 }
 
 Table Averager::results() const {
-  if (frames_ == 0) return {};
+  if (frames_ == 0 && dropped_frames_ == 0) return {};
+  if (frames_ == 0) {
+    return {
+        {},
+        {fmt::format("all {} frames were measured by an earlier release, which was wrong for this system, and so is "
+                     "the table that it wrote; run further, or measure a trajectory afresh with `cetane analyse`",
+                     dropped_frames_)}};
+  }
   std::vector<double> total;
   for (const std::vector<double>& block : blocks_) add_to(total, block);
   Table table = analysis_->results(means_of(total, frames_));
@@ -116,6 +173,7 @@ Table Averager::results() const {
     keep_rows(left_out[block], rows);
   }
   detail::find_errors(table, left_out, frames_, frames_a_block_);
+  note_changing_box(std::span(blocks_).first(left_out.size()), table.notes);
   if (doubtful_frames_ + dropped_frames_ > 0) {
     table.notes.push_back(fmt::format(
         "the first {} frames were measured by an earlier release, which {}; `cetane analyse` measures a trajectory "
@@ -132,19 +190,21 @@ void Averager::observe(Simulation& simulation) {
 }
 
 void Averager::finish(Simulation& /*simulation*/) {
-  if (!csv_.empty() && frames_ > 0) write_table(csv_, results());
+  if (csv_.empty()) return;
+  if (frames_ > 0) {
+    write_table(csv_, results());
+  } else if (dropped_frames_ > 0) {
+    write_file(std::filesystem::path(csv_).replace_extension(".notes.txt"), results().notes.at(0) + "\n");
+  }
 }
 
 std::vector<double> Averager::save() {
   std::vector<double> saved{format_2_mark};
   for (const std::size_t count : {doubtful_frames_, dropped_frames_, frames_, frames_a_block_})
     saved.push_back(static_cast<double>(count));
-  const auto append = [&saved](const std::vector<double>& numbers) {
-    saved.push_back(static_cast<double>(numbers.size()));
-    saved.insert(saved.end(), numbers.begin(), numbers.end());
-  };
-  append(memory_);
-  std::ranges::for_each(blocks_, append);
+  saved.push_back(static_cast<double>(memory_.size()));
+  saved.insert(saved.end(), memory_.begin(), memory_.end());
+  for (const std::vector<double>& block : blocks_) save_in_runs(block, saved);
   return saved;
 }
 
@@ -161,7 +221,7 @@ void Averager::restore(const std::vector<double>& saved) {
   SavedNumbers::require(blocks <= most_blocks(0));
   blocks_.clear();
   for (std::size_t k = 0; k < blocks; ++k)
-    blocks_.push_back(numbers.take(is_old ? numbers.left() / (blocks - k) : numbers.count()));
+    blocks_.push_back(is_old ? numbers.take(numbers.left() / (blocks - k)) : numbers.take_runs());
   if (is_old) upgrade();
 }
 
@@ -171,6 +231,7 @@ void Averager::upgrade() {
   for (std::size_t k = 0; k < blocks_.size(); ++k) {
     const std::size_t frames = std::min(frames_a_block_, frames_ - k * frames_a_block_);
     worst = std::max(worst, analysis_->upgrade_sums(blocks_[k], static_cast<double>(frames)));
+    blocks_[k].insert(blocks_[k].begin(), std::nan(""));
   }
   if (worst == OldSums::doubtful) doubtful_frames_ = frames_;
   if (worst != OldSums::useless) return;

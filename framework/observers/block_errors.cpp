@@ -16,6 +16,12 @@ constexpr std::size_t least_blocks_for_a_correlation = 32;
 /// A run that has not relaxed at all shows a correlation time of about a tenth of its own length, and of under a
 /// fortieth only once in a hundred times.
 constexpr double least_correlation_times = 40;
+/// In place of an error that is still to be found.
+constexpr double out_of_verdict = -Bounds::far;
+
+double mean_of(std::span<const double> series) {
+  return std::accumulate(series.begin(), series.end(), 0.0) / static_cast<double>(series.size());
+}
 
 struct SeriesError {
   double error = 0;             ///< of the mean
@@ -27,7 +33,7 @@ struct SeriesError {
 /// initial monotone sequence. Negative correlation earns no credit.
 SeriesError error_of_mean(std::vector<double> series) {
   const auto count = static_cast<double>(series.size());
-  const double mean = std::accumulate(series.begin(), series.end(), 0.0) / count;
+  const double mean = mean_of(series);
   for (double& value : series) value -= mean;
   const auto covariance = [&](std::size_t lag) {
     return std::inner_product(series.begin() + static_cast<std::ptrdiff_t>(lag), series.end(), series.begin(), 0.0) /
@@ -117,7 +123,41 @@ std::string too_few_blocks(std::size_t frames, std::size_t blocks) {
       blocks < least_blocks_for_an_error ? "None are given" : "The true errors may be many times those given");
 }
 
+/// A fitted line's rise, in units of its standard error. That is √12 times the error of the mean of what is left.
+double steady_drift(std::span<const double> means) {
+  const auto count = static_cast<double>(means.size());
+  const auto time = [count](std::size_t k) { return (static_cast<double>(k) + 0.5) / count - 0.5; };
+  double rise = 0;
+  for (std::size_t k = 0; k < means.size(); ++k) rise += 12 * count / (count * count - 1) * time(k) * means[k];
+  std::vector<double> left(means.begin(), means.end());
+  for (std::size_t k = 0; k < left.size(); ++k) left[k] -= rise * time(k);
+  return std::abs(rise) / (std::sqrt(12.0) * error_of_mean(left).error);
+}
+
+/// How far the start lies from the second half, in that half's standard deviations. A line misses a quick settling.
+double starting_offset(std::span<const double> means) {
+  const std::span<const double> late = means.subspan(means.size() / 2);
+  const double mean = mean_of(late);
+  double squares = 0;
+  for (const double value : late) squares += (value - mean) * (value - mean);
+  return std::abs(means[0] - mean) / std::sqrt(squares / static_cast<double>(late.size() - 1));
+}
+
 }  // namespace
+
+void keep_last_row_out_of_verdict(Table& table) {
+  for (Table::Column& column : table.columns) {
+    if (!column.errors.empty()) column.errors.back() = out_of_verdict;
+  }
+}
+
+bool is_drifting(std::span<const double> means) {
+  constexpr std::size_t least_blocks_for_a_drift = 16;
+  if (means.size() < least_blocks_for_a_drift) return false;
+  // A level series of 40 correlation times passes one of these limits about once in a hundred times.
+  const auto [least, most] = std::ranges::minmax(means);
+  return most - least > 1e-9 * std::abs(most) && (steady_drift(means) > 3.5 || starting_offset(means) > 4);
+}
 
 void find_errors(Table& table, std::span<const Table> left_out, std::size_t frames, std::size_t frames_a_block) {
   const double blocks = static_cast<double>(frames) / static_cast<double>(frames_a_block);
@@ -133,9 +173,9 @@ void find_errors(Table& table, std::span<const Table> left_out, std::size_t fram
       for (std::size_t block = 0; block < left_out.size(); ++block)
         others[block] = left_out[block].columns.at(k).values.at(row);
       const CellError cell = error_of_cell(column.values[row], others, blocks);
+      if (column.errors[row] != out_of_verdict) verdict.add(cell);
       column.errors[row] = cell.series.error;
       column.too_short[row] = cell.too_short;
-      verdict.add(cell);
       has_errors = has_errors || std::isfinite(column.values[row]);
     }
     if (!verdict.warns()) continue;

@@ -25,24 +25,14 @@ class MeanSquareDisplacement final : public Analysis {
         lags_(std::bit_width(static_cast<std::uint64_t>(std::max<std::int64_t>(longest_lag, 1)))) {
     const detail::Selection chosen(system, types, forces);
     notes_ = chosen.notes();
-    const Molecules molecules = find_molecules(system);
-    std::vector<SiteIndex> frozen;
-    std::size_t partly_chosen = 0;
-    for (std::size_t k = 0; k < molecules.size(); ++k) {
-      const std::span<const SiteIndex> sites = molecules[k];
-      const auto is_chosen = [&](SiteIndex site) { return chosen[site]; };
-      if (detail::count_frozen(system, sites) == sites.size()) {
-        std::ranges::copy_if(sites, std::back_inserter(frozen), is_chosen);
-      } else if (std::ranges::all_of(sites, is_chosen)) {
-        follow(sites);
-      } else if (std::ranges::any_of(sites, is_chosen)) {
-        ++partly_chosen;
-      }
+    follows_as_format_1_ = !chosen.guessed();
+    std::size_t partly_chosen = follow_molecules(system, [&](SiteIndex site) { return chosen[site]; });
+    if (followed_.size() == 0 && chosen.guessed()) {
+      notes_ = {fmt::format("every chain has a frozen site, so it follows only the substrate, {}; `types` chooses",
+                            detail::type_names(system, detail::moving_substrate_types(system, forces)))};
+      follows_as_format_1_ = true;
+      partly_chosen = follow_molecules(system, [&](SiteIndex site) { return !system.type_of(site).frozen; });
     }
-    // A substrate's blocks depend on the origin and the numbering, so its sites are followed one by one.
-    std::sort(frozen.begin(), frozen.end());
-    for (const SiteIndex& site : frozen) follow({&site, 1});
-    follows_as_format_1_ = frozen.empty() && !chosen.guessed();
     if (followed_.size() == 0) {
       throw InputError(types.empty()
                            ? "every molecule has a frozen site; to follow them anyway, name all their types in `types`"
@@ -128,6 +118,29 @@ class MeanSquareDisplacement final : public Analysis {
   void follow(std::span<const SiteIndex> sites) {
     followed_.sites.insert(followed_.sites.end(), sites.begin(), sites.end());
     followed_.starts.push_back(static_cast<std::uint32_t>(followed_.sites.size()));
+  }
+
+  /// Follows those that are wholly chosen, and counts those that are in part.
+  template <class IsChosen>
+  std::size_t follow_molecules(const System& system, IsChosen is_chosen) {
+    const Molecules molecules = find_molecules(system);
+    std::vector<SiteIndex> frozen;
+    std::size_t partly_chosen = 0;
+    for (std::size_t k = 0; k < molecules.size(); ++k) {
+      const std::span<const SiteIndex> sites = molecules[k];
+      if (detail::count_frozen(system, sites) == sites.size()) {
+        std::ranges::copy_if(sites, std::back_inserter(frozen), is_chosen);
+      } else if (std::ranges::all_of(sites, is_chosen)) {
+        follow(sites);
+      } else if (std::ranges::any_of(sites, is_chosen)) {
+        ++partly_chosen;
+      }
+    }
+    // A substrate's blocks depend on the origin and the numbering, so its sites are followed one by one.
+    std::sort(frozen.begin(), frozen.end());
+    for (const SiteIndex& site : frozen) follow({&site, 1});
+    follows_as_format_1_ = follows_as_format_1_ && frozen.empty();
+    return partly_chosen;
   }
 
   /// Scaling moves an unwrapped position by as much as it is far from the box, which is no physics.

@@ -4,13 +4,14 @@
 
 #include "cetane/analyses.hpp"
 #include "cetane/freedoms.hpp"
+#include "framework/observers/block_errors.hpp"
 #include "molecules/analyses/selection.hpp"
 
 namespace cetane {
 namespace {
 
 /// A sample is a heading and then cells: first the bins of the box, and then, along an open axis and only as far as
-/// sites have gone, those below and above it by turns. The last two possible cells take all that is further out.
+/// sites have gone, those below and above it by turns. The heading has the mass that is further out.
 class Profile final : public Analysis {
  public:
   Profile(const System& system, double bin, const std::vector<int>& types, bool rigid_bonds, const ForceField& forces)
@@ -23,6 +24,7 @@ class Profile final : public Analysis {
     // Along an open axis the bins' edges are multiples of their width.
     origin_ = wraps_ ? system.box.lo[axis_] : bin * std::floor(system.box.lo[axis_] / bin);
     bins_ = detail::count_bins(system.box.hi[axis_] - origin_, bin);
+    if (!wraps_) most_bins_outside_ = std::clamp(4 * static_cast<double>(bins_), 256.0, 16384.0);
     Bounds sites;
     for (SiteIndex site = 0; site < system.size(); ++site) {
       if (!chosen_[site]) continue;
@@ -61,8 +63,13 @@ class Profile final : public Analysis {
     const auto left = rigid_bonds_ && frame.has_velocities ? freedoms_with_rigid_bonds(system) : std::vector<Vec3>();
     for (SiteIndex site = 0; site < system.size(); ++site) {
       if (!chosen_[site]) continue;
-      double* const cell = cell_at(box.wrap(system.positions[site]), sums);
+      const Vec3 place = box.wrap(system.positions[site]);
+      double* const cell = cell_at(place, sums);
       const double its_mass = system.type_of(site).mass;
+      if (cell == nullptr) {
+        sums[place[axis_] < origin_ ? mass_below : mass_above] += its_mass;
+        continue;
+      }
       cell[mass] += its_mass;
       if (!frame.has_velocities) continue;
       cell[moving_mass] += its_mass;
@@ -72,9 +79,10 @@ class Profile final : public Analysis {
     }
     for (const auto& sites : triples_) {
       const Vec3 chord = link(sites[0], sites[1]) + link(sites[1], sites[2]);
-      if (chord == Vec3{}) continue;
       double* const cell = cell_at(box.wrap(system.positions[sites[1]]), sums);
-      cell[order] += 1.5 * chord[axis_] * chord[axis_] / norm2(chord) - 0.5;
+      if (cell == nullptr || chord == Vec3{}) continue;
+      // 1 along the normal, and 0 for no order, in a plane as in space.
+      cell[order] += (box.dimensions * chord[axis_] * chord[axis_] / norm2(chord) - 1) / axis_;
       ++cell[chords];
     }
     for (const auto& [type, sites] : system.torsions) {
@@ -83,6 +91,7 @@ class Profile final : public Analysis {
       const Vec3 m = cross(link(sites[0], sites[1]), middle);
       const Vec3 n = cross(middle, link(sites[2], sites[3]));
       double* const cell = cell_at(box.wrap(system.positions[sites[1]] + middle / 2), sums);
+      if (cell == nullptr) continue;
       cell[gauche] += dot(m, n) > -0.5 * norm(m) * norm(n) ? 1 : 0;
       ++cell[torsions];
     }
@@ -98,25 +107,19 @@ class Profile final : public Analysis {
     std::ptrdiff_t highest = bins - 1 + reach;
     while (lowest < 0 && cell_of(lowest)[mass] == 0) ++lowest;
     while (highest >= bins && cell_of(highest)[mass] == 0) --highest;
-    const std::ptrdiff_t rows_outside = reach > most_bins_outside ? most_bins_outside + unresolved_rows : reach;
+    double fullest = 0;
+    for (std::ptrdiff_t bin = lowest; bin <= highest; ++bin) fullest = std::max(fullest, cell_of(bin)[mass]);
 
     Table table{{}, chosen_.notes()};
-    for (std::ptrdiff_t bin = -rows_outside; bin < bins + rows_outside; ++bin) {
-      const std::ptrdiff_t kept = std::clamp(bin, -reach, bins - 1 + reach);
+    for (std::ptrdiff_t bin = -reach; bin < bins + reach; ++bin) {
       const double height = means[lowest_edge] + (static_cast<double>(bin) + 0.5) * means[width];
-      std::array<double, parts> spread{};
-      spread[mass] = cell_of(kept)[mass] / unresolved_rows;
-      add_row(table, kept >= lowest && kept <= highest ? height : std::nan(""),
-              is_resolved(bin) ? cell_of(kept) : spread.data(), means[bin_volume]);
+      add_row(table, bin >= lowest && bin <= highest ? height : std::nan(""), cell_of(bin), means[bin_volume]);
+      const bool is_far_vapour = (bin < 0 || bin >= bins) && cell_of(bin)[mass] < 0.02 * fullest;
+      if (is_far_vapour) detail::keep_last_row_out_of_verdict(table);
     }
-    for (const std::ptrdiff_t bin : {lowest, highest}) {
-      if (is_resolved(bin)) continue;
-      table.notes.push_back(fmt::format(
-          "{:.2g}% of the mass lay {} {} = {:.6g}, and is not resolved: the {} {} rows share it evenly, so that the "
-          "density adds up. A wider `bin` reaches further",
-          100 * cell_of(bin)[mass] / total(means, mass), bin < 0 ? "below" : "above", "xyz"[axis_],
-          origin_ + static_cast<double>(bin < 0 ? bin + 1 : bin) * bin_, bin < 0 ? "first" : "last", unresolved_rows));
-    }
+    note_mass_further_out(means, table.notes);
+    if (axis_ == 1 && !triples_.empty())
+      table.notes.emplace_back("in two dimensions `order` is 2 cos²θ − 1, so that it is 0 for no order");
     if (means[with_velocities] == 0) {
       table.notes.emplace_back(
           "the trajectory has no velocities, so there is no temperature or flow; run with output.velocities = true");
@@ -125,13 +128,16 @@ class Profile final : public Analysis {
   }
 
   /// Format 1 has no heading, a density where `mass` is, and one last cell for all outside, which ends with the width.
+  /// Its order is P₂ in a plane too.
   OldSums upgrade_sums(std::vector<double>& sums, double frames) const override {
     if (chosen_.guessed() || sums.size() != (bins_ + 1) * parts) return OldSums::useless;
     const double widths = std::exchange(sums.back(), 0);
-    sums.insert(sums.begin(), {frames * origin_, widths, 0, frames});
+    sums.insert(sums.begin(), {frames * origin_, widths, 0, frames, 0, 0});
     sums[bin_volume] = frames * total(sums, moving_mass) / total(sums, mass);
-    for (std::size_t cell = heading_size; cell < sums.size(); cell += parts)
+    for (std::size_t cell = heading_size; cell < sums.size(); cell += parts) {
       sums[cell + mass] = sums[cell + moving_mass];
+      if (axis_ == 1) sums[cell + order] = (4 * sums[cell + order] - sums[cell + chords]) / 3;
+    }
     const double outside = sums[sums.size() - parts + mass];
     if (outside > 0.01 * total(sums, mass)) return OldSums::useless;
     sums.resize(sums.size() - parts);
@@ -141,7 +147,7 @@ class Profile final : public Analysis {
   }
 
  private:
-  enum Heading : std::size_t { lowest_edge, width, bin_volume, with_velocities, heading_size };
+  enum Heading : std::size_t { lowest_edge, width, bin_volume, with_velocities, mass_below, mass_above, heading_size };
   enum Part : std::size_t {
     mass,
     moving_mass,  ///< of the sites whose velocities are known
@@ -154,10 +160,6 @@ class Profile final : public Analysis {
     torsions,
     parts
   };
-  /// On each side of the box. This bounds the cost, however far vapour flies.
-  static constexpr std::ptrdiff_t most_bins_outside = 4096;
-  /// One row for all beyond would look like a dense layer.
-  static constexpr std::ptrdiff_t unresolved_rows = 1024;
 
   /// Where a bin's cell lies in a sample. Bins count from the bottom of the box, which has so many.
   static std::size_t start_of(std::ptrdiff_t bin, std::ptrdiff_t bins) {
@@ -165,17 +167,25 @@ class Profile final : public Analysis {
     return heading_size + parts * static_cast<std::size_t>(cell);
   }
 
-  bool is_resolved(std::ptrdiff_t bin) const {
-    return bin >= -most_bins_outside && bin < static_cast<std::ptrdiff_t>(bins_) + most_bins_outside;
+  void note_mass_further_out(const std::vector<double>& means, std::vector<std::string>& notes) const {
+    for (const Heading side : {mass_below, mass_above}) {
+      if (means[side] == 0) continue;
+      const double edge = side == mass_below ? -most_bins_outside_ : static_cast<double>(bins_) + most_bins_outside_;
+      notes.push_back(fmt::format(
+          "{:.3g}% of the mass lay {} {} = {:.6g}, where the rows end, so the density adds up to that much less; a lid "
+          "or a periodic axis keeps the vapour in",
+          100 * means[side] / (total(means, mass) + means[mass_below] + means[mass_above]),
+          side == mass_below ? "below" : "above", "xyz"[axis_], origin_ + edge * bin_));
+    }
   }
 
-  /// Lengthens the sample if it must.
+  /// Lengthens the sample if it must. Null for a place that is too far out.
   double* cell_at(Vec3 wrapped, std::vector<double>& sums) const {
     const auto bins = static_cast<std::ptrdiff_t>(bins_);
-    const double margin = wraps_ ? 0 : most_bins_outside + 1;
-    const auto bin =
-        static_cast<std::ptrdiff_t>(std::clamp(std::floor((wrapped[axis_] - sums[lowest_edge]) / sums[width]), -margin,
-                                               static_cast<double>(bins - 1) + margin));
+    const double place = std::floor((wrapped[axis_] - sums[lowest_edge]) / sums[width]);
+    const double kept = std::clamp(place, -most_bins_outside_, static_cast<double>(bins - 1) + most_bins_outside_);
+    if (kept != place && !wraps_) return nullptr;
+    const auto bin = static_cast<std::ptrdiff_t>(kept);
     const std::ptrdiff_t reach = std::max({-bin, bin - bins + 1, std::ptrdiff_t{0}});
     const std::size_t size = heading_size + parts * (bins_ + 2 * static_cast<std::size_t>(reach));
     if (size > sums.size()) sums.resize(size);
@@ -213,6 +223,7 @@ class Profile final : public Analysis {
   std::vector<std::array<SiteIndex, 3>> triples_;  ///< two bonds in a row
   double bin_, origin_ = 0;
   std::size_t bins_ = 0;
+  double most_bins_outside_ = 0;  ///< on each side of the box; this bounds the cost, however far vapour flies
 };
 
 }  // namespace

@@ -8,6 +8,7 @@
 #include "cetane/maths.hpp"
 #include "cetane/simulation.hpp"
 #include "molecules/analyses/selection.hpp"
+#include "molecules/analyses/surfaces.hpp"
 
 namespace cetane {
 namespace {
@@ -35,18 +36,10 @@ bool is_uneven(const System& system, int axis, bool by_type) {
       waves, [](const Wave& wave) { return norm(wave.sum) > std::max(0.1 * wave.sites, 3 * std::sqrt(wave.sites)); });
 }
 
-/// Whether a force is a wall that only vapour touches.
-bool is_lid(const ExternalForce& force, const System& system) {
-  const auto* const wall = dynamic_cast<const Wall*>(&force);
-  if (wall == nullptr) return false;
-  const Wall::Parameters& place = wall->parameters();
-  const double size = detail::site_size(system.units);
-  const auto touching = std::ranges::count_if(system.positions, [&](Vec3 position) {
-    return std::abs(position[place.axis] - place.position) < place.sigma + size;
-  });
-  const double area = system.box.volume() / system.box.edges()[place.axis];
-  const double sites_a_layer = area / maths::pow(size, system.box.dimensions - 1);
-  return static_cast<double>(touching) < 0.2 * sites_a_layer;
+std::string kind_of(const ExternalForce& force) {
+  if (dynamic_cast<const Wall*>(&force) != nullptr) return "wall";
+  if (dynamic_cast<const SphericalTip*>(&force) != nullptr) return "tip";
+  return dynamic_cast<const Tethers*>(&force) != nullptr ? "tether" : "external";
 }
 
 class PressureTensor final : public Analysis {
@@ -105,7 +98,7 @@ class PressureTensor final : public Analysis {
     const System& system = frame.system;
     const ForceField& forces = frame.simulation->force_field();
     const auto is_frozen = [&](const Site& site) { return system.types[site.type].frozen; };
-    const auto holds_liquid = [&](const auto& force) { return !is_lid(*force, system); };
+    const auto holds_liquid = [&](const auto& force) { return !detail::touches_only_vapour(*force, system); };
     sums[looks] = 1;
     sums[layered] = is_uneven(system, axis_, true) ? 1 : 0;
     sums[bent] = is_uneven(system, 0, false) || (axis_ == 2 && is_uneven(system, 1, false)) ? 1 : 0;
@@ -139,14 +132,19 @@ class PressureTensor final : public Analysis {
 
 class SubstrateForces final : public Analysis {
  public:
-  SubstrateForces(const System& system, std::size_t external_forces)
+  /// Format 1 left out the pull of rigid bonds. `if_anchored` is what its sums are worth if a frozen site has a bond.
+  SubstrateForces(const System& system, const std::vector<std::string>& external_kinds, OldSums if_anchored)
       : units_(system.units), axis_(detail::normal_axis(system)) {
+    const auto is_anchor = [&](const Bond& bond) { return detail::count_frozen(system, bond.sites) == 1; };
+    if (std::ranges::any_of(system.bonds, is_anchor)) old_sums_ = if_anchored;
     for (int type = 0; type < static_cast<int>(system.types.size()); ++type) {
       if (!system.types[type].frozen) continue;
       types_.push_back(type);
       names_.push_back(detail::type_name(system, type));
     }
-    for (std::size_t k = 1; k <= external_forces; ++k) names_.push_back("external " + std::to_string(k));
+    kinds_.assign(types_.size(), "frozen");
+    kinds_.insert(kinds_.end(), external_kinds.begin(), external_kinds.end());
+    for (std::size_t k = 1; k <= external_kinds.size(); ++k) names_.push_back("external " + std::to_string(k));
     if (names_.empty())
       throw InputError(
           "there is no frozen type or external force to measure the force on; freeze one in system.frozen");
@@ -189,21 +187,33 @@ class SubstrateForces final : public Analysis {
       table.add_average("friction_stress", std::string(units_.pressure), friction / means.back() * units_.to_pressure);
       table.add_average("friction_coefficient", "", detail::ratio(friction, std::abs(force[axis_])));
     }
+    table.column("what").words = kinds_;
     return table;
   }
+
+  OldSums upgrade_sums(std::vector<double>& /*sums*/, double /*frames*/) const override { return old_sums_; }
 
  private:
   Units units_;
   int axis_;
   std::vector<int> types_;
-  std::vector<std::string> names_;
+  std::vector<std::string> names_, kinds_;
+  OldSums old_sums_ = OldSums::sound;
 };
 
 }  // namespace
 
 AnalysisPtr pressure(const System& system, int surfaces) { return std::make_shared<PressureTensor>(system, surfaces); }
 AnalysisPtr substrate_forces(const System& system, std::size_t external_forces) {
-  return std::make_shared<SubstrateForces>(system, external_forces);
+  return std::make_shared<SubstrateForces>(system, std::vector<std::string>(external_forces, "external"),
+                                           Analysis::OldSums::doubtful);
+}
+AnalysisPtr substrate_forces(const System& system, const ForceField& forces) {
+  std::vector<std::string> kinds;
+  kinds.reserve(forces.external.size());
+  for (const auto& force : forces.external) kinds.push_back(kind_of(*force));
+  return std::make_shared<SubstrateForces>(system, kinds,
+                                           forces.rigid_bonds ? Analysis::OldSums::useless : Analysis::OldSums::sound);
 }
 
 }  // namespace cetane

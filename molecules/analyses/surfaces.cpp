@@ -6,9 +6,35 @@
 #include <set>
 
 #include "cetane/errors.hpp"
+#include "cetane/maths.hpp"
 #include "molecules/analyses/selection.hpp"
 
 namespace cetane::detail {
+namespace {
+
+/// A lid keeps vapour in, and does nothing else: it repels even where its reach ends.
+bool is_lid(const Wall& wall, const System& system) {
+  const Wall::Parameters& place = wall.parameters();
+  const double inward = place.upper ? -1 : 1;
+  ExternalForce::Target target{{}, 0, 0, 1};
+  target.position[place.axis] = place.position + inward * 0.98 * place.cutoff;
+  return inward * wall.on(target, system.box, 0).force[place.axis] >= 0 && touches_only_vapour(wall, system);
+}
+
+}  // namespace
+
+bool touches_only_vapour(const ExternalForce& force, const System& system) {
+  const auto* const wall = dynamic_cast<const Wall*>(&force);
+  if (wall == nullptr) return false;
+  const Wall::Parameters& place = wall->parameters();
+  const double size = site_size(system.units);
+  const auto touching = std::ranges::count_if(system.positions, [&](Vec3 position) {
+    return std::abs(position[place.axis] - place.position) < place.sigma + size;
+  });
+  const double area = system.box.volume() / system.box.edges()[place.axis];
+  const double sites_a_layer = area / maths::pow(size, system.box.dimensions - 1);
+  return static_cast<double>(touching) < 0.2 * sites_a_layer;
+}
 
 SolidHeights::SolidHeights(const Box& box, std::vector<double> heights)
     : box_(box), axis_(box.dimensions - 1), heights_(std::move(heights)) {
@@ -34,7 +60,8 @@ Surfaces::Surfaces(const System& system, const std::vector<int>& types, const Fo
   const auto count = static_cast<std::size_t>(std::count(is_substrate_.begin(), is_substrate_.end(), true));
   if ((count == 0 && walls_.empty()) || count == system.size()) {
     throw InputError(
-        "the analysis needs a substrate or a wall, and something on it; name the substrate's types in `substrate`");
+        "the analysis needs a substrate, or a wall that is no lid, and something on it; add one, or name the "
+        "substrate's types in `substrate`");
   }
 }
 
@@ -60,11 +87,11 @@ void Surfaces::guess(const System& system, const ForceField& forces) {
   if (!taken.empty()) return;
   for (const auto& force : forces.external) {
     const auto* const wall = dynamic_cast<const Wall*>(force.get());
-    if (wall != nullptr && wall->parameters().axis == normal_axis(system))
+    if (wall != nullptr && wall->parameters().axis == normal_axis(system) && !is_lid(*wall, system))
       walls_.push_back(wall->parameters().position);
   }
   if (!walls_.empty()) {
-    notes_.push_back(fmt::format("it measures from the wall{} at {} = {}", walls_.size() > 1 ? "s" : "",
+    notes_.push_back(fmt::format("it measures from the wall{} at {} = {:.4g}", walls_.size() > 1 ? "s" : "",
                                  "xyz"[normal_axis(system)], fmt::join(walls_, " and ")));
   }
 }

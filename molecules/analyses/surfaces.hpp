@@ -29,6 +29,9 @@ class SolidHeights {
   std::vector<double> heights_;  ///< wrapped, and ascending
 };
 
+/// Whether a force is a wall that the liquid does not reach.
+bool touches_only_vapour(const ExternalForce& force, const System& system);
+
 class Surfaces {
  public:
   /// The sites of `types`; by default the molecules that are frozen, and a substrate that moves; or else the walls.

@@ -208,7 +208,7 @@ TEST_CASE("chains adsorb on both sides of a slab, and an anchor is no surface") 
   CHECK_MENTIONS(notes_of(analysed(adsorption(system, 1.5), system)), "not flat");
 }
 
-TEST_CASE("a profile adds up to the mass however far the sites go, at a bounded cost") {
+TEST_CASE("a profile adds up to the mass as the sites spread, and says what went further") {
   System system = empty_box();
   for (int k = 0; k < 10; ++k) system.add_site(0, {1, 1, 5.1});
   Averager averager(profile(system, 0.5));
@@ -224,15 +224,51 @@ TEST_CASE("a profile adds up to the mass however far the sites go, at a bounded 
   CHECK(table["z"].values.front() == -7.25);
   CHECK(table["z"].values.back() == 30.25);
   CHECK(value_at(table, "density", "z", -7.25) == Approx(2.0 / 4 / 200));
-  CHECK(notes_of(table).find("not resolved") == std::string::npos);
+  CHECK(notes_of(table).find("of the mass") == std::string::npos);
 
   system.positions[0].z = 1e15;
   averager.add({system});
   table = averager.results();
-  CHECK(mass_of(table) == Approx(20));
+  CHECK(mass_of(table) == Approx(20 * 0.98));
   CHECK(table["z"].values.front() == -7.25);
-  CHECK(table.rows() < 6000);
-  CHECK_MENTIONS(notes_of(table), "2% of the mass lay above z = 2068, and is not resolved");
+  CHECK(table["z"].values.back() == 30.25);
+  CHECK_MENTIONS(notes_of(table), "2% of the mass lay above z = 148,");
+}
+
+TEST_CASE("vapour costs a profile little, and has no say in whether the run was too short") {
+  System system = empty_box();
+  for (int k = 0; k < 200; ++k) system.add_site(0, {1, 1, 5.1});
+  Averager quiet(profile(system, 0.1));
+  Averager boiling(profile(system, 0.1));
+  for (int frame = 0; frame < 128; ++frame) quiet.add({system});
+  for (int frame = 0; frame < 128; ++frame) {
+    system.positions[0].z = 21 + frame;
+    system.positions[1].z = frame < 64 ? -30 : -40;
+    boiling.add({system});
+  }
+  CHECK(boiling.save().size() < 3 * quiet.save().size());
+  const Table table = boiling.results();
+  CHECK(notes_of(table).find("too short") == std::string::npos);
+  CHECK(table["density"].errors.front() > 0);
+  CHECK(table["density"].too_short.front());
+}
+
+TEST_CASE("in a plane, the order is 0 where there is none, also in sums of format 1") {
+  System system = empty_box();
+  system.box.dimensions = 2;
+  for (const Vec3 way : {Vec3{1, 0, 0}, {0, 1, 0}})
+    add_chain(system, {Vec3{5, 5, 0} - way, {5, 5, 0}, Vec3{5, 5, 0} + way});
+  add_chain(system, {{1, 15, 0}, {2, 15, 0}, {3, 15, 0}});
+  const Table table = analysed(profile(system, 10), system);
+  CHECK(table["order"].values == std::vector<double>{0, -1});
+  CHECK_MENTIONS(notes_of(table), "2 cos²θ − 1");
+
+  Averager resumed(profile(system, 10));
+  resumed.restore({1,    1,  0,                                 // one frame
+                   0.06, 12, 12, 0, 0, 0, 0, 0.5,  2, 0, 0,     // P₂ of 1 and −0.5
+                   0.03, 6,  6,  0, 0, 0, 0, -0.5, 1, 0, 0,     //
+                   0,    0,  0,  0, 0, 0, 0, 0,    0, 0, 10});  // nothing outside
+  CHECK(resumed.results()["order"].values == std::vector<double>{0, -1});
 }
 
 TEST_CASE("scaling the box moves a profile's heights with it, keeps its mass, and displaces nothing") {

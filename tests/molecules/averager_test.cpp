@@ -47,6 +47,27 @@ Shares shares_of_runs(int frames, double correlation_time, double noise = 0) {
   return shares;
 }
 
+/// Of runs of 1,000 frames whose volume wanders by 1% about `trend`, the share that are said not to have settled.
+double share_unsettled(double correlation_time, const std::function<double(double)>& trend) {
+  constexpr int runs = 400;
+  constexpr int frames = 1000;
+  System system = empty_box();
+  const double kept = std::exp(-1 / correlation_time);
+  double share = 0;
+  for (int run = 0; run < runs; ++run) {
+    Random random(run, 7);
+    Averager averager(std::make_shared<TimeAsValue>());
+    double wander = random.normal();
+    for (int frame = 0; frame < frames; ++frame) {
+      wander = kept * wander + std::sqrt(1 - kept * kept) * random.normal();
+      system.box.hi.x = 20 * (1 + 0.01 * wander + trend(1.0 * frame / frames));
+      averager.add({system});
+    }
+    share += notes_of(averager.results()).find("has not settled") != std::string::npos ? 1.0 / runs : 0;
+  }
+  return share;
+}
+
 }  // namespace
 
 TEST_SUITE_BEGIN("analyses");
@@ -77,6 +98,17 @@ TEST_CASE("a run that is too short to tell says so") {
   CHECK(shares_of_runs(2000, 2000, 1).warned > 0.85);
 }
 
+TEST_CASE("a box that is still settling is told from one that only wanders") {
+  for (const double time : {0.01, 5.0, 25.0}) {
+    const double level = share_unsettled(time, [](double) { return 0.0; });
+    const double steady = share_unsettled(time, [](double t) { return -0.05 * t; });
+    const double quick = share_unsettled(time, [](double t) { return 0.1 * std::exp(-30 * t); });
+    CHECK(level < 0.03);
+    CHECK(steady > 0.9);
+    CHECK(quick > 0.9);
+  }
+}
+
 TEST_CASE("an averager that is restored after any frame gives the same bytes, in bounded memory") {
   System system = empty_box();
   for (int k = 0; k < 3; ++k) add_chain(system, {{1, 1, 5}, {2, 1, 5}});
@@ -100,7 +132,8 @@ TEST_CASE("an averager that is restored after any frame gives the same bytes, in
   }
   Averager endless(std::make_shared<TimeAsValue>());
   for (int frame = 0; frame < 100'000; ++frame) endless.add({system});
-  CHECK(endless.save().size() < 300);
+  // Up to 128 blocks, each of two sums and three counts.
+  CHECK(endless.save().size() <= 6 + 128 * 5);
 }
 
 TEST_CASE("the memory of format 1 is taken for an analysis of a user's own") {

@@ -104,6 +104,33 @@ class Results(AnalysisTest):
             self.assertEqual(self.column(f"{results}/adsorption.csv", "length")[::2], [2, 8])
             self.assertIn("wall at z = -0.5", self.notes(results, "adsorption"))
 
+    def test_a_lid_is_no_substrate(self):
+        self.write("run.toml", BEADS.replace('substrate = { material = "B", layers = 2 }', "lid = true"))
+        refused = self.run_file("run.toml", "out", "analysis.kind=adsorption", status=2)
+        self.assertIn("a wall that is no lid", refused.stderr)
+        self.run_file("run.toml", "out", "analysis.kind=adsorption",
+                      'forces.wall={side="zlo", style="lj93", position=-1.0123456789, epsilon=1, sigma=1, cutoff=3}')
+        self.assertIn("from the wall at z = -1.012\n", self.notes("out", "adsorption"))
+
+    def test_a_box_that_is_still_settling_is_named_until_its_frames_are_left_out(self):
+        self.write("run.toml", """units = "lj"
+            analysis = [{ kind = "pressure", every = 20, surfaces = 0 }, { kind = "rdf", range = 2 },
+                        { kind = "pressure", name = "later", every = 20, surfaces = 0, from = 4000 }]
+            [build]
+            kind = "melt"
+            force_field = "lennard-jones"
+            chains = [{ length = 1, count = 200 }]
+            density = 0.5
+            [[stage]]
+            steps = 40000
+            timestep = 0.005
+            thermostat = { temperature = 1.5 }
+            barostat = { pressure = 3, time = 1 }""")
+        self.run_file("run.toml", "out")
+        for name in ["pressure", "rdf"]:
+            self.assertRegex(self.notes("out", name), r"has not settled: its volume falls by [23]\d")
+        self.assertNotIn("settled", self.notes("out", "later"))
+
     def test_a_stop_anywhere_leaves_the_same_bytes(self):
         run_file = SOURCE / "tests/formats/1/analyses/run.toml"
         longer = sets("stage.0.steps=700")
@@ -131,6 +158,80 @@ class Results(AnalysisTest):
             for a, b in numbers:
                 self.assertAlmostEqual(a, b, delta=1e-6 * (1 + abs(b)), msg=name)
         self.assertIn("first 18 frames were measured by an earlier release", self.notes("old", "with-plane"))
+
+
+class Trajectories(AnalysisTest):
+    def assert_same_forces(self, first, second):
+        for ours, theirs in zip(self.column(f"{first}/forces.csv", "fz"), self.column(f"{second}/forces.csv", "fz"),
+                                strict=True):
+            self.assertAlmostEqual(ours, theirs, delta=1e-6 * (1 + abs(theirs)))
+
+    def test_a_trajectory_has_its_own_forces_and_others_are_named(self):
+        tip = "forces.tip={centre=[3, 3, 6], radius=3, stiffness=1, velocity=[0, 0, -1]}"
+        made = ["build.substrate.motion=tethered", "build.lid=true", tip, "precision=double",
+                'forces.tether={types="A", stiffness=0.01}', "build.substrate.epsilon=4"]
+        self.write("run.toml", BEADS + '[[analysis]]\nkind = "forces"\n[[analysis]]\nkind = "profile"\n')
+        self.run_file("run.toml", "out", *made, "analysis.0.every=20")
+        self.assertEqual([(row["on"], row["what"]) for row in self.rows("out/forces.csv")],
+                         [("external 1", "tether"), ("external 2", "wall"), ("external 3", "tip"),
+                          ("external 4", "tether")])
+        self.assertGreater(self.column("out/forces.csv", "fz")[2], 0.1)
+        self.cetane("analyse", "out", "--out", "own", *sets("engine.threads=1"))
+        same = self.cetane("analyse", "out", "--out", "same", "--run", "run.toml", *sets(*made))
+        self.assertNotIn("made with", same.stderr)
+        for results in ["own", "same"]:
+            self.assert_same_forces(results, "out")
+        self.cetane("analyse", "out", "--out", "other", "--run", "run.toml", *sets(*made[:-1]))
+        self.assertRegex(self.notes("other", "forces"), "its model has 'pair 1 2 .* lj 4 1' where this has .* lj 1 1'")
+
+    def test_a_run_that_went_on_from_a_result_has_its_model_too(self):
+        made = ["build.substrate.motion=tethered", "forces.cutoff=2", "precision=double"]
+        self.run_file(self.write("run.toml", BEADS), "first", *made)
+        self.write("next.toml", 'units = "lj"\nprecision = "double"\nsystem.read = "first"\n'
+                   'analysis = [{ kind = "profile" }, { kind = "forces", every = 20 }]\n'
+                   + BEADS[BEADS.index("[[stage"):])
+        self.run_file("next.toml", "out")
+        self.cetane("analyse", "out")
+        self.assertAlmostEqual(self.profile_mass("out", "out/analysis"), 100, places=4)
+        self.assert_same_forces("out/analysis", "out")
+        done = self.cetane("analyse", "out", "--kind", "forces", "--run", "run.toml", *sets(*made))
+        self.assertNotIn("made with", done.stderr)
+
+    def test_a_trajectory_of_format_1_is_held_to_its_run_file_and_keeps_its_sites(self):
+        shutil.copytree(SOURCE / "tests/formats/1/brush", self.folder / "old")
+        self.assertIn("name the run file with --run", self.cetane("analyse", "old", status=2).stderr)
+        with_run = ["analyse", "old", "--run", "old/run.toml"]
+        self.assertNotIn("the forces are those", self.cetane(*with_run).stderr)
+        self.assertIn("build.substrate.epsilon is 1; for the trajectory it was 0.2",
+                      self.cetane(*with_run, *sets("build.substrate.epsilon=1")).stderr)
+        self.cetane("run", "old/run.toml", "--out", "old", "--resume")
+        self.assertNotIn("the forces are those", self.cetane(*with_run).stderr)
+
+
+class FormatOne(AnalysisTest):
+    def resume(self, sample, *flags):
+        if not (self.folder / sample).exists():
+            shutil.copytree(SOURCE / "tests/formats/1" / sample, self.folder / sample)
+        return self.cetane("run", f"{sample}/run.toml", "--out", sample, "--resume", *flags)
+
+    def test_forces_without_the_pull_of_rigid_bonds_are_left_out(self):
+        self.assertIn("all 21 frames were measured by an earlier release", self.resume("brush", "--steps", 20).stderr)
+        self.assertIn("was wrong for this system", self.notes("brush", "forces"))
+        self.resume("brush")
+        self.assertRegex(self.notes("brush", "forces"), "the first 21 frames .* are left out")
+        self.assertEqual([row["what"] for row in self.rows("brush/forces.csv")], ["frozen", "tether"])
+
+    def test_the_displacement_of_a_brush_goes_on_with_its_substrate(self):
+        self.resume("brush")
+        self.assertIn("follows only the substrate, Au", self.notes("brush", "msd"))
+        self.assertNotIn("earlier release", self.notes("brush", "msd"))
+        self.assertEqual(self.column("brush/msd.csv", "time"), [20, 40, 80])
+
+    def test_pressures_with_evaporated_molecules_are_left_out(self):
+        self.resume("vapour")
+        self.assertRegex(self.notes("vapour", "pressure"), "the first 11 frames .* are left out")
+        # The three that stay are at rest, and the one in flight would give 0.025.
+        self.assertEqual(self.column("vapour/pressure.csv", "pzz"), [0])
 
 
 class Advice(AnalysisTest):
@@ -171,13 +272,14 @@ class Advice(AnalysisTest):
     def test_analyse_refuses_or_names_what_it_cannot_obey(self):
         self.run_file(self.write("run.toml", BEADS), "out", "build.chains.0.count=15")
         pressure = ["analyse", "out", "--kind", "pressure"]
-        for flags, cause in [([], "with --run"), (sets("forces.cutoff=2"), "with --run"), (["--from=-1"], "0 or more"),
+        for flags, cause in [(sets("forces.cutoff=2"), "with --run"), (["--from=-1"], "0 or more"),
+                             (sets("engine.treads=1"), "did you mean"),
                              (["--from", 1, *sets("analysis.0.from=2")], "give one"),
                              (["--run", "run.toml"], "with the same --set")]:
             self.assertIn(cause, self.cetane(*pressure, *flags, status=2).stderr)
         done = self.cetane(*pressure, "--run", "run.toml",
                            *sets("build.chains.0.count=15", "forces.cutoff=2", "output.thermo=1"))
-        self.assertIn("the trajectory was made with forces", done.stderr)
+        self.assertIn("the trajectory was made with others", done.stderr)
         self.assertIn("'output.thermo=1' changes nothing", done.stderr)
 
     def test_a_trajectory_without_velocities_has_no_temperature(self):
@@ -186,7 +288,7 @@ class Advice(AnalysisTest):
         self.assertIn("output.velocities = true", self.cetane("analyse", "out").stderr)
         self.assertEqual({row["temperature (K)"] + row["vx (Å/fs)"] for row in self.rows("out/analysis/profile.csv")},
                          {""})
-        done = self.cetane("analyse", "out", "--run", "run.toml", "--kind", "pressure")
+        done = self.cetane("analyse", "out", "--kind", "pressure")
         self.assertIn("lack their kinetic part", done.stderr)
         self.run_file("run.toml", "again", "output.velocities=true")
         self.assertNotIn("velocities", self.cetane("analyse", "again").stderr)

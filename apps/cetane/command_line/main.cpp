@@ -116,8 +116,7 @@ class CommandLine {
                                   "repeated. Default: the run file's"));
     analyse.add_option("--from", analyse_.first_step, "The first step to count")->type_name("N");
     analyse
-        .add_option("--run", analyse_.run_file,
-                    "The run file, for its analyses and its forces, which pressure and forces need")
+        .add_option("--run", analyse_.run_file, "A run file, whose analyses and forces replace the trajectory's own")
         ->type_name("RUN.toml");
     add_settings(analyse, analyse_.settings);
     add_out(analyse, analyse_.out, "analysis/ beside the trajectory");

@@ -44,7 +44,7 @@ std::function<AnalysisPtr(const Setup&)> read_analysis(const Field& field, Analy
         return pressure(s.system, surfaces);
       };
     case AnalysisKind::forces:
-      return [](const Setup& s) { return substrate_forces(s.system, s.forces.external.size()); };
+      return [](const Setup& s) { return substrate_forces(s.system, s.forces); };
     case AnalysisKind::contact_angle:
       break;
   }

@@ -284,4 +284,35 @@ std::string to_toml(const Value& document) {
   return text;
 }
 
+const Value* value_under(const Value& document, std::initializer_list<std::string_view> keys) {
+  const Value* value = &document;
+  for (const std::string_view key : keys) value = value != nullptr ? value->find(key) : nullptr;
+  return value;
+}
+
+std::string written_under(const Value& document, std::initializer_list<std::string_view> keys) {
+  const Value* const value = value_under(document, keys);
+  return value != nullptr ? lower_case(to_inline_toml(*value)) : "";
+}
+
+void flatten(const Value& value, const std::string& path, Flat& flat) {
+  const bool is_plain_list =
+      value.kind == Value::Kind::list && (value.children.empty() || value.children[0].kind != Value::Kind::table);
+  if (value.kind == Value::Kind::scalar || is_plain_list) {
+    flat[path] = lower_case(to_inline_toml(value));
+    return;
+  }
+  for (std::size_t k = 0; k < value.children.size(); ++k) {
+    flatten(value.children[k],
+            path + "." + (value.kind == Value::Kind::list ? std::to_string(k) : lower_case(value.children[k].key)),
+            flat);
+  }
+}
+
+std::span<const Value> items_under(const Value& table, std::string_view key) {
+  const Value* const found = table.find(key);
+  if (found == nullptr) return {};
+  return found->kind == Value::Kind::list ? std::span(found->children) : std::span(found, 1);
+}
+
 }  // namespace cetane::app

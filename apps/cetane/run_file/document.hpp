@@ -3,7 +3,9 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <map>
 #include <set>
+#include <span>
 #include <string>
 #include <variant>
 #include <vector>
@@ -39,5 +41,15 @@ void apply_setting(Value& document, const std::string& setting);
 /// As TOML that reads back to the same tree.
 std::string to_toml(const Value& document);
 std::string to_inline_toml(const Value& value);
+
+/// The value at the end of a path of keys; null if there is none.
+const Value* value_under(const Value& document, std::initializer_list<std::string_view> keys);
+/// That value as TOML in lower case; empty if there is none.
+std::string written_under(const Value& document, std::initializer_list<std::string_view> keys);
+/// Dotted keys, each with its value as TOML in lower case.
+using Flat = std::map<std::string, std::string>;
+void flatten(const Value& value, const std::string& path, Flat& flat);
+/// The items of the list under a key, or else its one value, or nothing.
+std::span<const Value> items_under(const Value& table, std::string_view key);
 
 }  // namespace cetane::app

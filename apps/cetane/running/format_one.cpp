@@ -10,18 +10,34 @@
 namespace cetane::app {
 namespace {
 
-bool says(const Value* value, std::string_view word) {
-  return value != nullptr && lower_case(to_inline_toml(*value)) == fmt::format("\"{}\"", word);
-}
-
 std::vector<Vec3> starting_positions(const Checkpoint& newest, const std::filesystem::path& folder) {
   if (newest.progress.step == 0 && newest.progress.stage == 0) return newest.system.positions;
   if (const auto path = previous_checkpoint(folder / "checkpoint.h5"); std::filesystem::exists(path)) {
-    Checkpoint before = read_checkpoint(path);
-    if (before.progress.step == 0 && before.progress.stage == 0) return std::move(before.system.positions);
+    try {
+      Checkpoint before = read_checkpoint(path);
+      if (before.progress.step == 0 && before.progress.stage == 0) return std::move(before.system.positions);
+    } catch (const InputError&) {
+      return {};  // a damaged spare must not stop a run whose newest checkpoint is sound
+    }
   }
   return {};
 }
+
+class WithoutOldSums final : public Analysis {
+ public:
+  explicit WithoutOldSums(std::shared_ptr<const Analysis> analysis) : analysis_(std::move(analysis)) {}
+
+  std::vector<double> sample(const Frame& frame, std::vector<double>& memory) const override {
+    return analysis_->sample(frame, memory);
+  }
+  Table results(const std::vector<double>& means) const override { return analysis_->results(means); }
+  std::optional<Needs> needs() const override { return analysis_->needs(); }
+  bool grows() const override { return analysis_->grows(); }
+  OldSums upgrade_sums(std::vector<double>& /*sums*/, double /*frames*/) const override { return OldSums::useless; }
+
+ private:
+  std::shared_ptr<const Analysis> analysis_;
+};
 
 }  // namespace
 
@@ -34,10 +50,11 @@ void keep_first_meaning(Value& document) {
   Value* const chains = build != nullptr ? build->find("chains") : nullptr;
   if (chains == nullptr) return;
   for (Value& kind : chains->kind == Value::Kind::list ? std::span(chains->children) : std::span(chains, 1)) {
-    if (says(build->find("kind"), "brush")) kind.erase("grafted");
+    if (written_under(*build, {"kind"}) == "\"brush\"") kind.erase("grafted");
     const Value* const length = kind.find("length");
     const auto carbons = length != nullptr ? parse_integer(to_inline_toml(*length)) : std::nullopt;
-    const bool is_alkane = carbons > 1 && kind.find("site") == nullptr && !says(document.find("units"), "lj");
+    const bool is_alkane =
+        carbons > 1 && kind.find("site") == nullptr && written_under(document, {"units"}) != "\"lj\"";
     if (!is_alkane) continue;
     kind.erase("length");
     const std::string middle = carbons > 2 ? fmt::format("[\"CH2\", {}], ", *carbons - 2) : "";
@@ -45,31 +62,45 @@ void keep_first_meaning(Value& document) {
   }
 }
 
-void recover_anchors(RunFile& run, const Checkpoint& checkpoint, const std::filesystem::path& folder) {
-  if (run.document.find("build") == nullptr) return;
-  auto& external = run.setup.forces.external;
-  if (const auto model = checkpoint.notes.find("model"); model != checkpoint.notes.end()) {
-    external = StoredModel(model->second).external_forces(checkpoint.system, run.setup.notes);
-    return;
-  }
-  for (auto& force : external) {
+bool anchor_built_chains(RunFile& run, const std::filesystem::path& trajectory, std::vector<Vec3> start) {
+  if (run.document.find("build") == nullptr) return true;
+  for (auto& force : run.setup.forces.external) {
     const auto* tethers = dynamic_cast<const Tethers*>(force.get());
     const auto is_tied_chain = [&](const Site& site) { return site.molecule > 0 && tethers->ties(site.type); };
     if (tethers == nullptr || std::ranges::none_of(run.setup.system.sites, is_tied_chain)) continue;
-    Tethers::Parameters parameters = tethers->parameters();
-    parameters.anchors = starting_positions(checkpoint, folder);
-    const std::filesystem::path trajectory = folder / "trajectory.h5md";
-    if (parameters.anchors.empty() && !run.stages[0].minimisation && std::filesystem::exists(trajectory)) {
+    const bool minimises_first = !run.stages.empty() && run.stages[0].minimisation;
+    if (start.empty() && !minimises_first && std::filesystem::exists(trajectory)) {
       TrajectoryReader reader(trajectory);
-      if (reader.frames() > 0 && reader.read(0).step == 0) parameters.anchors = reader.system().positions;
+      if (reader.frames() > 0 && reader.read(0).step == 0) start = reader.system().positions;
     }
-    if (parameters.anchors.empty()) {
-      throw InputError(
-          fmt::format("{}: a checkpoint of format 1 does not hold where built chains are tethered, and no file "
-                      "here has their start; make a data file with `cetane convert`, and start a run from that",
-                      folder.string()));
-    }
+    if (start.empty()) return false;
+    Tethers::Parameters parameters = tethers->parameters();
+    parameters.anchors = start;
     force = std::make_shared<Tethers>(std::move(parameters));
+  }
+  return true;
+}
+
+void recover_anchors(RunFile& run, const Checkpoint& checkpoint, const std::filesystem::path& folder) {
+  auto& external = run.setup.forces.external;
+  if (run.document.find("build") == nullptr || external.empty()) return;
+  if (const auto model = checkpoint.notes.find("model"); model != checkpoint.notes.end()) {
+    external = StoredModel(model->second).external_forces(checkpoint.system, run.setup.notes);
+  } else if (!anchor_built_chains(run, folder / "trajectory.h5md", starting_positions(checkpoint, folder))) {
+    throw InputError(
+        fmt::format("{}: a checkpoint of format 1 does not hold where built chains are tethered, and no file "
+                    "here has their start; make a data file with `cetane convert`, and start a run from that",
+                    folder.string()));
+  }
+}
+
+void distrust_pressures_with_vapour(RunFile& run, const Checkpoint& checkpoint) {
+  const System& system = checkpoint.system;
+  const ForceField& forces = run.setup.forces;
+  if (std::ranges::count(evaporated_sites(system, find_molecules(system), forces.cutoff, forces), true) == 0) return;
+  for (PlannedAnalysis& planned : run.analyses) {
+    if (planned.analysis->needs().value_or(Needs{}).virial)
+      planned.analysis = std::make_shared<WithoutOldSums>(planned.analysis);
   }
 }
 

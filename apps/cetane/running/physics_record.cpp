@@ -13,32 +13,13 @@
 namespace cetane::app {
 namespace {
 
-using Flat = std::map<std::string, std::string>;
-
 constexpr const char* coefficients_key = "the checksum of the coefficients";
 constexpr const char* start_key = "the checksum of the starting system";
-
-void flatten(const Value& value, const std::string& path, Flat& flat) {
-  const bool is_plain_list =
-      value.kind == Value::Kind::list && (value.children.empty() || value.children[0].kind != Value::Kind::table);
-  if (value.kind == Value::Kind::scalar || is_plain_list) {
-    flat[path] = lower_case(to_inline_toml(value));
-    return;
-  }
-  for (std::size_t k = 0; k < value.children.size(); ++k) {
-    flatten(value.children[k],
-            path + "." + (value.kind == Value::Kind::list ? std::to_string(k) : lower_case(value.children[k].key)),
-            flat);
-  }
-}
 
 /// The keys of the stages up to `last`, each stage as an entry of a list.
 Flat stage_keys(const Value& document, std::int64_t last) {
   Flat flat;
-  const Value* const stages = document.find("stage");
-  if (stages == nullptr) return flat;
-  const std::span<const Value> all =
-      stages->kind == Value::Kind::list ? std::span(stages->children) : std::span(stages, 1);
+  const std::span<const Value> all = items_under(document, "stage");
   for (std::int64_t k = 0; k <= last && k < std::ssize(all); ++k) flatten(all[k], fmt::format("stage.{}", k), flat);
   return flat;
 }
@@ -75,13 +56,10 @@ std::string describe_forces(const Setup& setup) {
 
 Flat external_keys(const Value& document) {
   Flat flat;
-  const Value* const forces = document.find("forces");
   for (const std::string key : {"wall", "tip", "tether"}) {
-    if (const Value* found = forces != nullptr ? forces->find(key) : nullptr) flatten(*found, "forces." + key, flat);
+    if (const Value* found = value_under(document, {"forces", key})) flatten(*found, "forces." + key, flat);
   }
-  const Value* const build = document.find("build");
-  const Value* const substrate = build != nullptr ? build->find("substrate") : nullptr;
-  if (const Value* spring = substrate != nullptr ? substrate->find("spring") : nullptr)
+  if (const Value* spring = value_under(document, {"build", "substrate", "spring"}))
     flatten(*spring, "build.substrate.spring", flat);
   return flat;
 }

@@ -78,6 +78,7 @@ class Runner {
     if (!checkpoint.notes.contains("model") && run_.setup.forces.acting_truncation() != run_.setup.forces.truncation)
       run_.setup.notes.emplace_back(
           "with the tail, `pair` is no longer shifted, so it jumps here; the forces are the same");
+    if (!checkpoint.notes.contains("model")) distrust_pressures_with_vapour(run_, checkpoint);
     record_ = record_physics(run_);
     if (is_old) record_[began_in_format_one] = "yes";
     run_.setup.system = std::move(checkpoint.system);
@@ -164,9 +165,10 @@ class Runner {
       if (const auto text = note_on_evaporation(simulation)) note(*text);
       results.notes = notes_;
       for (std::size_t k = 0; k < averagers_.size(); ++k) {
-        if (averagers_[k]->frames() == 0) continue;
-        const auto& [name, table] = results.analyses.emplace_back(run_.analyses[k].name, averagers_[k]->results());
+        const std::string& name = run_.analyses[k].name;
+        Table table = averagers_[k]->results();
         for (const std::string& text : table.notes) note(name + ": " + text);
+        if (averagers_[k]->frames() > 0) results.analyses.emplace_back(name, std::move(table));
       }
       summary = summary_json(simulation, notes_);
       if (simulation.topology().size() <= most_sites_with_domain_picture) results.owners = simulation.owners();

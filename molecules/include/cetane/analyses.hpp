@@ -16,9 +16,10 @@ namespace cetane {
 
 using AnalysisPtr = std::shared_ptr<const Analysis>;
 
-/// Along z: density; P₂ of the vector from site i to i + 2 against z; the share of torsions over 60° from trans;
-/// temperature, without the flow; and flow velocity. Along a periodic axis the bins stretch with the box, and along an
-/// open one there are more of them as the sites spread, so the density always adds up to the mass.
+/// Along z: density; P₂ of the vector from site i to i + 2 against z, or 2 cos²θ − 1 in a plane; the share of torsions
+/// over 60° from trans; temperature, without the flow; and flow velocity. Along a periodic axis the bins stretch with
+/// the box. Along an open one there are more of them as the sites spread, for four boxes' heights on each side, so the
+/// density adds up to the mass but for what a note says lay further out.
 AnalysisPtr profile(const System& system, double bin, const std::vector<int>& types = {}, bool rigid_bonds = false,
                     const ForceField& forces = {});
 
@@ -28,7 +29,8 @@ AnalysisPtr chain_sizes(const System& system);
 
 /// A site is adsorbed within `distance` in height of a substrate. Adsorbed sites that are bonded together are a train.
 /// The others are a tail if one bond ties them to the trains, and else a loop. The substrate is the sites of
-/// `substrate_types`; by default the molecules that are frozen, and a substrate that moves; failing those, the walls.
+/// `substrate_types`; by default the molecules that are frozen, and a substrate that moves; failing those, the walls
+/// that are no lids.
 AnalysisPtr adsorption(const System& system, double distance, const std::vector<int>& substrate_types = {},
                        const ForceField& forces = {});
 
@@ -45,6 +47,8 @@ AnalysisPtr radial_distribution(const System& system, double bin, double range, 
 AnalysisPtr pressure(const System& system, int surfaces = 2);
 
 /// The force on each frozen type and each external force: normal and friction stress, and their ratio.
+AnalysisPtr substrate_forces(const System& system, const ForceField& forces);
+/// The same for so many external forces, whose kinds it then cannot name.
 AnalysisPtr substrate_forces(const System& system, std::size_t external_forces = 0);
 
 /// A circle fitted to a droplet's surface, from `skip` off the substrate outwards, where the layering has died away.
