@@ -125,6 +125,26 @@ class Safekeeping(ProgramTest):
         for old, new in zip(self.rows("old/thermo.csv")[-1].values(), self.rows("new/thermo.csv")[-1].values()):
             self.assertAlmostEqual(float(old), float(new), delta=1e-3 * (1 + abs(float(new))))
 
+    def test_a_run_of_format_2_opens_resumes_and_goes_on(self):
+        shutil.copytree(SOURCE / "tests/formats/2", self.folder / "old")
+        self.cetane("inspect", "old/checkpoint.h5")
+        self.assertIn("forces.csv: 3 frames", self.cetane("analyse", "old").stdout)
+        self.assertIn("Resuming from step 20", self.cetane("run", "old/run.toml", "--out", "old", "--resume").stderr)
+        self.cetane("run", "old/run.toml", "--out", "new")
+        self.assertIn("forces.csv: 5 frames", self.cetane("analyse", "old", "--out", "again").stdout)
+        self.write("next.toml", 'units = "lj"\nprecision = "double"\nsystem.read = "old"\n'
+                                "stage = { steps = 10, timestep = 0.005 }\n")
+        self.assertIn("tethers, a wall at zhi", self.cetane("run", "next.toml", "--out", "next").stderr)
+        self.assertAlmostEqual(float(self.rows("next/thermo.csv")[0]["potential"]),
+                               float(self.rows("new/thermo.csv")[-1]["potential"]), 6)
+        for old, new in [("old/thermo.csv", "new/thermo.csv"), ("old/profile.csv", "new/profile.csv"),
+                         ("old/forces.csv", "new/forces.csv"), ("again/forces.csv", "new/forces.csv")]:
+            for ours, theirs in zip(self.rows(old), self.rows(new), strict=True):
+                # Another build may round differently.
+                for key in (key for key in theirs if ours[key] != theirs[key]):
+                    wanted = float(theirs[key])
+                    self.assertAlmostEqual(float(ours[key]), wanted, delta=1e-6 * (1 + abs(wanted)))
+
 
 if __name__ == "__main__":
     unittest.main()
