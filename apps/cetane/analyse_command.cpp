@@ -71,7 +71,7 @@ SimulationOptions own_options(const AnalyseArguments& arguments, const Value& st
     if (setting_section(setting) != "analysis") apply_setting(keys, setting);
   }
   Problems problems;
-  const SimulationOptions options = read_options(Field(&keys, "", "the trajectory's run file", problems));
+  SimulationOptions options = read_options(Field(&keys, "", "the trajectory's run file", problems));
   report_unknown_keys(keys, problems);
   problems.raise();
   return options;

@@ -117,7 +117,7 @@ class SiteTyper {
           fmt::format("site {} has {} bonds, and a carbon can have 4; correct the parents", site + 1, bonds));
     }
     const std::vector<const SiteRule*> rules = rules_for(skeleton, site);
-    const std::string formula = carbon_names[bonds];
+    const char* const formula = carbon_names[bonds];
     if (rules.empty()) {
       // A program may add a site to a preset, and no rule with it.
       if (preset_.has_site(formula) && !ruled_sites_.contains(lower_case(formula))) return formula;

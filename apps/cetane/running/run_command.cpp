@@ -167,7 +167,7 @@ class Runner {
       for (std::size_t k = 0; k < averagers_.size(); ++k) {
         const std::string& name = run_.analyses[k].name;
         Table table = averagers_[k]->results();
-        for (const std::string& text : table.notes) note(name + ": " + text);
+        for (const std::string& text : table.notes) note(fmt::format("{}: {}", name, text));
         if (averagers_[k]->frames() > 0) results.analyses.emplace_back(name, std::move(table));
       }
       summary = summary_json(simulation, notes_);
