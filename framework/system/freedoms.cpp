@@ -88,10 +88,10 @@ std::vector<Vec3> freedoms_with_rigid_bonds(const System& system) {
       bond_ends += variances.bonds_at(site);
       mobile += frozen[site] ? 0 : 1;
     }
-    // Round a ring the news comes back, and must settle.
+    // On a tree the second pass finds nothing new. Round a ring the news comes back, and must settle.
     constexpr int most_passes = 400;
     double change = 1;
-    for (int pass = 0; pass < (bond_ends / 2 < sites.size() ? 1 : most_passes) && change > 1e-12; ++pass) {
+    for (int pass = 0; pass < most_passes && change > 1e-12; ++pass) {
       change = 0;
       const auto tell = [&](SiteIndex site) { change = std::max(change, variances.tell_neighbours(site)); };
       std::for_each(sites.rbegin(), sites.rend(), tell);

@@ -161,7 +161,8 @@ TEST_CASE("what is wrong with a data file, or is not done, is named") {
 }
 
 TEST_CASE("what the options hold passes through a data file, and holds over it") {
-  const std::string text = replaced(replaced(trimer_file, "3.75", "3.75 3"), "3.95", "3.95 3");
+  const std::string text = replaced(trimer_file, "Pair Coeffs # lj/cut\n\n1 0.195 3.75\n2 0.091 3.95",
+                                    "PairIJ Coeffs # lj/cut\n\n1 1 0.195 3.75 3\n1 2 0.13 3.85 3\n2 2 0.091 3.95 3");
   CHECK(read_text(text).forces.pair(0, 1)->cutoff == 3);
   CHECK(read_text(text, {.cutoff_given = true}).forces.pair(0, 1)->cutoff == 4);
 

@@ -44,7 +44,7 @@ struct ReadOptions {
   bool periodic_given = false;
   /// `forces.special` was chosen, so it needs no note. A weight other than 0 always counts as chosen.
   bool special_given = false;
-  /// `forces.cutoff` was chosen, and holds over a cutoff that all of a data file's pairs share.
+  /// `forces.cutoff` was chosen, and holds over a cutoff that all rows of PairIJ Coeffs share.
   bool cutoff_given = false;
   /// For formats that list no bonds. Default: by distance for atoms, and by order for larger beads.
   std::optional<Bonding> bonding{};
