@@ -18,6 +18,7 @@ namespace cetane::app {
 namespace {
 
 constexpr int most_predicted_cores = 256;
+constexpr double longest_repeated_seconds = 1;
 constexpr std::size_t most_cases = 1000;
 constexpr std::string_view file_key = "run file";
 /// A timeline of more tasks is too heavy to browse.
@@ -34,7 +35,9 @@ std::vector<StudyCase> combine(const StudyArguments& arguments) {
   std::vector<StudyCase> cases;
   for (const std::filesystem::path path : arguments.run_files) {
     cases.emplace_back().run_file = path;
-    if (arguments.run_files.size() > 1) cases.back().varied.emplace_back(file_key, path.stem());
+    if (arguments.run_files.size() > 1)
+      cases.back().varied.emplace_back(
+          file_key, path.stem() == "run" && path.has_parent_path() ? path.parent_path().filename() : path.stem());
   }
   std::set<std::string> keys;
   for (const std::string& sweep : arguments.sweeps) {
@@ -114,13 +117,22 @@ void measure(StudyCase& entry, const StudyArguments& arguments, std::set<std::st
   engine.skin = entry.report.choice.skin;
   std::map<int, EngineReport> by_cores{{threads, entry.report}};
   const int most_cores = std::min(threads, available_cores());
-  for (int cores = 1; cores < 2 * most_cores; cores *= 2) {
-    engine.threads = std::min(cores, most_cores);
-    if (by_cores.contains(*engine.threads)) continue;
-    const Timed other = time_steps(run, engine, arguments.steps);
-    by_cores[*engine.threads] = other.report;
-    entry.same_on_fewer_threads = entry.same_on_fewer_threads.value_or(true) && other.checksum == entry.checksum;
+  std::vector<CoreCosts> costs;
+  // Other work on the machine only ever adds time. So short cases take more turns, and the quickest counts.
+  const int turns = entry.report.seconds < longest_repeated_seconds && most_cores > 1 ? 3 : 1;
+  for (int turn = 0; turn < turns; ++turn) {
+    for (int cores = 1; cores < 2 * most_cores; cores *= 2) {
+      engine.threads = std::min(cores, most_cores);
+      if (turn == 0 && by_cores.contains(*engine.threads)) continue;
+      const Timed other = time_steps(run, engine, arguments.steps);
+      EngineReport& quickest = by_cores.try_emplace(*engine.threads, other.report).first->second;
+      if (other.report.seconds < quickest.seconds) quickest = other.report;
+      if (*engine.threads < threads)
+        entry.same_on_fewer_threads = entry.same_on_fewer_threads.value_or(true) && other.checksum == entry.checksum;
+    }
+    costs.push_back(measure_core_costs());
   }
+  entry.report = by_cores[threads];
   const EngineReport& alone = by_cores[1];
   entry.one_core_seconds_a_step = alone.seconds / static_cast<double>(alone.steps);
   std::vector<int> core_counts{std::min(*engine.domains, most_predicted_cores)};
@@ -131,7 +143,9 @@ void measure(StudyCase& entry, const StudyArguments& arguments, std::set<std::st
     core_counts.push_back(cores);
   }
   const double serial = alone.predicted_seconds(1);
-  for (const int cores : core_counts) entry.predicted_speed_up[cores] = serial / alone.predicted_seconds(cores);
+  const CoreCosts least_costs = std::ranges::min(costs, {}, &CoreCosts::seconds_a_byte);
+  for (const int cores : core_counts)
+    entry.predicted_speed_up[cores] = serial / alone.predicted_seconds(cores, least_costs);
 }
 
 /// With the first other case of the same physics, or else the first other case, or else its own runs on fewer threads.
@@ -218,6 +232,22 @@ std::string study_json(const std::vector<StudyCase>& cases, const Table& table) 
   return all.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + "\n";
 }
 
+void write_results(std::vector<StudyCase>& cases, ResultsFolder& folder, const StudyArguments& arguments) {
+  for (StudyCase& entry : cases) entry.comparison = compare(entry, cases);
+  const Table table = tabulate(cases);
+  const Table speed_ups = tabulate_speed_ups(cases);
+  write_file(folder / "study.csv", table.csv());
+  write_file(folder / "speed-up.csv", speed_ups.csv());
+  write_file(folder / "study.json", study_json(cases, table));
+  write_file(folder / "report.html", study_report(cases, table, speed_ups, arguments.run_files));
+  fmt::print(
+      "{}\nSpeed-up over the same domains on one core. Predictions come from measured task times, the dependency "
+      "graph, and what this machine's cores pay to share data.\n{}",
+      table.text(), speed_ups.text());
+  fmt::print(stderr, "The tables, graphs and timelines are in {}; open {}\n", folder.path().string(),
+             (folder / "report.html").string());
+}
+
 }  // namespace
 
 std::string StudyCase::label() const {
@@ -237,26 +267,21 @@ int study_command(const StudyArguments& arguments) {
   std::set<std::string> notes_shown;
   for (std::size_t k = 0; k < cases.size(); ++k) {
     fmt::print(stderr, "case {} of {}: {}\n", k + 1, cases.size(), cases[k].label());
-    measure(cases[k], arguments, notes_shown);
+    try {
+      measure(cases[k], arguments, notes_shown);
+    } catch (const std::exception&) {
+      // What has been measured is not lost.
+      cases.resize(k);
+      if (k > 0) write_results(cases, folder, arguments);
+      throw;
+    }
     std::vector<TaskRecord>& tasks = cases[k].report.tasks;
     tasks.resize(std::min(tasks.size(), most_tasks_shown));
     write_file(folder / fmt::format("graph-{}.dot", k + 1), cases[k].report.graph_as_dot());
     write_file(folder / fmt::format("timeline-{}.json", k + 1), cases[k].report.timeline_as_json());
     tasks = std::vector<TaskRecord>();
   }
-  for (StudyCase& entry : cases) entry.comparison = compare(entry, cases);
-  const Table table = tabulate(cases);
-  const Table speed_ups = tabulate_speed_ups(cases);
-  write_file(folder / "study.csv", table.csv());
-  write_file(folder / "speed-up.csv", speed_ups.csv());
-  write_file(folder / "study.json", study_json(cases, table));
-  write_file(folder / "report.html", study_report(cases, table, speed_ups, arguments.run_files));
-  fmt::print(
-      "{}\nSpeed-up over the same domains on one core. Predictions come from measured task times and the dependency "
-      "graph.\n{}",
-      table.text(), speed_ups.text());
-  fmt::print(stderr, "The tables, graphs and timelines are in {}; open {}\n", folder.path().string(),
-             (folder / "report.html").string());
+  write_results(cases, folder, arguments);
   return std::ranges::any_of(cases, [](const StudyCase& entry) { return entry.comparison.is_fault; }) ? failed : 0;
 }
 

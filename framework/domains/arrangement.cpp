@@ -1,6 +1,7 @@
 #include "framework/domains/arrangement.hpp"
 
 #include <bit>
+#include <numeric>
 
 #include "framework/geometry/spatial_order.hpp"
 #include "framework/kernels/site_kernels.hpp"
@@ -10,35 +11,109 @@ namespace {
 
 constexpr std::size_t chunk_sites = 384;
 
-/// Large molecules have blocks to themselves, cut along the chain. Small ones share blocks by position.
+/// Long runs have blocks to themselves, cut along the chain. Short ones share blocks by position.
 enum Kind : std::size_t { large, small, single, frozen, kinds };
 
-Kind kind_of(const Species& species) {
-  return species.all_frozen ? frozen : species.size == 1 ? single : species.size <= block_size / 2 ? small : large;
+Kind kind_of(const Species& species, std::uint32_t size) {
+  return species.all_frozen ? frozen : size == 1 ? single : size <= block_size / 2 ? small : large;
 }
+
+/// The runs that stay in a domain, with those parts of a molecule joined that belong together. A run is named by where
+/// it begins in a sequence of the sites, which is their present order if all molecules are whole.
+class Runs {
+ public:
+  Runs(const SiteStore& sites, std::span<const SiteRange> leavers, const Catalogue& catalogue, Workspace& workspace)
+      : sites_(sites), leavers_(leavers), catalogue_(catalogue) {
+    if (sites.holds_parts) join_parts(workspace);
+  }
+
+  std::uint32_t site_at(std::uint32_t at) const { return sequence_.empty() ? at : sequence_[at]; }
+  std::uint32_t size_at(std::uint32_t at) const {
+    return sequence_.empty() ? catalogue_.traits()[sites_.roles[at]].molecule_size : sizes_[at];
+  }
+  const Species& species_at(std::uint32_t at) const { return catalogue_.species_of(sites_.roles[site_at(at)]); }
+  Vec3 centre_of_mass(std::uint32_t at, std::uint32_t count) const {
+    return sites_.centre_of_mass(count, catalogue_, [&](std::uint32_t k) { return site_at(at + k); });
+  }
+
+  template <class Each>
+  void for_each(Each each) const {
+    auto leaver = sites_.holds_parts ? leavers_.end() : leavers_.begin();
+    for (std::uint32_t at = 0; at < (sites_.holds_parts ? sequence_.size() : sites_.size()); at += size_at(at)) {
+      const bool leaves = leaver != leavers_.end() && leaver->first == at;
+      leaves ? void(++leaver) : each(at);
+    }
+  }
+
+ private:
+  void join_parts(Workspace& workspace) {
+    sequence_ = workspace.take<std::uint32_t>(sites_.size());
+    sizes_ = workspace.take<std::uint32_t>(sites_.size());
+    std::uint32_t count = 0;
+    const auto append = [&](SiteRange range) {
+      std::iota(sequence_.data() + count, sequence_.data() + count + range.size, range.first);
+      count += range.size;
+    };
+    std::vector<std::pair<std::int32_t, SiteRange>> parts;
+    auto leaver = leavers_.begin();
+    for (std::uint32_t first = 0; first < sites_.size();) {
+      if (leaver != leavers_.end() && leaver->first == first) {
+        first += leaver++->size;
+        continue;
+      }
+      const std::uint32_t size =
+          std::min(sites_.run_size(first, catalogue_), leaver != leavers_.end() ? leaver->first - first : UINT32_MAX);
+      if (size == catalogue_.traits()[sites_.roles[first]].molecule_size) {
+        sizes_[count] = size;
+        append({first, size});
+      } else {
+        parts.emplace_back(sites_.places[first], SiteRange{first, size});
+      }
+      first += size;
+    }
+    std::ranges::sort(parts, {}, &std::pair<std::int32_t, SiteRange>::first);
+    std::uint32_t run = 0;
+    std::int32_t next_place = -1;
+    for (const auto& [place, part] : parts) {
+      if (place != next_place || catalogue_.offset_of(sites_.roles[part.first]) == 0) sizes_[run = count] = 0;
+      sizes_[run] += part.size;
+      next_place = place + static_cast<std::int32_t>(part.size);
+      append(part);
+    }
+    sequence_ = sequence_.first(count);
+  }
+
+  const SiteStore& sites_;
+  std::span<const SiteRange> leavers_;
+  const Catalogue& catalogue_;
+  std::span<std::uint32_t> sequence_, sizes_;
+};
 
 class Arranger {
  public:
-  Arranger(SiteStore& sites, const Model& model, std::vector<Block>& blocks, Workspace& workspace)
+  Arranger(SiteStore& sites, std::span<const SiteRange> leavers, const Model& model, const Method& method,
+           std::vector<Block>& blocks, Workspace& workspace)
       : sites_(sites),
         model_(model),
+        method_(method),
         blocks_(blocks),
         workspace_(workspace),
+        runs_(sites, leavers, model.catalogue, workspace),
         order_(workspace.take<std::uint32_t>(sites.size())) {}
 
-  Arrangement run(std::span<const std::uint32_t> leavers, Simd simd) {
-    const std::array<std::span<Point>, kinds> molecules = list_molecules(leavers);
+  Arrangement run() {
+    const std::array<std::span<Point>, kinds> runs = list_runs();
     for (const Kind kind : {large, small, single, frozen}) {
-      arrangement_.molecules += molecules[kind].size();
-      place(molecules[kind], kind);
+      arrangement_.runs += runs[kind].size();
+      place(runs[kind], kind);
     }
     sites_.reorder(order_.first(placed_), workspace_);
-    bound_blocks(simd, as_const(sites_.positions.axes()), model_.box, drafts_);
-
+    sites_.holds_parts = !arrangement_.parts.empty();
+    bound_blocks(method_.simd, as_const(sites_.positions.axes()), model_.box, drafts_);
     blocks_.clear();
     for (std::size_t k = 0; k < drafts_.size(); ++k) {
-      if (starts_molecule_[k]) start_chunk_if_due(drafts_[k]);
-      add_block(drafts_[k], homes_[k], simd);
+      if (starts_run_[k]) start_chunk_if_due(drafts_[k]);
+      add_block(drafts_[k], homes_[k]);
       arrangement_.chunks.back().end_block = static_cast<std::uint32_t>(blocks_.size());
       arrangement_.chunks.back().end_site = drafts_[k].first + drafts_[k].size;
     }
@@ -46,63 +121,61 @@ class Arranger {
   }
 
  private:
-  std::uint32_t size_at(std::uint32_t first) const {
-    return model_.catalogue.traits()[sites_.roles[first]].molecule_size;
+  /// A centre of mass that is in this domain: that of a cut molecule's piece, since a run may go on round the box.
+  Vec3 home_of(std::uint32_t at, std::uint32_t sites_left) const {
+    const bool is_cut = method_.cut.applies_to(runs_.species_at(at));
+    return model_.box.wrap(runs_.centre_of_mass(at, is_cut ? std::min(sites_left, method_.cut.piece) : sites_left));
   }
 
-  /// Each molecule's centre of mass, labelled with its first site.
-  std::array<std::span<Point>, kinds> list_molecules(std::span<const std::uint32_t> leavers) {
-    const Sites view = sites_.view(model_.catalogue);
-    const std::array<std::size_t, kinds> most{view.size / (block_size / 2), view.size / 2, view.size, view.size};
+  /// Each run's home, labelled with its name. Room that is not used is never touched.
+  std::array<std::span<Point>, kinds> list_runs() {
+    const std::size_t sites = sites_.size();
+    const std::array<std::size_t, kinds> most{sites / (block_size / 2), sites / 2, sites, sites};
     std::array<Point*, kinds> lists{};
     std::array<std::size_t, kinds> counts{};
-    for (std::size_t kind = 0; kind < kinds; ++kind) {
-      const auto& all = model_.catalogue.species();
-      const bool occurs =
-          std::any_of(all.begin(), all.end(), [&](const Species& species) { return kind_of(species) == kind; });
-      lists[kind] = workspace_.take<Point>(occurs ? most[kind] : 0).data();
-    }
-    const Box box = model_.box;
-    auto leaver = leavers.begin();
-    for (std::uint32_t first = 0, size = 0; first < view.size; first += size) {
-      const Species& species = model_.catalogue.species_of(view.roles[first]);
-      size = species.size;
-      if (leaver != leavers.end() && *leaver == first) {
-        ++leaver;
-        continue;
-      }
-      const Vec3 centre = box.wrap(view.centre_of_mass(first)) - box.lo;
-      const Kind kind = kind_of(species);
+    for (std::size_t kind = 0; kind < kinds; ++kind) lists[kind] = workspace_.take<Point>(most[kind]).data();
+    runs_.for_each([&](std::uint32_t at) {
+      const std::uint32_t size = runs_.size_at(at);
+      const Vec3 centre =
+          (size == 1 ? model_.box.wrap(sites_.position(runs_.site_at(at))) : home_of(at, size)) - model_.box.lo;
+      const Kind kind = kind_of(runs_.species_at(at), size);
       lists[kind][counts[kind]++] = {
-          {static_cast<float>(centre.x), static_cast<float>(centre.y), static_cast<float>(centre.z)}, first};
-    }
+          {static_cast<float>(centre.x), static_cast<float>(centre.y), static_cast<float>(centre.z)}, at};
+    });
     return {{{lists[0], counts[0]}, {lists[1], counts[1]}, {lists[2], counts[2]}, {lists[3], counts[3]}}};
   }
 
-  void place(std::span<Point> molecules, Kind kind) {
-    if (molecules.empty()) return;
+  void place(std::span<Point> runs, Kind kind) {
+    if (runs.empty()) return;
     const bool shares = kind == small || kind == single;
-    order_in_space(molecules, shares ? block_size / size_at(molecules[0].label) : 2, workspace_);
-    while (!molecules.empty()) {
-      std::size_t count = kind == single ? std::min<std::size_t>(block_size, molecules.size()) : 1;
-      std::uint32_t size = kind == single ? static_cast<std::uint32_t>(count) : size_at(molecules[0].label);
-      while (kind == small && count < molecules.size() && size + size_at(molecules[count].label) <= block_size) {
-        size += size_at(molecules[count++].label);
-      }
-      const std::span<Point> group = molecules.first(count);
+    order_in_space(runs, shares ? block_size / runs_.size_at(runs[0].label) : 2, workspace_);
+    while (!runs.empty()) {
+      std::size_t count = kind == single ? std::min<std::size_t>(block_size, runs.size()) : 1;
+      std::uint32_t size = kind == single ? static_cast<std::uint32_t>(count) : runs_.size_at(runs[0].label);
+      while (kind == small && count < runs.size() && size + runs_.size_at(runs[count].label) <= block_size)
+        size += runs_.size_at(runs[count++].label);
+      const std::span<Point> group = runs.first(count);
       order_in_quarters(group);
-      const Vec3 home = model_.box.lo + Vec3{group[0].at[0], group[0].at[1], group[0].at[2]};
-      for (std::uint32_t done = 0; done < size; done += block_size) {
-        drafts_.push_back(
-            {{}, {}, placed_ + done, static_cast<std::uint8_t>(std::min(block_size, size - done)), kind == frozen});
-        homes_.push_back(home);
-        starts_molecule_.push_back(done == 0);
+      draft_blocks(group[0], size, kind);
+      for (const Point& run : group) {
+        const std::uint32_t its_size = kind == single ? 1 : runs_.size_at(run.label);
+        if (sites_.holds_parts && its_size < runs_.species_at(run.label).size)
+          arrangement_.parts.push_back({placed_, its_size});
+        for (std::uint32_t at = run.label; at < run.label + its_size; ++at) order_[placed_++] = runs_.site_at(at);
       }
-      for (const Point& molecule : group) {
-        const std::uint32_t end = molecule.label + (kind == single ? 1 : size_at(molecule.label));
-        for (std::uint32_t site = molecule.label; site < end; ++site) order_[placed_++] = site;
-      }
-      molecules = molecules.subspan(count);
+      runs = runs.subspan(count);
+    }
+  }
+
+  void draft_blocks(const Point& first, std::uint32_t size, Kind kind) {
+    Vec3 home = model_.box.lo + Vec3{first.at[0], first.at[1], first.at[2]};
+    for (std::uint32_t done = 0; done < size; done += block_size) {
+      if (done > 0 && method_.cut.applies_to(runs_.species_at(first.label)))
+        home = home_of(first.label + done, size - done);
+      drafts_.push_back(
+          {{}, {}, placed_ + done, static_cast<std::uint8_t>(std::min(block_size, size - done)), kind == frozen});
+      homes_.push_back(home);
+      starts_run_.push_back(done == 0);
     }
   }
 
@@ -114,8 +187,8 @@ class Arranger {
     chunks.push_back({block, block, next.first, next.first, next.frozen});
   }
 
-  /// Splits a block that is too long, and takes the image nearest to its molecule, so that a domain stays compact.
-  void add_block(Block block, Vec3 home, Simd simd) {
+  /// Splits a block that is too long, and takes the image nearest to its home, so that a domain stays compact.
+  void add_block(Block block, Vec3 home) {
     if (block.size == 1 || 2 * std::max({block.half.x, block.half.y, block.half.z}) <= model_.longest_block_edge()) {
       block.centre = home + model_.box.nearest_image(block.centre - home);
       blocks_.push_back(block);
@@ -125,28 +198,30 @@ class Arranger {
     parts[0].size = static_cast<std::uint8_t>(std::bit_floor(block.size - 1U));
     parts[1].first += parts[0].size;
     parts[1].size -= parts[0].size;
-    bound_blocks(simd, as_const(sites_.positions.axes()), model_.box, parts);
-    for (const Block& part : parts) add_block(part, home, simd);
+    bound_blocks(method_.simd, as_const(sites_.positions.axes()), model_.box, parts);
+    for (const Block& part : parts) add_block(part, home);
   }
 
   SiteStore& sites_;
   const Model& model_;
+  const Method& method_;
   std::vector<Block>& blocks_;
   Workspace& workspace_;
+  Runs runs_;
   std::span<std::uint32_t> order_;
   std::uint32_t placed_ = 0;
   std::vector<Block> drafts_;
   std::vector<Vec3> homes_;
-  std::vector<bool> starts_molecule_;
+  std::vector<bool> starts_run_;
   Arrangement arrangement_;
 };
 
 }  // namespace
 
-Arrangement arrange(SiteStore& sites, std::span<const std::uint32_t> leavers, const Model& model, Simd simd,
+Arrangement arrange(SiteStore& sites, std::span<const SiteRange> leavers, const Model& model, const Method& method,
                     std::vector<Block>& blocks, Workspace& workspace) {
   const Workspace::Scope scope(workspace);
-  return Arranger(sites, model, blocks, workspace).run(leavers, simd);
+  return Arranger(sites, leavers, model, method, blocks, workspace).run();
 }
 
 }  // namespace cetane::detail

@@ -11,7 +11,7 @@
 
 namespace cetane::detail {
 
-/// Whole molecules that fill whole blocks, few enough to go through all stages of a step while in cache.
+/// Runs that fill whole blocks, few enough to go through all stages of a step while in cache.
 struct Chunk {
   std::uint32_t first_block, end_block;
   std::uint32_t first_site, end_site;
@@ -20,11 +20,13 @@ struct Chunk {
 
 struct Arrangement {
   std::vector<Chunk> chunks;
-  std::size_t molecules = 0;
+  std::size_t runs = 0;
+  std::vector<SiteRange> parts;  ///< the runs that are not whole molecules
 };
 
-/// Drops the molecules that begin at the sites in `leavers`, which ascend, and fills `blocks`.
-Arrangement arrange(SiteStore& sites, std::span<const std::uint32_t> leavers, const Model& model, Simd simd,
+/// Drops the `leavers`, which ascend, and fills `blocks`. Pieces that follow each other in their molecule join into
+/// one run, which is then treated as a molecule is.
+Arrangement arrange(SiteStore& sites, std::span<const SiteRange> leavers, const Model& model, const Method& method,
                     std::vector<Block>& blocks, Workspace& workspace);
 
 }  // namespace cetane::detail

@@ -86,7 +86,8 @@ Push push_on_box(Simulation& simulation, const detail::Scaling& scaling, Vec3 sc
           sums.add({0, 0, to_energy * mass * norm2(times(scaled, velocity))});
         });
       },
-      Needs{.virial = true, .frozen_forces = scaling.holds_frozen}, Forces::potential);
+      Needs{.virial = true, .frozen_forces = scaling.holds_frozen},
+      {.by_site = !scaling.by_molecule, .potential_alone = true});
   const auto along_scaled = [&](const Tensor& tensor) { return dot(scaled, {tensor[0], tensor[1], tensor[2]}); };
   const Evaporation gone = simulation.evaporation();
   const double thermal =

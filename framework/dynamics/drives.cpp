@@ -52,7 +52,7 @@ class RigidDrive final : public Control {
             if (group_.has(sites.traits(i).type)) sums.add({sites.force(i)[axis], sites.traits(i).mass});
           }
         },
-        Needs{.frozen_forces = true});
+        Needs{.frozen_forces = true}, each_site);
     const double area = simulation.box().volume() / simulation.box().edges()[axis];
     const double load = memory->load_direction * settings_.load.value_or(0) / clock.units.to_pressure * area;
     const double elapsed = interval * clock.timestep;
@@ -98,9 +98,9 @@ class RigidDrive final : public Control {
   }
 
   void set_velocity(Simulation& simulation, Vec3 velocity) const {
-    simulation.visit([&](const Sites& sites) {
+    simulation.visit_soon([velocity, group = group_](const Sites& sites) {
       for (std::size_t i = 0; i < sites.size; ++i) {
-        if (group_.has(sites.traits(i).type)) sites.set_velocity(i, velocity);
+        if (group.has(sites.traits(i).type)) sites.set_velocity(i, velocity);
       }
     });
   }
@@ -119,6 +119,8 @@ class BodyForce final : public Control {
       throw InputError("a body force must be finite, and a plane has none along z");
     return {.interval = never, .changes_momentum = {force_.x != 0, force_.y != 0, force_.z != 0}, .exerts_force = true};
   }
+
+  bool goes_by_site() const override { return true; }
 
   void add_forces(const Sites& sites, const Clock& /*clock*/) const override {
     for (std::size_t i = 0; i < sites.size; ++i) {
@@ -142,6 +144,8 @@ class DampingStadium final : public Control {
   Traits traits(Simulation& /*simulation*/, double /*timestep*/) const override {
     return {.local = true, .changes_momentum = {true, true, true}};
   }
+
+  bool goes_by_site() const override { return true; }
 
   void act_on(const Sites& sites, const Clock& clock) const override {
     for (std::size_t i = 0; i < sites.size; ++i) {

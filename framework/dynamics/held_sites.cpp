@@ -42,16 +42,18 @@ Bounds frozen_bounds(Simulation& simulation, Vec3 near) {
   const Box& box = simulation.box();
   Bounds all;
   std::mutex merging;
-  simulation.visit([&](const Sites& sites) {
-    Bounds own;
-    for (std::size_t i = 0; i < sites.size; ++i) {
-      if (sites.traits(i).frozen) own.include(near + box.nearest_image(sites.position(i) - near));
-    }
-    if (own.empty()) return;
-    const std::scoped_lock lock(merging);
-    all.include(own.lo);
-    all.include(own.hi);
-  });
+  simulation.visit(
+      [&](const Sites& sites) {
+        Bounds own;
+        for (std::size_t i = 0; i < sites.size; ++i) {
+          if (sites.traits(i).frozen) own.include(near + box.nearest_image(sites.position(i) - near));
+        }
+        if (own.empty()) return;
+        const std::scoped_lock lock(merging);
+        all.include(own.lo);
+        all.include(own.hi);
+      },
+      {}, each_site);
   return all;
 }
 

@@ -41,7 +41,7 @@ MinimisationResult descend(Simulation& simulation, const Minimisation& settings)
             sums.add({dot(force, move), norm2(force), norm2(move), sites.traits(i).frozen ? 0.0 : 1.0});
           }
         },
-        Needs{});
+        Needs{}, each_site);
     if (force2 <= tolerance * tolerance * mobile) return {iteration, true};
     const bool restarts = power <= 0;
     if (restarts) {
@@ -59,11 +59,14 @@ MinimisationResult descend(Simulation& simulation, const Minimisation& settings)
                                          longest_move / timestep));
           }
         },
-        Needs{});
-    simulation.displace(simulation.box(), [timestep](const Sites& sites) {
-      for (std::size_t i = 0; i < sites.size; ++i)
-        sites.set_position(i, sites.position(i) + timestep * sites.velocity(i));
-    });
+        Needs{}, each_site);
+    simulation.displace(
+        simulation.box(),
+        [timestep](const Sites& sites) {
+          for (std::size_t i = 0; i < sites.size; ++i)
+            sites.set_position(i, sites.position(i) + timestep * sites.velocity(i));
+        },
+        each_site);
   }
   return {settings.iterations, false};
 }
@@ -108,10 +111,14 @@ void Simulation::minimise(const Minimisation& settings) {
                            .stage_first_time = time(),
                            .first_box = state_->progress.first_box});
   state_->last_minimisation = descend(copy, settings);
+  state_->last_minimisation->rebuilds = copy.report().rebuilds;
   const std::vector<Vec3>& positions = copy.system().positions;
-  displace(box(), [&](const Sites& sites) {
-    for (std::size_t i = 0; i < sites.size; ++i) sites.set_position(i, positions[sites.index(i)]);
-  });
+  displace(
+      box(),
+      [&](const Sites& sites) {
+        for (std::size_t i = 0; i < sites.size; ++i) sites.set_position(i, positions[sites.index(i)]);
+      },
+      each_site);
 }
 
 }  // namespace cetane

@@ -23,6 +23,10 @@ std::int64_t next_multiple(std::int64_t after, std::int64_t interval) {
   return after + std::min(interval - after % interval, INT64_MAX - after);
 }
 
+detail::Grouping grouping_of(Showing showing) {
+  return showing.by_site ? detail::Grouping::by_site : detail::Grouping::by_molecule;
+}
+
 /// Mixes well enough that neighbouring seeds, stages and controls share no noise.
 std::uint64_t derived_seed(std::uint64_t seed, std::uint64_t stage, std::uint64_t control) {
   return seed * 0x9e3779b97f4a7c15U ^ (stage << 20U | control);
@@ -77,7 +81,7 @@ Simulation::State::State(System its_system, ForceField forces, const SimulationO
   try {
     if (!its_progress) engine->constrain();
     engine->evaluate({.virial = true});
-    engine->visit([](const Sites&, int) {}, detail::ForcesShown::potential);
+    engine->visit([](const Sites&, int) {}, detail::Grouping::by_site, detail::ForcesShown::potential);
   } catch (const Instability& instability) {
     throw InputError("in the starting configuration, " + instability.cause());
   }
@@ -130,6 +134,9 @@ void Simulation::State::begin_motion(Simulation& simulation, const Stage& stage)
         {control.get(), traits, derived_seed(options.seed, progress.stage, motion.controls.size())});
     motion.moves_frozen = motion.moves_frozen || traits.moves_frozen;
   }
+  // Which needs the stage's controls to be known.
+  engine->set_motion(motion);
+  for (int axis = 0; axis < 3; ++axis) motion.conserves_momentum[axis] = simulation.conserves_momentum(axis);
   controls = stage.controls;
   motion.target_temperature = progress.target_temperature;
   progress.timestep = stage.timestep;
@@ -139,11 +146,13 @@ void Simulation::State::begin_motion(Simulation& simulation, const Stage& stage)
     return;
   }
   // A drive lasts for its own stage only.
-  simulation.visit([](const Sites& sites) {
-    for (std::size_t i = 0; i < sites.size; ++i) {
-      if (sites.traits(i).frozen) sites.set_velocity(i, {});
-    }
-  });
+  simulation.visit(
+      [](const Sites& sites) {
+        for (std::size_t i = 0; i < sites.size; ++i) {
+          if (sites.traits(i).frozen) sites.set_velocity(i, {});
+        }
+      },
+      {}, each_site);
   progress.control_memories.assign(controls.size(), {});
   for (std::size_t k = 0; k < controls.size(); ++k) {
     controls[k]->begin(simulation, motion.clock(motion.controls[k], engine->step()), progress.control_memories[k]);
@@ -279,18 +288,31 @@ Progress Simulation::progress(bool with_observers) {
 }
 
 void Simulation::visit_on_threads(const std::function<void(const Sites&, int)>& visitor, std::optional<Needs> needs,
-                                  Forces forces) {
+                                  Showing showing) {
   state_->touch();
   if (needs) state_->engine->evaluate(*needs);
   using Shown = detail::ForcesShown;
-  state_->engine->visit(visitor, !needs ? Shown::none : forces == Forces::potential ? Shown::potential : Shown::all);
+  state_->engine->visit(visitor, grouping_of(showing),
+                        !needs                    ? Shown::none
+                        : showing.potential_alone ? Shown::potential
+                                                  : Shown::all);
 }
 
-void Simulation::visit(const std::function<void(const Sites&)>& visitor, std::optional<Needs> needs, Forces forces) {
-  visit_on_threads([&](const Sites& sites, int /*thread*/) { visitor(sites); }, needs, forces);
+void Simulation::visit(const std::function<void(const Sites&)>& visitor, std::optional<Needs> needs, Showing showing) {
+  visit_on_threads([&](const Sites& sites, int /*thread*/) { visitor(sites); }, needs, showing);
 }
 
-void Simulation::displace(const Box& new_box, const std::function<void(const Sites&)>& visitor) {
+void Simulation::visit_soon(std::function<void(const Sites&)> visitor) {
+  state_->touch();
+  state_->engine->visit_soon([visit = std::move(visitor)](const Sites& sites, int /*thread*/) { visit(sites); });
+}
+
+std::array<double, 4> Simulation::tallied(const Control& control, const Clock& clock) {
+  if (const auto totals = state_->engine->tallied(control)) return *totals;
+  return sum<4>([&](const Sites& sites, Control::Tally& sums) { control.tally(sites, clock, sums); }, {}, each_site);
+}
+
+void Simulation::displace(const Box& new_box, const std::function<void(const Sites&)>& visitor, Showing showing) {
   for (int axis = 0; axis < 3; ++axis) {
     const double edge = new_box.edges()[axis];
     if (new_box.wraps(axis) && !(edge * (1 + 1e-14) >= 2 * state_->engine->model().cutoff() &&
@@ -302,7 +324,8 @@ void Simulation::displace(const Box& new_box, const std::function<void(const Sit
     }
   }
   state_->touch();
-  state_->engine->displace(new_box, [&](const Sites& sites, int /*thread*/) { visitor(sites); });
+  state_->engine->displace(
+      new_box, [&](const Sites& sites, int /*thread*/) { visitor(sites); }, grouping_of(showing));
 }
 
 void Simulation::set_engine(const EngineSettings& settings) {

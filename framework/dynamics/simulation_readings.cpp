@@ -9,14 +9,16 @@ namespace {
 Tensor kinetic_tensor(detail::Engine& engine) {
   std::vector<ExactSums<6>> by_thread(engine.threads());
   const double to_energy = engine.model().units.kinetic_to_energy;
-  engine.visit([&](const Sites& sites, int thread) {
-    ExactSums<6> sums;
-    for (std::size_t i = 0; i < sites.size; ++i) {
-      if (!sites.traits(i).frozen)
-        sums.add(outer(to_energy * sites.traits(i).mass * sites.velocity(i), sites.velocity(i)));
-    }
-    by_thread[thread] += sums;
-  });
+  engine.visit(
+      [&](const Sites& sites, int thread) {
+        ExactSums<6> sums;
+        for (std::size_t i = 0; i < sites.size; ++i) {
+          if (!sites.traits(i).frozen)
+            sums.add(outer(to_energy * sites.traits(i).mass * sites.velocity(i), sites.velocity(i)));
+        }
+        by_thread[thread] += sums;
+      },
+      detail::Grouping::by_site);
   for (std::size_t thread = 1; thread < by_thread.size(); ++thread) by_thread[0] += by_thread[thread];
   return by_thread[0].value();
 }
@@ -142,7 +144,7 @@ std::vector<Vec3> Simulation::forces() {
       [&](const Sites& sites, int /*thread*/) {
         for (std::size_t i = 0; i < sites.size; ++i) all[sites.index(i)] = sites.force(i);
       },
-      detail::ForcesShown::potential);
+      detail::Grouping::by_site, detail::ForcesShown::potential);
   return all;
 }
 

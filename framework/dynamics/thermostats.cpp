@@ -55,6 +55,7 @@ struct ScalingMemory {
   std::array<double, 3> rates{};  ///< of the links of a Nosé–Hoover chain
   double next_count = 0;          ///< the step at which to count the freedoms again
   Bounds staying = Evaporation().staying;
+  double mass = 0;  ///< of the group
 };
 
 /// Multiplies all the group's velocities by one factor. Where the centre of mass is free, its motion is left as it is,
@@ -64,51 +65,85 @@ class ScalingThermostat : public ThermostatBase {
  public:
   using ThermostatBase::ThermostatBase;
 
-  void act(Simulation& simulation, const Clock& clock, std::vector<double>& stored) const override {
+  Traits traits(Simulation& simulation, double timestep) const override {
+    Traits traits = ThermostatBase::traits(simulation, timestep);
+    traits.tallies = true;
+    return traits;
+  }
+
+  /// Σ m v², and the momentum along the axes where it is conserved.
+  void tally(const Sites& sites, const Clock& clock, Tally& sums) const override {
+    const Vec3 acts = axes(*clock.box);
+    for (std::size_t i = 0; i < sites.size; ++i) {
+      if (!group_.moves(sites.traits(i))) continue;
+      const double mass = sites.traits(i).mass * clock.units.kinetic_to_energy;
+      const Vec3 velocity = times(acts, sites.velocity(i));
+      sums.add(0, mass * norm2(velocity));
+      for (int axis = 0; axis < 3; ++axis) {
+        if (clock.conserves_momentum[axis]) sums.add(axis + 1, mass * velocity[axis]);
+      }
+    }
+  }
+
+  void act(Simulation& simulation, const Clock& given, std::vector<double>& stored) const override {
     detail::Remembered<ScalingMemory> memory(stored);
-    if (static_cast<double>(clock.step) >= memory->next_count) take_stock(simulation, *memory);
-    const Vec3 acts = axes(simulation.box());
+    // The caller may have made the clock by hand.
+    Clock clock = given;
+    clock.box = &simulation.box();
+    for (int axis = 0; axis < 3; ++axis) clock.conserves_momentum[axis] = simulation.conserves_momentum(axis);
+    if (static_cast<double>(clock.step) >= memory->next_count || memory->mass == 0) take_stock(simulation, *memory);
     const Bounds staying = memory->staying;
     const bool all_stay = !std::isfinite(
         std::max({staying.lo.x, staying.lo.y, staying.lo.z, -staying.hi.x, -staying.hi.y, -staying.hi.z}));
-    const auto stays = [&](const Sites& sites, std::size_t first) {
-      return all_stay || staying.contains(sites.centre_of_mass(first));
-    };
-    const auto [twice_kinetic, mass, px, py, pz] = simulation.sum<5>([&](const Sites& sites, ExactSums<5>& sums) {
-      for (std::size_t first = 0, end = 0; first < sites.size; first = end) {
-        end = first + sites.traits(first).molecule_size;
-        if (!stays(sites, first)) continue;
-        std::array<double, 5> molecule{};
-        for (std::size_t i = first; i < end; ++i) {
-          if (!group_.moves(sites.traits(i))) continue;
-          const double m = sites.traits(i).mass * clock.units.kinetic_to_energy;
-          const Vec3 v = times(acts, sites.velocity(i));
-          molecule = {molecule[0] + m * norm2(v), molecule[1] + m, molecule[2] + m * v.x, molecule[3] + m * v.y,
-                      molecule[4] + m * v.z};
-        }
-        if (molecule[1] > 0) sums.add(molecule);
-      }
-    });
-    Vec3 drift = Vec3{px, py, pz} / mass;
-    for (int axis = 0; axis < 3; ++axis) drift[axis] *= simulation.conserves_momentum(axis) ? 1 : 0;
+    const auto [twice_kinetic, px, py, pz] =
+        all_stay ? simulation.tallied(*this, clock) : tally_within(staying, simulation, clock);
+    const auto [mass_gone, freedoms_gone] =
+        all_stay ? std::array<double, 2>{} : mass_and_freedoms_outside(staying, simulation);
+    const double mass = (memory->mass - mass_gone) * clock.units.kinetic_to_energy;
+    const Vec3 drift = Vec3{px, py, pz} / mass;
     const double kinetic = (twice_kinetic - mass * norm2(drift)) / 2;
-    const double freedoms = memory->freedoms - (all_stay ? 0 : freedoms_outside(staying, simulation));
+    const double freedoms = memory->freedoms - freedoms_gone;
     if (!(kinetic > 0 && freedoms > 0)) return;
-    const Vec3 change = (factor(kinetic, freedoms, clock, *memory) - 1) * acts;
-    simulation.visit([&](const Sites& sites) {
-      for (std::size_t first = 0, end = 0; first < sites.size; first = end) {
-        end = all_stay ? sites.size : first + sites.traits(first).molecule_size;
-        if (!stays(sites, first)) continue;
-        for (std::size_t i = first; i < end; ++i) {
-          if (group_.moves(sites.traits(i)))
-            sites.set_velocity(i, sites.velocity(i) + times(change, sites.velocity(i) - drift));
-        }
+    const Vec3 change = (factor(kinetic, freedoms, clock, *memory) - 1) * axes(simulation.box());
+    const auto scale = [change, drift, group = group_](const Sites& sites) {
+      for (std::size_t i = 0; i < sites.size; ++i) {
+        if (group.moves(sites.traits(i)))
+          sites.set_velocity(i, sites.velocity(i) + times(change, sites.velocity(i) - drift));
       }
-    });
+    };
+    if (all_stay) return simulation.visit_soon(scale);
+    simulation.visit([&](const Sites& sites) { for_each_molecule(sites, staying, true, scale); });
   }
 
  private:
   virtual double factor(double kinetic, double freedoms, const Clock& clock, ScalingMemory& memory) const = 0;
+
+  /// Of those whose centres of mass lie inside the bounds, or else outside.
+  template <class Each>
+  static void for_each_molecule(const Sites& sites, const Bounds& bounds, bool inside, Each each) {
+    for (std::size_t first = 0; first < sites.size; first += sites.traits(first).molecule_size) {
+      if (bounds.contains(sites.centre_of_mass(first)) == inside)
+        each(sites.part(first, sites.traits(first).molecule_size));
+    }
+  }
+
+  std::array<double, 4> tally_within(const Bounds& staying, Simulation& simulation, const Clock& clock) const {
+    return simulation.sum<4>([&](const Sites& sites, Tally& sums) {
+      for_each_molecule(sites, staying, true, [&](const Sites& molecule) { tally(molecule, clock, sums); });
+    });
+  }
+
+  std::array<double, 2> mass_and_freedoms_outside(const Bounds& staying, Simulation& simulation) const {
+    const double share = share_of_axes(simulation.box());
+    return simulation.sum<2>([&](const Sites& sites, ExactSums<2>& sums) {
+      for_each_molecule(sites, staying, false, [&](const Sites& molecule) {
+        for (std::size_t i = 0; i < molecule.size; ++i) {
+          if (group_.moves(molecule.traits(i)))
+            sums.add({molecule.traits(i).mass, share * molecule.traits(i).freedoms});
+        }
+      });
+    });
+  }
 
   Vec3 axes(const Box& box) const {
     return {settings_.axes[0] ? 1.0 : 0.0, settings_.axes[1] ? 1.0 : 0.0,
@@ -121,6 +156,12 @@ class ScalingThermostat : public ThermostatBase {
     constexpr std::int64_t steps_between = 200;
     memory.next_count = static_cast<double>(simulation.step() + steps_between);
     memory.staying = simulation.evaporation().staying;
+    memory.mass = simulation.sum<1>(
+        [&](const Sites& sites, ExactSums<1>& mass) {
+          for (std::size_t i = 0; i < sites.size; ++i)
+            mass.add({group_.moves(sites.traits(i)) ? sites.traits(i).mass : 0});
+        },
+        {}, each_site)[0];
     memory.freedoms = simulation.degrees_of_freedom(settings_.types, settings_.axes);
     const double share = share_of_axes(simulation.box());
     if (!simulation.force_field().rigid_bonds || (group_.is_everything() && share == 1)) return;
@@ -130,17 +171,6 @@ class ScalingThermostat : public ThermostatBase {
       for (std::size_t i = 0; i < sites.size; ++i) {
         if (group_.moves(sites.traits(i)))
           excess.add({dot(acts, exact[sites.index(i)]) - share * sites.traits(i).freedoms});
-      }
-    })[0];
-  }
-
-  double freedoms_outside(const Bounds& staying, Simulation& simulation) const {
-    return share_of_axes(simulation.box()) * simulation.sum<1>([&](const Sites& sites, ExactSums<1>& freedoms) {
-      for (std::size_t first = 0, end = 0; first < sites.size; first = end) {
-        end = first + sites.traits(first).molecule_size;
-        if (staying.contains(sites.centre_of_mass(first))) continue;
-        for (std::size_t i = first; i < end; ++i)
-          freedoms.add({group_.moves(sites.traits(i)) ? sites.traits(i).freedoms : 0});
       }
     })[0];
   }
@@ -216,6 +246,8 @@ class Langevin final : public ThermostatBase {
             .local = true,
             .changes_momentum = settings_.axes};
   }
+
+  bool goes_by_site() const override { return true; }
 
   void act_on(const Sites& sites, const Clock& clock) const override {
     const double kept = maths::exp(-elapsed(clock) / settings_.time);

@@ -15,8 +15,8 @@ struct Configuration {
   Method method;
 
   EngineChoice choice() const {
-    return {threads,       domains,     decomposition.name, balance,    sync,
-            method.search, method.skin, method.newton,      method.simd};
+    return {threads,       domains,     decomposition.name, balance,     sync,
+            method.search, method.skin, method.newton,      method.simd, static_cast<int>(method.cut.piece)};
   }
 };
 

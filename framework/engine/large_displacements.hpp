@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "framework/domains/domain.hpp"
+#include "framework/domains/displacements.hpp"
 
 namespace cetane::detail {
 

@@ -7,28 +7,31 @@
 namespace cetane::detail {
 namespace {
 
-/// The farthest that any site lies from its molecule's centre of mass.
-double largest_radius(const Domains& domains, const Model& model) {
+/// The farthest that any site lies from the centre of mass that it is assigned by.
+double largest_radius(const DomainSet& domains) {
+  const Catalogue& catalogue = domains.model.catalogue;
   double largest2 = 0;
-  for (const auto& domain : domains) {
-    const Sites sites = domain->sites().view(model.catalogue);
-    for (std::size_t first = 0, end = 0; first < sites.size; first = end) {
-      const Vec3 centre = sites.centre_of_mass(first);
-      end = first + sites.traits(first).molecule_size;
-      for (std::size_t i = first; i < end; ++i) largest2 = std::max(largest2, norm2(sites.position(i) - centre));
-    }
+  for (const Domain& domain : domains.all()) {
+    domain.sites.for_each_piece(catalogue, domains.method.cut, [&](SiteRange piece) {
+      const Vec3 centre = domain.sites.centre_of_mass(piece, catalogue);
+      for (std::size_t i = piece.first; i < piece.first + piece.size; ++i)
+        largest2 = std::max(largest2, norm2(domain.sites.position(i) - centre));
+    });
   }
   return std::sqrt(largest2);
 }
 
 /// Imports go by bounding boxes, so a graph that lacks one of their edges is wrong only if sites really are in range.
-void require_out_of_range(Domain& reader, int reader_number, Domain& owner, const Import& import, const Model& model,
-                          double range, std::span<const Site> labels) {
-  const Sites own = reader.sites().view(model.catalogue);
-  const Sites theirs = owner.sites().view(model.catalogue);
-  for (const ImportedBlock& imported : import.blocks) {
-    const Block& block = owner.exports().blocks[imported.theirs];
-    for (const Block& mine : reader.exports().blocks) {
+void require_out_of_range(Domain& reader, const Import& import, const DomainSet& domains) {
+  const Model& model = domains.model;
+  const double range = model.cutoff() + domains.method.skin;
+  const Sites own = reader.each_site();
+  const Sites theirs = domains[import.owner].each_site();
+  std::uint32_t last_block = UINT32_MAX;
+  for (const std::uint32_t slot : import.segments) {
+    if (std::exchange(last_block, slot / block_size) == slot / block_size) continue;
+    const Block& block = domains[import.owner].exports.blocks[last_block];
+    for (const Block& mine : reader.exports.blocks) {
       if (norm(model.box.nearest_image(block.centre - mine.centre)) > norm(block.half) + norm(mine.half) + range)
         continue;
       for (std::size_t pair = 0; pair < std::size_t{mine.size} * block.size; ++pair) {
@@ -39,7 +42,8 @@ void require_out_of_range(Domain& reader, int reader_number, Domain& owner, cons
         throw InputError(fmt::format(
             "the decomposition's neighbour graph lacks the edge from domain {} to domain {}, whose sites {} and {} are "
             "{:.4g} apart; add the edge, or leave the graph out and it is derived",
-            reader_number, import.owner, labels[own.index(i)].id, labels[theirs.index(j)].id, distance));
+            reader.number, import.owner, domains.labels[own.index(i)].id, domains.labels[theirs.index(j)].id,
+            distance));
       }
     }
   }
@@ -47,32 +51,25 @@ void require_out_of_range(Domain& reader, int reader_number, Domain& owner, cons
 
 }  // namespace
 
-NeighbourGraph link_domains(const Domains& domains, const Partition& partition, const Model& model, double skin,
-                            std::span<const Site> labels) {
+NeighbourGraph link_domains(DomainSet& domains, const Partition& partition) {
   const int count = static_cast<int>(domains.size());
-  Edges edges;
-  std::optional<NeighbourGraph> given;
-  if (partition.neighbours) {
-    edges = partition.neighbours(model.reach(skin) + 2 * largest_radius(domains, model));
-    for (const auto& [a, b] : edges) {
-      if (std::min(a, b) < 0 || std::max(a, b) >= count) {
-        throw InputError(fmt::format("the decomposition's neighbour graph joins {} and {}; domains run from 0 to {}", a,
-                                     b, count - 1));
-      }
-    }
-    given.emplace(count, edges);
-  }
-  for (const auto& domain : domains) domain->clear_readers();
-  for (int reader = 0; reader < count; ++reader) {
-    for (const Import& import : domains[reader]->exports().imports) {
-      domains[import.owner]->add_reader(domains[reader]->exports(), import);
-      edges.emplace_back(reader, import.owner);
-      if (given && !given->joins(reader, import.owner)) {
-        require_out_of_range(*domains[reader], reader, *domains[import.owner], import, model, model.cutoff() + skin,
-                             labels);
-      }
+  Edges edges = domains.transport.connect();
+  if (!partition.neighbours) return {count, edges};
+
+  const Edges given = partition.neighbours(domains.model.reach(domains.method.skin) + 2 * largest_radius(domains));
+  for (const auto& [a, b] : given) {
+    if (std::min(a, b) < 0 || std::max(a, b) >= count) {
+      throw InputError(fmt::format("the decomposition's neighbour graph joins {} and {}; domains run from 0 to {}", a,
+                                   b, count - 1));
     }
   }
+  const NeighbourGraph given_graph(count, given);
+  for (Domain& reader : domains.all()) {
+    for (const Import& import : reader.exports.imports) {
+      if (!given_graph.joins(reader.number, import.owner)) require_out_of_range(reader, import, domains);
+    }
+  }
+  edges.insert(edges.end(), given.begin(), given.end());
   return {count, edges};
 }
 

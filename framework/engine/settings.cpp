@@ -22,8 +22,14 @@ void validate(const EngineSettings& settings) {
                                decomposition.name, *decomposition.domains, *settings.domains));
     }
   }
+  for (const Decomposition& other : settings.alternatives) {
+    if (!other.divide || other.domains)
+      problems.add(fmt::format("the alternative '{}' must divide space into any count of domains", other.name));
+  }
   if (settings.skin && !(*settings.skin >= 0))
     problems.add(fmt::format("the skin is {}; it must not be negative", *settings.skin));
+  if (settings.piece.value_or(0) < 0)
+    problems.add("a piece cannot have fewer than no sites; give 0 to keep molecules whole");
   const std::vector<Simd> levels = available_simd();
   if (settings.simd && std::find(levels.begin(), levels.end(), *settings.simd) == levels.end()) {
     problems.add(fmt::format("this processor has no {}; use {}, or leave the setting out", name_of(*settings.simd),

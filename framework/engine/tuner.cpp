@@ -1,8 +1,9 @@
 #include "framework/engine/tuner.hpp"
 
+#include <bit>
 #include <numbers>
 
-#include "framework/scheduling/workers.hpp"
+#include "cetane/errors.hpp"
 #include "framework/support/memory.hpp"
 
 namespace cetane::detail {
@@ -14,14 +15,37 @@ constexpr std::size_t usual_sites_a_domain = 32'768;
 /// A trial's migration and second list would set the peak memory of a larger system.
 constexpr std::size_t most_sites_for_trials = 200'000;
 /// The skin that a step uses up, over the longest move in it. Under 2, since the fastest sites turn and seldom meet.
-constexpr double closing_speed = 1.35;
+/// Without barriers no one compares them, and more is used up.
+double closing_speed(Sync sync) { return sync == Sync::barrier ? 1.35 : 1.9; }
 constexpr double clear_gain = 0.95;
+constexpr double least_waiting_worth_a_trial = 0.03;
+/// Small pieces fit a domain's shape closely, and each costs its ends' bonded terms twice.
+constexpr std::uint32_t pieces_a_domain = 128, smallest_piece = 16, largest_piece = 256;
+/// Molecules that are fewer than this in a domain reach so far out of it that cutting them pays.
+constexpr std::uint32_t least_whole_molecules_a_domain = 8;
 
 /// Each pair counted once, if the sites filled the box evenly.
 double partners_a_site(const Model& model, std::size_t sites) {
   const double cutoff = model.cutoff();
   const double volume = std::numbers::pi * cutoff * cutoff * (model.box.dimensions == 3 ? 4 * cutoff / 3 : 1);
   return volume / 2 * static_cast<double>(sites) / model.box.volume();
+}
+
+/// The user's, or else one of the molecules that are large beside a domain.
+Cut cut_for(const EngineSettings& settings, const Model& model, std::size_t sites, int domains) {
+  const auto sites_a_domain = static_cast<std::uint32_t>(sites / domains);
+  Cut cut;
+  if (settings.piece) {
+    cut.piece = cut.largest_whole = *settings.piece;
+  } else if (!model.is_rigid() && domains > 1) {
+    cut.piece = std::clamp(std::bit_floor(sites_a_domain / pieces_a_domain), smallest_piece, largest_piece);
+    cut.largest_whole = std::max(cut.piece, sites_a_domain / least_whole_molecules_a_domain);
+  }
+  if (std::ranges::none_of(model.catalogue.species(), [&](const Species& species) { return cut.applies_to(species); }))
+    return {};
+  if (model.is_rigid())
+    throw InputError("molecules with rigid bonds cannot be cut into pieces; leave the engine's `piece` out, or give 0");
+  return cut;
 }
 
 }  // namespace
@@ -32,7 +56,7 @@ Tuner::Tuner(const EngineSettings& settings, const Model& model, std::size_t sit
   Configuration& start = running_;
   start.threads = settings.threads.value_or(
       static_cast<int>(std::clamp<std::size_t>(sites / least_sites_a_thread, 1, available_cores())));
-  start.decomposition = settings.decomposition ? *settings.decomposition : default_decompositions().front();
+  start.decomposition = settings.decomposition ? *settings.decomposition : halving_decomposition();
   const double bytes_with_lists = static_cast<double>(sites) * (250 + 2 * partners_a_site(model, sites));
   const Search search =
       settings.search.value_or(bytes_with_lists < 0.8 * usable_bytes() ? Search::tiles : Search::cells);
@@ -51,36 +75,43 @@ Tuner::Tuner(const EngineSettings& settings, const Model& model, std::size_t sit
                   settings.skin.value_or(tile_reach_ / 12),
                   settings.newton.value_or(true),
                   start.sync == Sync::fork,
-                  settings.culling};
+                  settings.culling,
+                  cut_for(settings, model, sites, start.domains)};
   best_ = start;
-  if (sites <= most_sites_for_trials) plan_trials(settings, model, sites);
+  plan_trials(settings, model, sites);
 }
 
 /// The likeliest gains first, since a short run has no room for all.
 void Tuner::plan_trials(const EngineSettings& settings, const Model& model, std::size_t sites) {
-  if (!settings.domains && !running_.decomposition.domains && sites <= usual_sites_a_domain * running_.threads) {
-    changes_.emplace_back([sync = settings.sync.value_or(Sync::neighbour)](Configuration& next) {
+  const bool is_large = sites > most_sites_for_trials;
+  if (!is_large && !settings.domains && !running_.decomposition.domains &&
+      sites <= usual_sites_a_domain * running_.threads) {
+    changes_.emplace_back([sync = settings.sync.value_or(Sync::neighbour)](Configuration& next, const Costs&) {
       next.domains *= 2;
       next.sync = sync;
       return next.threads > 1 && next.domains <= max_domains;
     });
   }
-  if (!settings.sync) {
-    changes_.emplace_back([](Configuration& next) {
+  // Running ahead keeps a copy of the state. A large system pays for that only if it has waiting to be rid of, and
+  // memory to spare.
+  if (!settings.sync && running_.threads > 1 && !(is_large && running_.method.search == Search::cells)) {
+    changes_.emplace_back([is_large](Configuration& next, const Costs& costs) {
       next.sync = next.sync == Sync::barrier ? Sync::neighbour : Sync::barrier;
-      return next.threads > 1 && next.domains > 2;
+      return next.domains > 2 && (!is_large || costs.least_waiting > least_waiting_worth_a_trial);
     });
   }
-  for (const Decomposition& other : settings.decomposition ? std::vector<Decomposition>() : default_decompositions()) {
-    changes_.emplace_back([other](Configuration& next) {
+  if (is_large) return;
+  for (const Decomposition& other : settings.decomposition ? std::vector<Decomposition>() : settings.alternatives) {
+    changes_.emplace_back([other](Configuration& next, const Costs&) {
       return next.domains > 2 && std::exchange(next.decomposition, other).name != other.name;
     });
   }
   // With more partners than this, tiles have always won, and by far.
   constexpr double few_partners = 8;
   if (!settings.search && partners_a_site(model, sites) < few_partners) {
-    changes_.emplace_back(
-        [](Configuration& next) { return std::exchange(next.method.search, Search::verlet) != Search::verlet; });
+    changes_.emplace_back([](Configuration& next, const Costs&) {
+      return std::exchange(next.method.search, Search::verlet) != Search::verlet;
+    });
   }
 }
 
@@ -94,20 +125,20 @@ void Tuner::expect(std::int64_t steps) {
       steps_left_ / static_cast<std::int64_t>(changes_.size() + 2), least_steps_a_trial, most_steps_a_trial));
 }
 
-int Tuner::longest_stretch(bool rebuilt) const {
+int Tuner::longest_leg(bool rebuilt) const {
   return !trying_ ? INT32_MAX : rebuilt ? 1 : std::max(steps_a_trial_ - costs_.steps, 1);
 }
 
-double Tuner::seconds_a_step(const Costs& costs, double skin) const {
+double Tuner::seconds_a_step(const Costs& costs, Sync sync, double skin) const {
   const double step = std::min(costs.step, costs.step_with_rebuild);
-  return step +
-         (costs.step_with_rebuild - step) * std::min(closing_speed * longest_move_ / (skin + 1e-9 * cutoff_), 1.0);
+  return step + (costs.step_with_rebuild - step) *
+                    std::min(closing_speed(sync) * longest_move_ / (skin + 1e-9 * cutoff_), 1.0);
 }
 
 /// About two thirds of a step costs as the cube of the tiles' reach, and a rebuild comes once a skin is used up. This
 /// is their least sum.
 double Tuner::best_skin(double rebuild_over_step) const {
-  const double skin = std::sqrt(rebuild_over_step * closing_speed * longest_move_ * tile_reach_ / 2);
+  const double skin = std::sqrt(rebuild_over_step * closing_speed(running_.sync) * longest_move_ * tile_reach_ / 2);
   // Without lists a skin only adds imports, which cost little.
   const bool has_lists = running_.method.search == Search::tiles || running_.method.search == Search::verlet;
   return std::clamp(has_lists ? skin : 1.5 * skin, cutoff_ / 50, cutoff_);
@@ -126,6 +157,7 @@ bool Tuner::record(const Timing& timing) {
     return true;
   }
   costs_.steps += timing.steps;
+  costs_.least_waiting = std::min(costs_.least_waiting, 1 - timing.busy_seconds / (timing.seconds * running_.threads));
   double& quickest = timing.rebuilt ? costs_.step_with_rebuild : costs_.step;
   quickest = std::min(quickest, timing.seconds / timing.steps);
   const bool hopeless = costs_.steps > 1 && costs_.step > 1.5 * best_costs_.step;
@@ -135,14 +167,15 @@ bool Tuner::record(const Timing& timing) {
 bool Tuner::end_trial() {
   const double skin = running_.method.skin;
   const EngineChoice tried = running_.choice();
-  if (best_costs_.steps == 0 || seconds_a_step(costs_, skin) < clear_gain * seconds_a_step(best_costs_, skin)) {
+  if (best_costs_.steps == 0 ||
+      seconds_a_step(costs_, running_.sync, skin) < clear_gain * seconds_a_step(best_costs_, best_.sync, skin)) {
     best_ = running_;
     best_costs_ = costs_;
   }
   costs_ = {};
   for (; !changes_.empty() && steps_left_ >= steps_a_trial_; changes_.pop_front()) {
     running_ = best_;
-    if (!changes_.front()(running_)) continue;
+    if (!changes_.front()(running_, best_costs_)) continue;
     changes_.pop_front();
     return true;
   }

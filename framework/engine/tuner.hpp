@@ -13,6 +13,7 @@ namespace cetane::detail {
 struct Timing {
   int steps;
   double seconds;
+  double busy_seconds;  ///< of all threads together, if a trial is on
   bool rebuilt;         ///< whether a rebuild came first
   double longest_move;  ///< of any site in one step
 };
@@ -28,7 +29,7 @@ class Tuner {
   /// Trials take at most a twenty-fifth of the steps that are expected.
   void expect(std::int64_t steps);
   /// A trial needs the step after a rebuild timed alone.
-  int longest_stretch(bool rebuilt) const;
+  int longest_leg(bool rebuilt) const;
   /// Returns whether the configuration changed, and needs a rebuild now.
   bool record(const Timing& timing);
   bool is_trying() const { return trying_; }
@@ -38,11 +39,13 @@ class Tuner {
   struct Costs {
     double step = Bounds::far, step_with_rebuild = Bounds::far;
     int steps = 0;
+    double least_waiting = 1;  ///< as a part of the threads' time
   };
-  using Change = std::function<bool(Configuration&)>;
+  /// Is shown the best so far, and says whether its change is worth a trial.
+  using Change = std::function<bool(Configuration&, const Costs&)>;
 
   void plan_trials(const EngineSettings& settings, const Model& model, std::size_t sites);
-  double seconds_a_step(const Costs& costs, double skin) const;
+  double seconds_a_step(const Costs& costs, Sync sync, double skin) const;
   double best_skin(double rebuild_over_step) const;
   bool end_trial();
   void follow_speeds();

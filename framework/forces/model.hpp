@@ -19,6 +19,11 @@ struct Model {
         pairs(classes, forces, units, full_precision),
         bonded(forces, full_precision) {
     set_box(system.box);
+    for (const SiteTraits& role : catalogue.traits()) {
+      inverse_masses.push_back(role.frozen ? 0 : 1 / role.mass);
+      role_classes.push_back(classes.of_type(role.type));
+    }
+    has_one_mass = std::ranges::count(inverse_masses, inverse_masses[0]) == std::ssize(inverse_masses);
     for (const BondType& bond : forces.bonds) {
       if (forces.rigid_bonds && !system.bonds.empty())
         rigid_lengths2.push_back(bond.rest_length() * bond.rest_length());
@@ -63,6 +68,9 @@ struct Model {
   BondedModel bonded;
   std::vector<double> rigid_lengths2;                        ///< by bond type
   std::vector<std::optional<BondElimination>> eliminations;  ///< by species
+  std::vector<double> inverse_masses;                        ///< by role; 0 if frozen
+  std::vector<PairClass> role_classes;
+  bool has_one_mass = false;
   Box box;
   Lattice coarse, fine;
 };

@@ -171,12 +171,14 @@ HWY_NOINLINE bool stencil_gradients(const BondedJob& job, const Links<Real> link
   return hold;
 }
 
-template <class Real>
-void add_virial(ExactSums<6>& virial, const Links<Real>& links, const Links<Real>& gradients, std::size_t count) {
+template <class Real, class Counts>
+void add_virial(ExactSums<6>& virial, const Links<Real>& links, const Links<Real>& gradients, std::size_t count,
+                Counts counts) {
   const auto vector = [](const Axes<Real>& axes, std::size_t at) {
     return Vec3{axes[0][at], axes[1][at], axes[2][at]};
   };
   for (std::size_t at = 0; at < count; ++at) {
+    if (!counts(at)) continue;
     Tensor sum{};
     for (int k = 0; k < 3; ++k) {
       const Tensor part = outer(vector(links[k], at), vector(gradients[k], at));
@@ -210,7 +212,9 @@ bool chain_forces(const BondedJob& job, Axes<const std::uint16_t> types, std::si
   const Links<Real> links{link, link + 1, link + 2};
   const Links<Real> gradients = take_links<Real>(job.workspace, count);
   const bool hold = stencil_gradients(job, links, types + begin, count, gradients);
-  if (job.virial != nullptr) add_virial(*job.virial, links, gradients, count);
+  if (job.virial != nullptr)
+    add_virial(*job.virial, links, gradients, count,
+               [&](std::size_t at) { return job.is_own == nullptr || job.is_own[begin + at] != 0; });
 
   for (int axis = 0; axis < 3; ++axis) {
     const auto pull = [&](std::ptrdiff_t i) HWY_ATTR {
@@ -233,20 +237,28 @@ bool loose_forces(const BondedJob& job, std::span<const LooseStencil> stencils) 
   const auto position = [&](std::uint32_t site) {
     return Vec3{job.positions[0][site], job.positions[1][site], job.positions[2][site]};
   };
+  const auto links_of = [&](std::size_t at) {
+    return stencils[at].types[2] != 0 ? 3 : stencils[at].types[1] != 0 ? 2 : 1;
+  };
+  const Box box = job.box;
   for (std::size_t at = 0; at < count; ++at) {
     for (int k = 0; k < 3; ++k) {
       // A molecule that closes on itself through the box cannot be unwrapped.
-      const Vec3 link = job.box.nearest_image(position(stencils[at].sites[k + 1]) - position(stencils[at].sites[k]));
+      const Vec3 link = k < links_of(at)
+                            ? box.nearest_image(position(stencils[at].sites[k + 1]) - position(stencils[at].sites[k]))
+                            : Vec3{};
       for (int axis = 0; axis < 3; ++axis) links[k][axis][at] = static_cast<Real>(link[axis]);
       types[k][at] = stencils[at].types[k];
     }
   }
   const bool hold = stencil_gradients(job, links, as_const(types), count, gradients);
-  if (job.virial != nullptr) add_virial(*job.virial, links, gradients, count);
+  if (job.virial != nullptr)
+    add_virial(*job.virial, links, gradients, count,
+               [&](std::size_t at) { return stencils[at].sites[0] < job.own_sites; });
 
   const Axes<Real> forces = job.forces.get<Real>().axes();
   for (std::size_t at = 0; at < count; ++at) {
-    for (int k = 0; k < 3; ++k) {
+    for (int k = 0; k < links_of(at); ++k) {
       for (int axis = 0; axis < 3; ++axis) {
         forces[axis][stencils[at].sites[k]] += gradients[k][axis][at];
         forces[axis][stencils[at].sites[k + 1]] -= gradients[k][axis][at];

@@ -27,9 +27,12 @@ struct BondedJob {
   InPrecision<Columns>& forces;
   ExactSums<6>* virial;  ///< added to, if given
   Workspace& workspace;
+  // A stencil counts in the virial where its first site is owned.
+  std::size_t own_sites;                 ///< for loose stencils: those before the ghosts
+  const std::uint8_t* is_own = nullptr;  ///< for chains, by site; null if all are
 };
 
-/// Sets the forces on the whole molecules from site `begin` to `end`, from the stencil types of each site.
+/// Sets the forces on the chains from site `begin` to `end`, from the stencil types of each site.
 /// Fails if a FENE bond is at or past its limit.
 [[nodiscard]] bool chain_forces(const BondedJob& job, Axes<const std::uint16_t> types, std::size_t begin,
                                 std::size_t end);

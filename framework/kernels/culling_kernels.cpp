@@ -24,7 +24,7 @@ HWY_INLINE Triple<T> all_of(const std::array<T, 3>& vector) {
   return {all(vector[0]), all(vector[1]), all(vector[2])};
 }
 
-/// Level 3 for the tiles of one segment.
+/// Level 3 for the tiles of one segment: the lanes that are within reach.
 class TileTest {
  public:
   HWY_INLINE TileTest(const Slots& slots, std::size_t slot, float reach2)
@@ -32,14 +32,13 @@ class TileTest {
     for (std::size_t part = 0; part < parts; ++part) sites_[part] = row_lanes(positions_, slot, part * lanes<float>);
   }
 
-  /// 1 or 0: callers count with it, since a branch could not be predicted.
-  HWY_INLINE std::size_t operator()(Tile tile) const {
+  HWY_INLINE std::uint32_t operator()(Tile tile) const {
     std::uint32_t near = 0;
     for (std::size_t part = 0; part < parts; ++part) {
       const Vec<float> apart2 = distance2(sites_[part], partner_lanes(positions_, tile.slot, part * lanes<float>));
       near |= bits_of<float>(hn::Lt(apart2, reach2_)) << (part * lanes<float>);
     }
-    return (near & tile.mask) != 0 ? 1 : 0;
+    return near;
   }
 
  private:
@@ -48,6 +47,56 @@ class TileTest {
   Vec<float> reach2_;
   Triple<std::int32_t> sites_[parts];
 };
+
+/// The lanes of one segment's tiles that hold an excluded pair.
+class ExclusionTest {
+ public:
+  using Int = std::int32_t;
+
+  HWY_INLINE ExclusionTest(const SegmentExclusions& exclusions, std::size_t slot)
+      : places_(exclusions.places), far_(exclusions.far) {
+    for (std::size_t part = 0; part < parts; ++part) {
+      own_[part] = row_lanes(places_ + slot, part * lanes<Int>);
+      near_[part] = row_lanes(exclusions.near.data(), part * lanes<Int>);
+    }
+  }
+
+  HWY_INLINE std::uint32_t operator()(Tile tile) const {
+    constexpr Int most_near = 15;
+    std::uint32_t excluded = 0;
+    for (std::size_t part = 0; part < parts; ++part) {
+      const std::size_t lane = part * lanes<Int>;
+      const Vec<Int> offset = partner_lanes(places_ + tile.slot, lane) - own_[part];
+      // Bit 0 is never set.
+      const Vec<Int> bit = hn::IfThenZeroElse(hn::Gt(hn::Abs(offset), all(most_near)), offset + all(most_near + 1));
+      Mask<Int> is_excluded = hn::TestBit(near_[part] >> bit, all<Int>(1));
+      for (const SegmentExclusions::BySite& offsets : far_)
+        is_excluded = hn::Or(is_excluded, hn::Eq(offset, row_lanes(offsets.data(), lane)));
+      excluded |= bits_of<float>(hn::RebindMask(Tag<float>(), is_excluded)) << lane;
+    }
+    return excluded;
+  }
+
+ private:
+  static constexpr std::size_t parts = tile_size / lanes<Int>;
+  const Int* places_;
+  std::span<const SegmentExclusions::BySite> far_;
+  Vec<Int> own_[parts], near_[parts];
+};
+
+/// Keeps the tiles that have a pair within reach. It counts in place of branching, which could not be predicted.
+template <class Excluded>
+HWY_INLINE std::size_t keep_tiles(const CandidateSegments& candidates, std::size_t passed, std::uint16_t filled,
+                                  const TileTest& near, const Excluded& excluded, Tile* tiles) {
+  std::size_t count = 0;
+  for (std::size_t k = 0; k < passed; ++k) {
+    Tile tile = candidates.tiles[candidates.scratch[k]];
+    tile.mask &= filled & ~excluded(tile);
+    tiles[count] = tile;
+    count += (near(tile) & tile.mask) != 0 ? 1 : 0;
+  }
+  return count;
+}
 
 std::size_t boxes_near(const BoxColumns& columns, std::span<const Range> ranges, Float3 centre, Float3 half,
                        float reach2, std::int32_t* labels) {
@@ -87,7 +136,7 @@ void bound_segments(const Slots& slots, std::span<SegmentBoxes> boxes) {
 }
 
 std::size_t tiles_near(const Slots& slots, std::size_t slot, const BlockBox& box, std::uint16_t filled,
-                       const CandidateSegments& given, float reach2, Tile* tiles) {
+                       const CandidateSegments& given, const SegmentExclusions& exclusions, float reach2, Tile* tiles) {
   const CandidateSegments candidates = given;
   const Triple<std::int32_t> centre = all_of(box.centre);
   const Triple<float> half = all_of(box.half);
@@ -100,15 +149,11 @@ std::size_t tiles_near(const Slots& slots, std::size_t slot, const BlockBox& box
     passed += append_lanes(places, hn::And(listed, hn::Lt(apart2, all(reach2))), candidates.scratch + passed);
     places = places + all<std::int32_t>(lanes<float>);
   }
-  const TileTest is_near(slots, slot, reach2);
-  const auto kept_bits = std::bit_cast<std::uint64_t>(Tile{UINT32_MAX, filled, UINT16_MAX});
-  std::size_t count = 0;
-  for (std::size_t k = 0; k < passed; ++k) {
-    const std::uint64_t tile = std::bit_cast<std::uint64_t>(candidates.tiles[candidates.scratch[k]]) & kept_bits;
-    std::memcpy(tiles + count, &tile, sizeof tile);
-    count += is_near(std::bit_cast<Tile>(tile));
-  }
-  return count;
+  const TileTest near(slots, slot, reach2);
+  if (exclusions.places == nullptr)
+    return keep_tiles(
+        candidates, passed, filled, near, [](Tile) { return 0U; }, tiles);
+  return keep_tiles(candidates, passed, filled, near, ExclusionTest(exclusions, slot), tiles);
 }
 
 void sites_near_boxes(const Slots& slots, const BlockBox* boxes, std::size_t block,
@@ -160,8 +205,9 @@ void bound_segments(Simd simd, const Slots& slots, std::span<SegmentBoxes> boxes
 }
 
 std::size_t tiles_near(Simd simd, const Slots& slots, std::size_t slot, const BlockBox& box, std::uint16_t filled,
-                       const CandidateSegments& candidates, float reach2, Tile* tiles) {
-  return CETANE_KERNEL(simd, tiles_near)(slots, slot, box, filled, candidates, reach2, tiles);
+                       const CandidateSegments& candidates, const SegmentExclusions& exclusions, float reach2,
+                       Tile* tiles) {
+  return CETANE_KERNEL(simd, tiles_near)(slots, slot, box, filled, candidates, exclusions, reach2, tiles);
 }
 
 void sites_near_boxes(Simd simd, const Slots& slots, const BlockBox* boxes, std::size_t block,

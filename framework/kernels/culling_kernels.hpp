@@ -47,10 +47,21 @@ struct CandidateSegments {
   std::size_t count;
 };
 
+/// The partners that a segment's sites do not pair with, as offsets in their molecules.
+struct SegmentExclusions {
+  using BySite = std::array<std::int32_t, segment_size>;
+  const std::int32_t* places = nullptr;  ///< by slot; null if there are none
+  alignas(16) BySite near{};             ///< as `Role::near_exclusions`
+  std::span<const BySite> far;           ///< all others, filled up with `no_offset`
+  static constexpr std::int32_t no_offset = INT32_MIN;
+};
+
 /// Levels 2 and 3 for the segment at `slot`: appends the candidates whose box is within reach of its box, and that
-/// have a pair within reach among the lanes of `filled`. Returns their count, and may write one more.
+/// have a pair within reach among the lanes of `filled` that is not excluded. Returns their count, and may write one
+/// more.
 std::size_t tiles_near(Simd simd, const Slots& slots, std::size_t slot, const BlockBox& box, std::uint16_t filled,
-                       const CandidateSegments& candidates, float reach2, Tile* tiles);
+                       const CandidateSegments& candidates, const SegmentExclusions& exclusions, float reach2,
+                       Tile* tiles);
 
 /// Level 2 for sites: for each partner block, sets bit i if the block's site i is within reach of its box.
 void sites_near_boxes(Simd simd, const Slots& slots, const BlockBox* boxes, std::size_t block,

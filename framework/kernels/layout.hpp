@@ -36,4 +36,10 @@ struct Slots {
   Columns<std::int64_t> force;
 };
 
+/// What the searches need to leave out pairs that are bonded closely, by slot. Null if there are none.
+struct SlotLabels {
+  const std::int32_t* places = nullptr;  ///< in the list of all molecules' sites, so that differences are offsets
+  const std::uint32_t* roles = nullptr;
+};
+
 }  // namespace cetane::detail

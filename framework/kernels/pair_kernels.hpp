@@ -22,7 +22,7 @@ struct PairJob {
   const PairModel& model;
   Simd simd;
   Slots& slots;            ///< forces are added to
-  std::size_t slot_count;  ///< no pair reaches beyond
+  std::size_t slot_count;  ///< no force is wanted beyond
   bool frozen_forces;      ///< whether anyone will read the forces on frozen blocks
   PairTally* tally;        ///< added to, if given
   Workspace& workspace;
@@ -64,12 +64,10 @@ struct TileList {
 struct SiteOrder {
   /// A pair is computed if its lower key is even; by the other domain as well if its higher key is `mirrored` or more.
   enum Key : std::int32_t { passive = 1, imported = 2, per_rank = 4, mirrored = 1 << 30 };
-  static constexpr std::int32_t foreign = -(1 << 30);
 
   std::span<const std::uint32_t> slots;
   std::span<const std::int32_t> keys;
-  std::span<const std::int32_t> homes;   ///< the own site that this is, or is an image of; else `foreign`
-  const std::uint32_t* roles = nullptr;  ///< by home
+  SlotLabels labels;  ///< in this order
   const Catalogue* catalogue = nullptr;
   bool imported_only = false;  ///< leave out pairs of two own sites
 };

@@ -14,13 +14,13 @@ namespace {
 
 /// Takes out of a row the partners that its key site is bonded too closely to. Returns the row's new end.
 HWY_INLINE std::uint32_t drop_excluded(const SiteOrder& order, const Run& row, std::int32_t* partners) {
-  const std::int32_t home = order.homes.empty() ? SiteOrder::foreign : order.homes[row.site];
-  if (home == SiteOrder::foreign) return row.end;
-  const std::uint32_t role = order.roles[home];
+  const std::int32_t* const places = order.labels.places;
+  if (places == nullptr) return row.end;
+  const std::uint32_t role = order.labels.roles[row.site];
   const std::int32_t span = order.catalogue->role(role).exclusion_span;
   std::uint32_t end = row.begin;
   for (std::uint32_t at = row.begin; at < row.end; ++at) {
-    const std::int32_t offset = order.homes[partners[at]] - home;
+    const std::int32_t offset = places[partners[at]] - places[row.site];
     partners[end] = partners[at];
     end += ~order.catalogue->excluded_among_16(role, std::clamp(offset, -span - 1, span + 1)) & 1U;
   }

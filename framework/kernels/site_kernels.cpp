@@ -75,32 +75,6 @@ void quantise(Axes<const double> positions, std::span<const Block> blocks, const
   }
 }
 
-template <class Int>
-void import_blocks(Axes<const Int> theirs, std::span<const ImportedBlock> blocks, const Lattice& lattice,
-                   Axes<Int> to) {
-  for (int axis = 0; axis < 3; ++axis) {
-    const std::uint64_t period = lattice.period[axis];
-    for (const ImportedBlock& block : blocks) {
-      const Vec<Int> shift = all(static_cast<Int>(static_cast<std::uint64_t>(block.image[axis]) * period));
-      const Int* const from = theirs[axis] + std::size_t{block.theirs} * block_size;
-      for (std::size_t lane = 0; lane < block_size; lane += lanes<Int>)
-        store(load(from + lane) + shift, to[axis] + lane);
-      to[axis] += block_size;
-    }
-  }
-}
-
-void return_forces(Axes<const std::int64_t> from, std::span<const ImportedBlock> blocks, Axes<std::int64_t> owner) {
-  for (int axis = 0; axis < 3; ++axis) {
-    for (const ImportedBlock& block : blocks) {
-      std::int64_t* const to = owner[axis] + std::size_t{block.theirs} * block_size;
-      for (std::size_t lane = 0; lane < block_size; lane += lanes<std::int64_t>)
-        store(load(to + lane) + load(from[axis] + lane), to + lane);
-      from[axis] += block_size;
-    }
-  }
-}
-
 void unpack_forces(Axes<const std::int64_t> slots, std::span<const Block> blocks, double quantum, Axes<double> forces) {
   for (int axis = 0; axis < 3; ++axis) {
     // A block's spare lanes land on the next block's sites, and are overwritten in turn.
@@ -110,6 +84,18 @@ void unpack_forces(Axes<const std::int64_t> slots, std::span<const Block> blocks
       }
       slots[axis] += block_size;
       forces[axis] += block.size;
+    }
+  }
+}
+
+void add_segments(Axes<const std::int64_t> from, std::span<const std::uint32_t> segments, Axes<std::int64_t> to) {
+  const hn::CappedTag<std::int64_t, segment_size> tag;
+  for (std::size_t k = 0; k < segments.size(); ++k) {
+    for (std::size_t lane = 0; lane < segment_size; lane += hn::Lanes(tag)) {
+      for (int axis = 0; axis < 3; ++axis) {
+        std::int64_t* const sum = to[axis] + segments[k] + lane;
+        hn::StoreU(hn::LoadU(tag, sum) + hn::LoadU(tag, from[axis] + k * segment_size + lane), tag, sum);
+      }
     }
   }
 }
@@ -182,23 +168,14 @@ void quantise(Simd simd, Axes<const double> positions, std::span<const Block> bl
   CETANE_KERNEL(simd, quantise<std::int64_t>)(positions, blocks, lattice, slots);
 }
 
-void import_blocks(Simd simd, Axes<const std::int32_t> theirs, std::span<const ImportedBlock> blocks,
-                   const Lattice& lattice, Axes<std::int32_t> to) {
-  CETANE_KERNEL(simd, import_blocks<std::int32_t>)(theirs, blocks, lattice, to);
-}
-void import_blocks(Simd simd, Axes<const std::int64_t> theirs, std::span<const ImportedBlock> blocks,
-                   const Lattice& lattice, Axes<std::int64_t> to) {
-  CETANE_KERNEL(simd, import_blocks<std::int64_t>)(theirs, blocks, lattice, to);
-}
-
-void return_forces(Simd simd, Axes<const std::int64_t> from, std::span<const ImportedBlock> blocks,
-                   Axes<std::int64_t> owner) {
-  CETANE_KERNEL(simd, return_forces)(from, blocks, owner);
-}
-
 void unpack_forces(Simd simd, Axes<const std::int64_t> slots, std::span<const Block> blocks, double quantum,
                    Axes<double> forces) {
   CETANE_KERNEL(simd, unpack_forces)(slots, blocks, quantum, forces);
+}
+
+void add_segments(Simd simd, Axes<const std::int64_t> from, std::span<const std::uint32_t> segments,
+                  Axes<std::int64_t> to) {
+  CETANE_KERNEL(simd, add_segments)(from, segments, to);
 }
 
 void add_forces(Simd simd, Axes<const float> terms, std::size_t count, Axes<double> forces) {

@@ -18,25 +18,13 @@ void quantise(Simd simd, Axes<const double> positions, std::span<const Block> bl
 void quantise(Simd simd, Axes<const double> positions, std::span<const Block> blocks, const Lattice& lattice,
               Axes<std::int64_t> slots);
 
-/// One block that a domain reads from another, or from itself in another periodic image.
-struct ImportedBlock {
-  std::uint32_t theirs;  ///< its number among its owner's blocks
-  std::array<std::int16_t, 3> image;
-};
-
-/// Copies the blocks' positions to consecutive slots, shifted to their images.
-void import_blocks(Simd simd, Axes<const std::int32_t> theirs, std::span<const ImportedBlock> blocks,
-                   const Lattice& lattice, Axes<std::int32_t> to);
-void import_blocks(Simd simd, Axes<const std::int64_t> theirs, std::span<const ImportedBlock> blocks,
-                   const Lattice& lattice, Axes<std::int64_t> to);
-
-/// Adds the forces in consecutive slots to the blocks that those were imported from.
-void return_forces(Simd simd, Axes<const std::int64_t> from, std::span<const ImportedBlock> blocks,
-                   Axes<std::int64_t> owner);
-
 /// Turns the blocks' pair forces from quanta by slot into forces by site, counted from the first block's first.
 void unpack_forces(Simd simd, Axes<const std::int64_t> slots, std::span<const Block> blocks, double quantum,
                    Axes<double> forces);
+
+/// Adds consecutive slots to the segments that begin at the listed ones.
+void add_segments(Simd simd, Axes<const std::int64_t> from, std::span<const std::uint32_t> segments,
+                  Axes<std::int64_t> to);
 
 void add_forces(Simd simd, Axes<const float> terms, std::size_t count, Axes<double> forces);
 void add_forces(Simd simd, Axes<const double> terms, std::size_t count, Axes<double> forces);

@@ -16,11 +16,12 @@ Float3 safe_half(Vec3 offset, Vec3 half) {
   return to_floats(half + 0x1p-22 * Vec3{std::abs(offset.x), std::abs(offset.y), std::abs(offset.z)});
 }
 
-std::span<const std::int32_t> select_blocks(std::span<const LocalBlock> blocks, bool mutual, Workspace& workspace) {
+std::span<const std::int32_t> select_blocks(std::span<const LocalBlock> blocks, bool own_and_moving,
+                                            Workspace& workspace) {
   const std::span<std::int32_t> members = workspace.take<std::int32_t>(blocks.size());
   std::size_t count = 0;
   for (std::size_t k = 0; k < blocks.size(); ++k) {
-    if ((blocks[k].sharing == Sharing::mutual) == mutual) members[count++] = static_cast<std::int32_t>(k);
+    if (blocks[k].is_own_and_moving == own_and_moving) members[count++] = static_cast<std::int32_t>(k);
   }
   return members.first(count);
 }
@@ -101,17 +102,17 @@ BlockFinder::BlockFinder(Simd simd, std::span<const LocalBlock> blocks, double r
     : simd_(simd),
       blocks_(blocks),
       behind_(2 * drift + 1e-4 * reach),
-      mutual_(blocks, select_blocks(blocks, true, workspace), reach, workspace),
+      own_(blocks, select_blocks(blocks, true, workspace), reach, workspace),
       one_sided_(blocks, select_blocks(blocks, false, workspace), reach, workspace),
       found_(workspace.take<std::int32_t>(blocks.size())) {}
 
 std::span<std::int32_t> BlockFinder::partners_of(std::size_t block) const {
   const LocalBlock& own = blocks_[block];
   std::size_t count = 0;
-  for (const std::int32_t near : found_.first(mutual_.near(simd_, own, behind_, found_.data()))) {
+  for (const std::int32_t near : found_.first(own_.near(simd_, own, behind_, found_.data()))) {
     const LocalBlock& other = blocks_[near];
     found_[count] = near;
-    count += (own.anchor != other.anchor ? own.anchor < other.anchor : precedes(own, other)) ? 1 : 0;
+    count += (own.first_x != other.first_x ? own.first_x < other.first_x : own.number < other.number) ? 1 : 0;
   }
   return found_.first(count + one_sided_.near(simd_, own, Bounds::far, found_.data() + count));
 }

@@ -11,20 +11,17 @@ namespace cetane::detail {
 /// A block as one domain sees it: its own, or an image of anyone's.
 struct LocalBlock {
   Vec3 centre, half;
-  std::int64_t anchor;  ///< the centre's x at the last rebuild, as an integer, so that all domains compare alike
+  double first_x;  ///< of the centre, at the last rebuild
   std::int32_t owner;
-  std::uint32_t number;
-  std::int32_t home;  ///< its first site if this domain owns it; else `SiteOrder::foreign`
+  std::uint32_t number;  ///< among its owner's
+  std::uint32_t first;   ///< site, among its owner's
   std::array<std::int16_t, 3> image;
   std::uint8_t size;
   Sharing sharing;
+  /// Of two own blocks that move, the one that was lower in x computes their pairs. Any other block is here only if
+  /// this domain is to compute all its pairs with it.
+  bool is_own_and_moving;
 };
-
-/// Of two moving blocks, the one that precedes computes their pairs: a half shell that needs no shape.
-/// Shifting both by a period changes nothing, so the two owners agree.
-inline bool precedes(const LocalBlock& a, const LocalBlock& b) {
-  return std::tie(a.anchor, a.owner, a.number, a.image) < std::tie(b.anchor, b.owner, b.number, b.image);
-}
 
 /// A grid over bounding boxes, which keeps the search linear. It lives in a workspace.
 class BoxGrid {
@@ -51,10 +48,10 @@ class BoxGrid {
 
 class BlockFinder {
  public:
-  /// `drift` bounds how far any centre has moved since the anchors were set.
+  /// `drift` bounds how far any centre has moved since the last rebuild.
   BlockFinder(Simd simd, std::span<const LocalBlock> blocks, double reach, double drift, Workspace& workspace);
 
-  /// The other blocks within reach whose pairs with this one are for it to compute, the mutual ones first.
+  /// The other blocks within reach whose pairs with this one are for it to compute.
   /// Valid until the next call.
   std::span<std::int32_t> partners_of(std::size_t block) const;
 
@@ -62,7 +59,7 @@ class BlockFinder {
   Simd simd_;
   std::span<const LocalBlock> blocks_;
   double behind_;
-  BoxGrid mutual_, one_sided_;
+  BoxGrid own_, one_sided_;
   std::span<std::int32_t> found_;
 };
 

@@ -93,8 +93,8 @@ std::unique_ptr<PairSearch> make_culling_search(const CullingSettings& settings)
   return std::make_unique<CullingSearch>(settings);
 }
 
-std::optional<std::array<std::uint32_t, 2>> sum_wide(const Neighbourhood& near, const PairJob& job,
-                                                     std::vector<Spill>& spills) {
+std::optional<std::array<std::uint32_t, 2>> PairSearch::sum_wide(const Neighbourhood& near, const PairJob& job,
+                                                                 std::vector<Spill>& spills) const {
   const Workspace::Scope scope(job.workspace);
   CullingRuns runs(near, {}, nullptr, job.workspace);
   const SiteOrder order = slot_order(near, block_keys(near), job.workspace);

@@ -58,7 +58,7 @@ std::span<const Run> CullingRuns::next() {
 void CullingRuns::add_runs(std::size_t block) {
   const std::uint32_t size = near_.halo.blocks[block].size;
   std::span<std::int32_t> partners = finder_.partners_of(block);
-  if (near_.part == Part::remote) {
+  if (near_.part != Part::all) {
     partners = {partners.begin(), std::remove_if(partners.begin(), partners.end(),
                                                  [&](std::int32_t partner) { return !near_.includes(partner); })};
   }

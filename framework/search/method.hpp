@@ -2,8 +2,21 @@
 #pragma once
 
 #include "cetane/engine_settings.hpp"
+#include "framework/system/species.hpp"
 
 namespace cetane::detail {
+
+/// Which molecules are cut into pieces: runs of consecutive sites, in the order in which a walk along the bonds meets
+/// them, each assigned by its own centre of mass.
+struct Cut {
+  std::uint32_t piece = 0;          ///< sites; 0 for no cut
+  std::uint32_t largest_whole = 0;  ///< sites
+
+  bool applies_to(const Species& species) const {
+    return piece > 0 && species.size > largest_whole && species.has_terms();
+  }
+  friend bool operator==(const Cut&, const Cut&) = default;
+};
 
 struct Method {
   Simd simd = Simd::scalar;
@@ -12,6 +25,7 @@ struct Method {
   bool newton = true;
   bool forks = false;  ///< whether a domain's pairs with itself are a task of their own
   CullingSettings culling;
+  Cut cut{};
 };
 
 }  // namespace cetane::detail

@@ -4,7 +4,9 @@
 #include <memory>
 
 #include "cetane/engine_report.hpp"
+#include "framework/forces/model.hpp"
 #include "framework/search/halo.hpp"
+#include "framework/search/method.hpp"
 
 namespace cetane::detail {
 
@@ -17,7 +19,7 @@ struct Neighbourhood {
   const Method& method;
   const Halo& halo;
   const Slots& slots;
-  const std::uint32_t* roles;  ///< by own site
+  SlotLabels labels;
   Part part;
 
   /// How many of the halo's blocks may be read.
@@ -33,9 +35,16 @@ class PairSearch {
 
   /// After a rebuild, once the imports are in.
   virtual void build(const Neighbourhood& /*near*/, Workspace& /*workspace*/) {}
+  /// Sets the flag of each segment that it will read. Returns false if it may read any, and needs whole blocks.
+  virtual bool mark_listed(std::span<std::uint8_t> /*segments*/) const { return false; }
+  /// After `mark_listed`, when the other segments have been dropped: each one's new first slot.
+  virtual void renumber(std::span<const std::uint32_t> /*slots*/) {}
   /// Fails if a force outgrew the vector kernels' range.
   [[nodiscard]] virtual bool sum(const Neighbourhood& near, const PairJob& job) = 0;
 
+  /// Sums forces of any size. Gives the slots of a pair whose force is not finite, if there is one.
+  virtual std::optional<std::array<std::uint32_t, 2>> sum_wide(const Neighbourhood& near, const PairJob& job,
+                                                               std::vector<Spill>& spills) const;
   virtual CullingChoice culling() const { return {}; }
 };
 
@@ -59,10 +68,6 @@ inline std::unique_ptr<PairSearch> make_search(const Method& method) {
   }
   return make_culling_search({false, false, false, false});
 }
-
-/// Sums forces of any size. Gives the slots of a pair whose force is not finite, if there is one.
-std::optional<std::array<std::uint32_t, 2>> sum_wide(const Neighbourhood& near, const PairJob& job,
-                                                     std::vector<Spill>& spills);
 
 /// The pairs within the cutoff that this domain computes; one that another computes too counts half.
 double count_pairs(const Neighbourhood& near, Workspace& workspace);

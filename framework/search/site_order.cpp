@@ -7,18 +7,12 @@ namespace cetane::detail {
 
 std::vector<std::int32_t> block_keys(const Neighbourhood& near) {
   const std::vector<LocalBlock>& blocks = near.halo.blocks;
-  std::vector<std::int32_t> ranked(near.blocks());
-  std::iota(ranked.begin(), ranked.end(), 0);
-  std::sort(ranked.begin(), ranked.end(),
-            [&](std::int32_t a, std::int32_t b) { return precedes(blocks[a], blocks[b]); });
-  std::vector<std::int32_t> keys(ranked.size());
-  for (std::size_t rank = 0; rank < ranked.size(); ++rank) {
-    const auto block = static_cast<std::size_t>(ranked[rank]);
-    const Sharing sharing = blocks[block].sharing;
-    // A block that is not mutual ranks behind all that are, so that the other side always computes.
-    keys[block] = sharing == Sharing::mutual   ? static_cast<std::int32_t>(rank) * SiteOrder::per_rank
-                  : sharing == Sharing::frozen ? SiteOrder::mirrored - SiteOrder::per_rank
-                                               : SiteOrder::mirrored;
+  std::vector<std::int32_t> keys(near.blocks());
+  for (std::size_t block = 0; block < keys.size(); ++block) {
+    // Own blocks that move rank before all others, so that each pair that has one is computed.
+    keys[block] = block < near.halo.moving                     ? 0
+                  : blocks[block].sharing == Sharing::mirrored ? SiteOrder::mirrored
+                                                               : SiteOrder::per_rank;
     if (block >= near.halo.moving) keys[block] |= SiteOrder::passive;
     if (block >= near.halo.own) keys[block] |= SiteOrder::imported;
   }
@@ -29,13 +23,15 @@ SiteOrder order_of(const Neighbourhood& near, std::span<const std::uint32_t> slo
                    Workspace& workspace) {
   const std::span<std::int32_t> site_keys = workspace.take<std::int32_t>(slots.size());
   for (std::size_t k = 0; k < slots.size(); ++k) site_keys[k] = keys[slots[k] / block_size];
-  const std::span<std::int32_t> homes =
-      workspace.take<std::int32_t>(near.model.catalogue.has_exclusions() ? slots.size() : 0);
-  for (std::size_t k = 0; k < homes.size(); ++k) {
-    const std::int32_t first = near.halo.blocks[slots[k] / block_size].home;
-    homes[k] = first == SiteOrder::foreign ? first : first + static_cast<std::int32_t>(slots[k] % block_size);
+  SlotLabels labels;
+  if (near.labels.places != nullptr) {
+    const std::span<std::int32_t> places = workspace.take<std::int32_t>(slots.size());
+    const std::span<std::uint32_t> roles = workspace.take<std::uint32_t>(slots.size());
+    for (std::size_t k = 0; k < slots.size(); ++k)
+      std::tie(places[k], roles[k]) = std::pair(near.labels.places[slots[k]], near.labels.roles[slots[k]]);
+    labels = {places.data(), roles.data()};
   }
-  return {slots, site_keys, homes, near.roles, &near.model.catalogue, near.part == Part::remote};
+  return {slots, site_keys, labels, &near.model.catalogue, near.part == Part::remote};
 }
 
 ListSource passing_lists(const Neighbourhood& near, const SiteOrder& order, RunSource& runs, PartnerList& list,

@@ -5,7 +5,7 @@
 
 namespace cetane::detail {
 
-/// One key a block, in the order of `precedes`.
+/// One key a block.
 std::vector<std::int32_t> block_keys(const Neighbourhood& near);
 
 /// The given slots as a SiteOrder, which lives in the workspace.

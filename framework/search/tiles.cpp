@@ -1,5 +1,6 @@
 // The tile search: the three culling levels with a skin, whose survivors are kept.
 #include <algorithm>
+#include <numeric>
 
 #include "framework/search/pair_search.hpp"
 #include "framework/search/tile_patterns.hpp"
@@ -12,8 +13,26 @@ std::uint32_t sites_in_segment(const LocalBlock& block, std::uint32_t segment) {
          segment * segment_size;
 }
 
-/// For each of a block's sites, one bit for each site of a partner block that it does not pair with.
-using Exclusions = std::array<std::uint16_t, block_size>;
+/// A tile's lanes, from whether each of the row's sites pairs with each of the partner's.
+template <class Pairs>
+constexpr std::uint16_t lanes_where(Pairs pairs) {
+  std::uint16_t lanes = 0;
+  for (std::uint32_t lane = 0; lane < tile_size; ++lane)
+    lanes |= (pairs(lane / segment_size, lane % segment_size) ? 1U : 0U) << lane;
+  return lanes;
+}
+
+constexpr std::uint16_t with_first_partner = lanes_where([](std::uint32_t, std::uint32_t j) { return j == 0; });
+constexpr std::uint16_t with_later_partners = lanes_where([](std::uint32_t i, std::uint32_t j) { return j > i; });
+constexpr std::uint16_t with_partners(std::uint32_t count) {
+  return static_cast<std::uint16_t>(with_first_partner * ((1U << count) - 1));
+}
+constexpr std::uint16_t with_row_sites(std::uint32_t count) {
+  return static_cast<std::uint16_t>((1U << segment_size * count) - 1);
+}
+
+/// A half edge that puts an empty segment out of everything's reach.
+constexpr float out_of_reach = -1e18F;
 
 /// Lists the tiles of one block after another.
 class TileLister {
@@ -30,30 +49,26 @@ class TileLister {
     for (std::uint32_t segment = 0; segment < tiles_.size(); ++segment) {
       const std::uint32_t sites =
           sites_in_segment(near.halo.blocks[segment / block_segments], segment % block_segments);
-      tiles_[segment] = {segment * segment_size, static_cast<std::uint16_t>(0x1111 * ((1U << sites) - 1)),
-                         pattern[segment]};
-      if (sites == 0) boxes_[segment / block_segments].half[0][segment % block_segments] = -1e18F;
+      tiles_[segment] = {segment * segment_size, with_partners(sites), pattern[segment]};
+      if (sites == 0) boxes_[segment / block_segments].half[0][segment % block_segments] = out_of_reach;
     }
     std::size_t most = 0;
     for (std::size_t block = 0; block < near.halo.moving; ++block)
       most = std::max(most, block_segments * (near.halo.partners_of(block).size() + 1));
     candidates_ = {workspace.take_axes<std::int32_t>(most), workspace.take_axes<float>(most),
                    workspace.take<Tile>(most).data(), workspace.take<std::int32_t>(most).data(), 0};
+    for (const LocalBlock& block : near.halo.blocks) occurs_[static_cast<std::size_t>(block.sharing)] = true;
   }
 
   void add_rows(std::uint32_t block) {
-    std::span<const std::int32_t> partners = near_.halo.partners_of(block);
-    const auto mutual = static_cast<std::size_t>(
-        std::partition_point(partners.begin(), partners.end(),
-                             [&](std::int32_t k) { return near_.halo.blocks[k].sharing == Sharing::mutual; }) -
-        partners.begin());
-    gather_mutual(block, partners.first(mutual));
-    add_rows(block, Sharing::mutual);
-    for (const Sharing sharing : {Sharing::frozen, Sharing::mirrored}) {
-      for (const std::int32_t partner : partners.subspan(mutual)) {
+    for (const Sharing sharing : {Sharing::mutual, Sharing::frozen, Sharing::mirrored}) {
+      if (!occurs_[static_cast<std::size_t>(sharing)]) continue;
+      const bool with_itself = sharing == Sharing::mutual && near_.includes(block);
+      if (with_itself) gather(block);
+      for (const std::int32_t partner : near_.halo.partners_of(block)) {
         if (near_.halo.blocks[partner].sharing == sharing && near_.includes(partner)) gather(partner);
       }
-      add_rows(block, sharing);
+      add_rows(block, sharing, with_itself);
     }
   }
 
@@ -63,12 +78,6 @@ class TileLister {
   }
 
  private:
-  struct Masked {
-    std::size_t first_candidate;
-    std::uint32_t block;
-    Exclusions excluded;
-  };
-
   void gather(std::size_t block) {
     const std::size_t at = candidates_.count;
     for (int axis = 0; axis < 3; ++axis) {
@@ -79,78 +88,58 @@ class TileLister {
     candidates_.count = at + block_segments;
   }
 
-  void gather_mutual(std::uint32_t block, std::span<const std::int32_t> partners) {
-    const LocalBlock& own = near_.halo.blocks[block];
-    const Catalogue& catalogue = near_.model.catalogue;
-    std::int32_t span = 0;
-    for (int site = 0; site < own.size && catalogue.has_exclusions(); ++site)
-      span = std::max(span, catalogue.role(near_.roles[own.home + site]).exclusion_span);
-    if (near_.includes(block)) {
-      masked_.push_back({0, block, span > 0 ? excluded_between(own, own) : Exclusions{}});
-      for (std::uint32_t site = 0; site < block_size; ++site) masked_.back().excluded[site] |= (2U << site) - 1;
-      gather(block);
-    }
-    // Partners whose sites begin in this stretch may hold excluded ones.
-    const std::int32_t stretch_begin = own.home - span - static_cast<std::int32_t>(block_size) + 1;
-    const std::uint32_t stretch = span > 0 ? own.size + 2 * span + block_size - 1 : 0;
-    for (const std::int32_t partner : partners) {
-      if (!near_.includes(partner)) continue;
-      if (const LocalBlock& other = near_.halo.blocks[partner];
-          static_cast<std::uint32_t>(other.home - stretch_begin) < stretch) {
-        masked_.push_back({candidates_.count, static_cast<std::uint32_t>(partner), excluded_between(own, other)});
+  SegmentExclusions exclusions_of(std::uint32_t slot, std::uint32_t sites) {
+    SegmentExclusions exclusions;
+    far_.clear();
+    for (std::uint32_t site = 0; site < sites && near_.labels.places != nullptr; ++site) {
+      const std::uint32_t number = near_.labels.roles[slot + site];
+      const Role& role = near_.model.catalogue.role(number);
+      if (role.exclusion_span > 0) exclusions.places = near_.labels.places;
+      exclusions.near[site] = static_cast<std::int32_t>(role.near_exclusions);
+      if (role.exclusion_span < Role::least_far) continue;
+      std::size_t count = 0;
+      for (const std::int32_t offset : near_.model.catalogue.exclusions(number)) {
+        if (std::abs(offset) < Role::least_far) continue;
+        if (count == far_.size()) far_.emplace_back().fill(SegmentExclusions::no_offset);
+        far_[count++][site] = offset;
       }
-      gather(partner);
     }
+    exclusions.far = far_;
+    return exclusions;
   }
 
-  Exclusions excluded_between(const LocalBlock& own, const LocalBlock& other) const {
-    Exclusions excluded{};
-    for (int site = 0; site < own.size; ++site) {
-      excluded[site] =
-          near_.model.catalogue.excluded_among_16(near_.roles[own.home + site], other.home - own.home - site);
-    }
-    return excluded;
-  }
-
-  /// Uses up the candidates.
-  void add_rows(std::uint32_t block, Sharing sharing) {
+  /// Uses up the candidates. With itself, the block's own segments are the first of them.
+  void add_rows(std::uint32_t block, Sharing sharing, bool with_itself) {
     if (candidates_.count == 0) return;
     if (const std::size_t most = count_ + candidates_.count * block_segments; most > list_.tiles.size())
       list_.tiles.resize(most + most / 16);
     const SegmentBoxes& boxes = boxes_[block];
     for (std::uint32_t segment = 0; segment * segment_size < near_.halo.blocks[block].size; ++segment) {
-      for (const Masked& partner : masked_) mask_candidates(partner, segment);
+      if (with_itself && segment > 0) candidates_.tiles[segment - 1].mask = 0;
+      if (with_itself) candidates_.tiles[segment].mask &= with_later_partners;
       const Tile& own = tiles_[block * block_segments + segment];
       const BlockBox box{{boxes.centre[0][segment], boxes.centre[1][segment], boxes.centre[2][segment]},
                          {boxes.half[0][segment], boxes.half[1][segment], boxes.half[2][segment]}};
-      const auto filled =
-          static_cast<std::uint16_t>((1U << segment_size * sites_in_segment(near_.halo.blocks[block], segment)) - 1);
+      const std::uint32_t sites = sites_in_segment(near_.halo.blocks[block], segment);
+      // A block is frozen only if its whole molecule is.
+      const SegmentExclusions exclusions =
+          sharing == Sharing::frozen ? SegmentExclusions() : exclusions_of(own.slot, sites);
       const std::uint32_t begin = count_;
-      count_ += tiles_near(near_.method.simd, near_.slots, own.slot, box, filled, candidates_, reach2_,
-                           list_.tiles.data() + count_);
+      count_ += tiles_near(near_.method.simd, near_.slots, own.slot, box, with_row_sites(sites), candidates_,
+                           exclusions, reach2_, list_.tiles.data() + count_);
       if (count_ > begin) list_.rows.push_back({own.slot, begin, count_, own.pattern, sharing});
     }
     candidates_.count = 0;
-    masked_.clear();
-  }
-
-  void mask_candidates(const Masked& partner, std::uint32_t segment) {
-    for (std::uint32_t j = 0; j < block_segments; ++j) {
-      std::uint32_t lanes = 0;
-      for (std::uint32_t i = 0; i < segment_size; ++i) {
-        lanes |= (partner.excluded[segment * segment_size + i] >> (j * segment_size) & 0xfU) << (i * segment_size);
-      }
-      candidates_.tiles[partner.first_candidate + j].mask = tiles_[partner.block * block_segments + j].mask & ~lanes;
-    }
   }
 
   const Neighbourhood& near_;
   TileList& list_;
   float reach2_;
   std::span<SegmentBoxes> boxes_;
-  std::span<Tile> tiles_;  ///< for each segment, the tile that has it as the partner
+  std::span<Tile> tiles_;         ///< for each segment, the tile that has it as the partner
+  std::array<bool, 3> occurs_{};  ///< by sharing
   CandidateSegments candidates_{};
-  std::vector<Masked> masked_;
+  std::vector<SegmentExclusions::BySite> far_;
   std::uint32_t count_ = 0;
 };
 
@@ -164,9 +153,52 @@ class TileSearch final : public PairSearch {
     lister.close();
   }
 
+  bool mark_listed(std::span<std::uint8_t> segments) const override {
+    for (const Tile& tile : std::span(list_.tiles.data(), list_.tiles.size())) segments[tile.slot / segment_size] = 1;
+    return true;
+  }
+
+  void renumber(std::span<const std::uint32_t> slots) override {
+    for (Tile& tile : std::span(list_.tiles.data(), list_.tiles.size())) tile.slot = slots[tile.slot / segment_size];
+  }
+
   bool sum(const Neighbourhood& /*near*/, const PairJob& job) override { return sum_tiles(job, list_); }
 
+  /// A row of tiles at a time, as lists of partners.
+  std::optional<std::array<std::uint32_t, 2>> sum_wide(const Neighbourhood& near, const PairJob& job,
+                                                       std::vector<Spill>& spills) const override {
+    const Workspace::Scope scope(job.workspace);
+    const std::span<std::uint32_t> slots = job.workspace.take<std::uint32_t>(near.slots.size());
+    std::iota(slots.begin(), slots.end(), 0);
+    const std::span<std::int32_t> keys = job.workspace.take_filled<std::int32_t>(slots.size(), 0);
+    for (const TileRow& row : list_.rows) {
+      for (std::uint32_t at = row.begin; at < row.end && row.sharing == Sharing::mirrored; ++at)
+        std::fill_n(&keys[list_.tiles[at].slot], segment_size, SiteOrder::mirrored);
+    }
+    PartnerList batch;
+    auto row = list_.rows.begin();
+    const ListSource lists = [&] { return row == list_.rows.end() ? nullptr : &list_partners(*row++, batch); };
+    return sum_partners_wide(job, {slots, keys, {}}, lists, spills);
+  }
+
  private:
+  const PartnerList& list_partners(const TileRow& row, PartnerList& list) const {
+    list.rows.clear();
+    list.partners.resize(std::size_t{tile_size} * (row.end - row.begin));
+    std::uint32_t count = 0;
+    for (std::uint32_t i = 0; i < segment_size; ++i) {
+      const std::uint32_t begin = count;
+      for (const Tile& tile : std::span(list_.tiles.data() + row.begin, row.end - row.begin)) {
+        for (std::uint32_t j = 0; j < segment_size; ++j) {
+          list.partners[count] = static_cast<std::int32_t>(tile.slot + j);
+          count += tile.mask >> (i * segment_size + j) & 1U;
+        }
+      }
+      list.rows.push_back({row.slot + i, begin, count});
+    }
+    return list;
+  }
+
   TileList list_;
   TilePatterns patterns_;
 };

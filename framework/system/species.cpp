@@ -64,6 +64,29 @@ bool enter_in_stencils(const std::vector<Term<N>>& terms, std::span<Role> roles)
   return true;
 }
 
+void index_terms(Species& species) {
+  std::vector<std::vector<std::uint32_t>> by_site(species.size);
+  std::uint32_t number = 0;
+  const auto add = [&](const auto& terms) {
+    for (const auto& term : terms) {
+      for (std::size_t k = 0; k < term.sites.size() && !species.is_chain; ++k) by_site[term.sites[k]].push_back(number);
+      ++number;
+    }
+  };
+  add(species.bonds);
+  add(species.angles);
+  add(species.torsions);
+  for (const WeightedPair& pair : species.weighted_pairs) {
+    by_site[pair.first].push_back(number);
+    by_site[pair.second].push_back(number++);
+  }
+  species.term_starts = {0};
+  for (const std::vector<std::uint32_t>& terms : by_site) {
+    species.term_numbers.insert(species.term_numbers.end(), terms.begin(), terms.end());
+    species.term_starts.push_back(static_cast<std::uint32_t>(species.term_numbers.size()));
+  }
+}
+
 }  // namespace
 
 Catalogue::Catalogue(const System& system, const Molecules& molecules, const std::array<double, 3>& special,
@@ -118,10 +141,13 @@ void Catalogue::add(Species species, std::span<const std::int32_t> types, const 
     for (Role& role : roles) role.stencil = {};
   }
   add_exclusions(species, special);
+  index_terms(species);
   if (rigid_bonds) take_off_rigid_bonds(species, system.box.dimensions);
-  const bool is_block = species.bonds.empty() && species.angles.empty() && species.torsions.empty();
-  for (const SiteTraits& traits : std::span(traits_).subspan(species.first_role))
-    public_traits_.emplace_back(traits).molecule_size = is_block ? 1 : species.size;
+  has_terms_ = has_terms_ || species.has_terms();
+  for (const SiteTraits& traits : std::span(traits_).subspan(species.first_role)) {
+    public_traits_.emplace_back(traits).molecule_size = species.has_terms() ? species.size : 1;
+    lone_traits_.emplace_back(traits).molecule_size = 1;
+  }
   species_.push_back(std::move(species));
 }
 
@@ -160,7 +186,7 @@ void Catalogue::add_exclusions(Species& species, const std::array<double, 3>& sp
           if (weight == 1) continue;
           exclusions_.push_back(static_cast<std::int32_t>(partner) - static_cast<std::int32_t>(site));
           role.exclusion_span = std::max(role.exclusion_span, std::abs(exclusions_.back()));
-          if (role.exclusion_span < 16) role.near_exclusions |= 1U << (16 + exclusions_.back());
+          if (std::abs(exclusions_.back()) < Role::least_far) role.near_exclusions |= 1U << (16 + exclusions_.back());
           if (weight != 0 && partner > site) species.weighted_pairs.push_back({site, partner, weight});
         }
       }

@@ -28,6 +28,8 @@ struct Species {
   std::uint32_t first_role = 0;
   std::size_t molecules = 0;  ///< in the system
   bool all_frozen = false;
+  bool has_terms() const { return !bonds.empty() || !angles.empty() || !torsions.empty(); }
+
   /// Every term lies on consecutive sites, so the roles' stencils hold them all.
   bool is_chain = false;
   bool is_overbraced = false;  ///< whether some of its rigid bonds follow from the others
@@ -35,9 +37,18 @@ struct Species {
   std::vector<Angle> angles;
   std::vector<Torsion> torsions;
   std::vector<WeightedPair> weighted_pairs;
+
+  /// The terms that touch the sites from `begin` to `end`, unless a chain's stencils hold them. They are numbered
+  /// through the bonds, angles, torsions and weighted pairs.
+  std::span<const std::uint32_t> terms_at(std::uint32_t begin, std::uint32_t end) const {
+    return {term_numbers.data() + term_starts[begin], term_numbers.data() + term_starts[end]};
+  }
+  std::vector<std::uint32_t> term_numbers, term_starts;
 };
 
 struct Role {
+  static constexpr std::int32_t least_far = 16;  ///< offset
+
   std::uint32_t species = 0;
   StencilTypes stencil{};
   /// How far away in the molecule the farthest excluded partner lies; 0 if there is none.
@@ -59,6 +70,10 @@ class Catalogue {
   /// As controls and visitors see them. Substrate blocks depend on where their sites were when the run began or
   /// resumed, so no result may, and here their sites stand alone.
   const std::vector<SiteTraits>& public_traits() const { return public_traits_; }
+  /// With every site standing alone, for a view that may hold parts of molecules.
+  const std::vector<SiteTraits>& lone_traits() const { return lone_traits_; }
+  /// How many sites of its molecule come before a role.
+  std::uint32_t offset_of(std::uint32_t role) const { return role - species_of(role).first_role; }
   /// The partners that the pair kernels must leave out, as offsets from the site.
   std::span<const std::int32_t> exclusions(std::uint32_t role) const {
     return {exclusions_.data() + roles_[role].exclusions_begin, exclusions_.data() + roles_[role].exclusions_end};
@@ -74,6 +89,7 @@ class Catalogue {
       bits |= 1U << std::min(static_cast<std::uint32_t>(offset - first), 16U);
     return static_cast<std::uint16_t>(bits);
   }
+  bool has_terms() const { return has_terms_; }
   bool has_exclusions() const { return !exclusions_.empty(); }
 
  private:
@@ -83,8 +99,9 @@ class Catalogue {
   void add_exclusions(Species& species, const std::array<double, 3>& special);
 
   std::vector<Species> species_;
+  bool has_terms_ = false;
   std::vector<Role> roles_;
-  std::vector<SiteTraits> traits_, public_traits_;
+  std::vector<SiteTraits> traits_, public_traits_, lone_traits_;
   std::vector<std::int32_t> exclusions_;
 };
 

@@ -21,7 +21,7 @@ struct Study {
   }
 
   EngineSettings draw_its_engine() const {
-    EngineSettings engine = draw_engine();
+    EngineSettings engine = draw_engine(setup.forces);
     if (skin) engine.skin = skin;
     return engine;
   }
@@ -101,7 +101,7 @@ TEST_CASE("any study gives the same bytes under any engine settings, changed in 
     for (int stops_left = draw(0, 2);; --stops_left) {
       Sitting sitting(study, study.draw_its_engine(), checkpoint);
       Simulation& simulation = sitting.simulation;
-      const EngineSettings later = draw_engine();
+      const EngineSettings later = draw_engine(study.setup.forces);
       simulation.observe([&](Simulation& running) { running.step() > 0 ? running.set_engine(later) : void(); },
                          draw(20, 400));
       simulation.observe([](Simulation& running) { running.thermo(); }, draw(7, 200));
@@ -110,6 +110,7 @@ TEST_CASE("any study gives the same bytes under any engine settings, changed in 
       if (stops_left > 0) simulation.stop_at(std::max(stop, simulation.step()));
       const std::string got = sitting.run(true);
       if (!sitting.failed) replays += simulation.report().replays;
+      if (!sitting.failed && simulation.report().choice.piece > 0) coverage.add("pieces");
       if (stops_left == 0 || sitting.failed) {
         RC_ASSERT(got.substr(0, plain.failed ? 200 : 0) == wanted.substr(0, plain.failed ? 200 : 0));
         RC_ASSERT_FALSE(got.compare(wanted));
@@ -127,8 +128,8 @@ TEST_CASE("any study gives the same bytes under any engine settings, changed in 
   };
   CHECK(rc::check(property));
   CHECK(failures <= 1 + coverage.draws / 10);
-  coverage.require({"going back", "rigid bonds", "CellRescaling", "Strain", "RigidDrive", "BodyForce", "DampingStadium",
-                    "Langevin", "NoseHoover", "StochasticRescale"});
+  coverage.require({"going back", "pieces", "rigid bonds", "CellRescaling", "Strain", "RigidDrive", "BodyForce",
+                    "DampingStadium", "Langevin", "NoseHoover", "StochasticRescale"});
 }
 
 TEST_CASE("the comparison fails when one pair is dropped") {

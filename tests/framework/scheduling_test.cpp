@@ -4,7 +4,7 @@
 
 #include "cetane/decompositions.hpp"
 #include "cetane/thermostats.hpp"
-#include "framework/scheduling/step_graph.hpp"
+#include "framework/scheduling/scheduler.hpp"
 #include "tests/support/systems.hpp"
 
 namespace cetane::test {
@@ -48,21 +48,23 @@ bool ring_runs_out_of_order(const Edges& edges) {
   constexpr int domains = 6;
   std::array<std::atomic<int>, domains> steps_done{};
   std::atomic<bool> out_of_order = false;
-  const detail::StepTasks tasks{nullptr,
-                                [&](int domain, int step, detail::Workspace&) {
-                                  for (const int side : {1, domains - 1}) {
-                                    if (steps_done[(domain + side) % domains] != step) out_of_order = true;
-                                  }
-                                  return true;
-                                },
-                                [&](int domain, int /*step*/, detail::Workspace&) {
-                                  for (int naps = 0; domain == 0 && naps < 50 && !out_of_order; ++naps)
-                                    std::this_thread::sleep_for(std::chrono::milliseconds(1));
-                                  ++steps_done[domain];
-                                  return true;
-                                }};
-  detail::Workers workers(3);
-  REQUIRE(run_step_graph(workers, detail::NeighbourGraph(domains, edges), 6, tasks));
+  const auto forces = [&](int domain, int step, detail::Workspace&) {
+    for (const int side : {1, domains - 1}) {
+      if (steps_done[(domain + side) % domains] != step) out_of_order = true;
+    }
+    return true;
+  };
+  const auto advance = [&](int domain, int /*step*/, detail::Workspace&) {
+    for (int naps = 0; domain == 0 && naps < 50 && !out_of_order; ++naps)
+      std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    ++steps_done[domain];
+    return true;
+  };
+  const std::vector<detail::StepPhase> phases{{TaskRecord::Kind::forces, detail::Waits::neighbours, forces},
+                                              {TaskRecord::Kind::advance, detail::Waits::neighbours, advance}};
+  detail::Scheduler scheduler;
+  scheduler.set_threads(3);
+  REQUIRE(scheduler.run(phases, {0, 12}, Sync::neighbour, detail::NeighbourGraph(domains, edges)));
   return out_of_order;
 }
 

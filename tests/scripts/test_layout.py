@@ -9,6 +9,9 @@ MAY_USE = {"framework": {"framework"}, "molecules": {"molecules", "framework"},
            "apps": {"apps", "molecules", "decompositions", "framework"}}
 PUBLIC = {f"cetane/{path.name}": layer for layer in MAY_USE for path in (SOURCE / layer).glob("include/cetane/*.hpp")}
 PUBLIC["cetane/cetane.hpp"] = "apps"
+# Each of the framework's folders may include only those before it.
+FOLDERS = ["support", "geometry", "system", "files", "exchange", "storage", "observers", "rendering", "forces",
+           "kernels", "search", "domains", "terms", "scheduling", "engine", "dynamics"]
 
 
 def objection(path, included):
@@ -18,6 +21,9 @@ def objection(path, included):
         return "points the wrong way"
     if layer == "apps" and owner in MAY_USE and owner != "apps" and included not in PUBLIC:
         return "is not public"
+    if layer == "framework" and included.startswith("framework/") and "/include/" not in path:
+        if FOLDERS.index(included.split("/")[1]) > FOLDERS.index(path.split("/")[1]):
+            return "comes later among the framework's folders"
     if "/include/cetane/" in path and included not in PUBLIC and re.search(r"[./]", included):
         return "is neither public nor standard"
     return None
@@ -25,7 +31,8 @@ def objection(path, included):
 
 class Layout(unittest.TestCase):
     def test_the_rules_catch_what_they_should(self):
-        for path, included in [("framework/a.cpp", "cetane/builder.hpp"), ("molecules/a.cpp", "apps/cetane/a.hpp"),
+        for path, included in [("framework/search/a.cpp", "framework/domains/a.hpp"),
+                               ("framework/a.cpp", "cetane/builder.hpp"), ("molecules/a.cpp", "apps/cetane/a.hpp"),
                                ("apps/a.cpp", "framework/engine/a.hpp"), ("framework/include/cetane/a.hpp", "hdf5.h")]:
             self.assertIsNotNone(objection(path, included))
 

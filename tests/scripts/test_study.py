@@ -3,7 +3,7 @@ import json
 import unittest
 
 from reading import FAULTS
-from support import ProgramTest
+from support import SOURCE, ProgramTest
 
 
 class Study(ProgramTest):
@@ -35,6 +35,18 @@ class Study(ProgramTest):
     def test_a_single_case_is_compared_with_itself_on_fewer_threads(self):
         self.study("--set", "engine.threads=2")
         self.assertEqual(self.comparisons(), [("yes", "fewer threads")])
+
+    def test_long_chains_are_cut_so_that_domains_import_little(self):
+        self.cetane("study", SOURCE / "data/workloads/long-chains/run.toml", "--steps", 1, "--out", "out",
+                    "--set", "engine={threads=1, domains=16, decomposition='bisection'}", "--vary", "piece=0,auto")
+        whole, cut = json.loads(self.read("out/study.json"))
+        self.assertTrue(cut["identical"])
+        self.assertLess(cut["exported (sites)"], 1.5 * 32000)
+        self.assertLess(cut["exported (sites)"], whole["exported (sites)"] / 2)
+
+    def test_a_bad_case_loses_none_before_it(self):
+        self.study("--vary", "piece=0,-1", status=2)
+        self.assertEqual(len(self.rows("out/study.csv")), 1)
 
     def test_the_advice_on_sweeps_works(self):
         self.assertIn("KEY=A,B,C", self.study("--vary", "threads", status=2).stderr)

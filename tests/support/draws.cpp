@@ -18,7 +18,7 @@ Decomposition scattered(int domains, double edge, std::uint64_t seed) {
 
 }  // namespace
 
-EngineSettings draw_engine() {
+EngineSettings draw_engine(const ForceField& forces) {
   const std::vector<Decomposition> known = built_in_decompositions();
   const std::vector<Simd> levels = available_simd();
   EngineSettings engine{.threads = draw(1, 5),
@@ -32,6 +32,7 @@ EngineSettings draw_engine() {
   engine.decomposition =
       shape < known.size() ? known[shape] : scattered(*engine.domains, 0.5 * draw(1, 8), draw(0, 999));
   if (!one_in(4)) engine.skin = 0.1 * draw(0, toss() ? 20 : 5);
+  if (!forces.rigid_bonds && !one_in(4)) engine.piece = toss() ? draw(0, 5) : draw(0, 20);
   if (toss()) engine.culling = {toss(), toss(), toss(), toss()};
   return engine;
 }

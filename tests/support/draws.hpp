@@ -14,7 +14,7 @@ inline int draw(int least, int most) { return *rc::gen::resize(rc::kNominalSize,
 inline bool toss() { return draw(0, 1) == 1; }
 inline bool one_in(int count) { return draw(1, count) == 1; }
 
-EngineSettings draw_engine();
+EngineSettings draw_engine(const ForceField& forces);
 
 /// Chains, branches and rings, rigid or not, dense or dilute, with any potentials, frozen sites and external forces.
 /// Frozen sites are of type 2.

@@ -23,10 +23,12 @@ EngineSettings read_engine(const Field& engine) {
   settings.search = given(engine["search"]).choice<Search>(search_names);
   settings.skin = given(engine["skin"]).number(not_negative);
   settings.newton = given(engine["newton"]).flag();
+  settings.piece = given(engine["piece"]).integer(0, INT32_MAX);
   settings.simd = given(engine["simd"]).choice<Simd>(simd_names);
   engine["simd"].attempt([&] { validate(EngineSettings{.simd = settings.simd}); });
 
   settings.decomposition = read_decomposition(given(engine["decomposition"]));
+  settings.alternatives = default_decompositions();
 
   const Field culling = engine["culling"];
   settings.culling = {given(culling["level1"]).flag(), given(culling["level2"]).flag(), given(culling["chain2"]).flag(),

@@ -6,6 +6,7 @@
 #include <optional>
 #include <vector>
 
+#include "cetane/exact_sum.hpp"
 #include "cetane/sites.hpp"
 
 namespace cetane {
@@ -33,6 +34,7 @@ struct Clock {
   int dimensions = 3;
   const Box* box = nullptr;
   std::optional<double> target_temperature{};  ///< that someone has steered the thermostats to
+  std::array<bool, 3> conserves_momentum{};    ///< as `Simulation::conserves_momentum` says
 
   /// From 0 to 1 through the stage.
   double progress() const {
@@ -51,7 +53,10 @@ class Control {
     bool moves_frozen = false;               ///< whether it gives frozen sites a velocity
     std::array<bool, 3> changes_momentum{};  ///< along each axis, which the count of degrees of freedom needs
     bool exerts_force = false;               ///< whether `add_forces` is to be called
+    bool tallies = false;                    ///< whether `act` will ask for the totals of `tally`
   };
+
+  using Tally = ExactSums<4>;
 
   virtual ~Control() = default;
   /// Asked when a stage begins or resumes. Throws an InputError if the control cannot work on this simulation.
@@ -68,6 +73,14 @@ class Control {
 
   /// Adds to the sites' forces at every step, from many threads: a true force of the integrator.
   virtual void add_forces(const Sites& /*sites*/, const Clock& /*clock*/) const {}
+
+  /// Whether `act_on` and `add_forces` treat each site alone. If not, the engine cuts no molecule during the stage.
+  /// It is no trait, so that a control which passes on another's traits does not inherit it.
+  virtual bool goes_by_site() const { return false; }
+
+  /// Adds up what `act` needs to know of the sites, each alone. The domains call it as they end their step, so that
+  /// `Simulation::tallied` costs no barrier.
+  virtual void tally(const Sites& /*sites*/, const Clock& /*clock*/, Tally& /*sums*/) const {}
 
   /// Adds the mean force that `act_on` amounts to. It moves nothing, but rigid bonds pass it on to frozen sites.
   virtual void add_friction(const Sites& /*sites*/, const Clock& /*clock*/) const {}

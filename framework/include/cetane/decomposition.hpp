@@ -12,7 +12,7 @@
 
 namespace cetane {
 
-/// Some work at some place: a molecule, or one that stands for its neighbours in a large system.
+/// Some work at some place: a molecule or a piece of one, or one that stands for its neighbours in a large system.
 struct Load {
   Vec3 centre;  ///< of mass, inside the box along periodic axes
   double weight = 1;
@@ -55,7 +55,10 @@ struct Decomposition {
   std::optional<int> domains;  ///< set if it works for one count only
 };
 
-/// Those that the engine chooses among when it is given none, the likeliest first. Defined with the decompositions.
+/// What the engine uses if it is given none: halves across the longest axis, again and again.
+Decomposition halving_decomposition();
+
+/// That, and the others that are worth a trial as `EngineSettings::alternatives`. Defined with the decompositions.
 std::vector<Decomposition> default_decompositions();
 
 }  // namespace cetane

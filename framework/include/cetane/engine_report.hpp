@@ -22,6 +22,7 @@ struct EngineChoice {
   double skin = 0;
   bool newton = true;
   Simd simd = Simd::scalar;
+  int piece = 0;  ///< 0 if no molecule is cut
   friend bool operator==(const EngineChoice&, const EngineChoice&) = default;
 };
 
@@ -72,6 +73,7 @@ struct DomainReport {
   std::vector<int> neighbours;
   PhaseTimes time;
   CullingChoice culling;
+  std::vector<std::pair<int, std::size_t>> bytes_read{};  ///< in a step, from each domain that it imports from or to
 };
 
 /// One task, as it ran.
@@ -84,7 +86,18 @@ struct TaskRecord {
   std::int64_t step;
   std::int64_t round;  ///< all tasks of one round end before any of the next begins
   double start, end;   ///< seconds
+  int turn = 0;        ///< among its domain's tasks of the round
+  int awaited = -1;    ///< the turn that its neighbours must have finished, if any
 };
+
+/// What several cores cost, beyond their tasks.
+struct CoreCosts {
+  double seconds_a_byte = 0;  ///< that one core reads of what another has just written, and the other then writes again
+  double seconds_a_signal = 0;  ///< from one thread to another
+};
+
+/// Takes some hundredths of a second. With one core, it finds no costs.
+CoreCosts measure_core_costs();
 
 /// Counts and times since the simulation began, or since `Simulation::reset_report`.
 struct EngineReport {
@@ -98,6 +111,7 @@ struct EngineReport {
   PhaseTimes time;
   std::vector<DomainReport> domains;
   std::vector<TaskRecord> tasks;  ///< if recording was asked for
+  std::int64_t barriers = 0;      ///< times that all threads met
 
   /// The slowest domain's time over the mean.
   double imbalance() const;
@@ -107,6 +121,8 @@ struct EngineReport {
   /// A prediction: the time that the recorded tasks would take on so many cores, each as soon as a core and its
   /// predecessors allow. It keeps the serial time between rounds, and knows nothing of caches or memory bandwidth.
   double predicted_seconds(int cores) const;
+  /// The same, with what passes between the cores charged for. Each core begins with consecutive domains.
+  double predicted_seconds(int cores, const CoreCosts& costs) const;
   /// The neighbour graph, for Graphviz.
   std::string graph_as_dot() const;
   /// The recorded tasks as trace events, which Perfetto opens.

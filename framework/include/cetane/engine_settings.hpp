@@ -55,6 +55,10 @@ struct EngineSettings {
   std::optional<bool> newton{};  ///< send forces back across domains, or else compute border pairs twice
   std::optional<Simd> simd{};
   CullingSettings culling{};
+  /// Molecules of more sites are cut into pieces of so many; 0 keeps all whole. Rigid bonds are never cut.
+  std::optional<int> piece{};
+  /// Other decompositions to try, if none is set.
+  std::vector<Decomposition> alternatives{};
 };
 
 /// Throws an InputError that lists all that is wrong with the settings.

@@ -14,7 +14,9 @@ __extension__ using Int128 = __int128;
 class ExactSum {
  public:
   void add(double term) {
-    if (std::abs(term) < 0x1p40) {
+    if (std::abs(term) < 0x1p6) {
+      fine_ += static_cast<std::int64_t>(term * 0x1p56);
+    } else if (std::abs(term) < 0x1p40) {
       const auto whole = static_cast<std::int64_t>(term);
       const auto fraction = static_cast<std::int64_t>((term - static_cast<double>(whole)) * 0x1p56);
       fine_ += static_cast<Int128>(whole) * (std::int64_t{1} << 56) + fraction;
@@ -48,6 +50,8 @@ class ExactSums {
   void add(const std::array<double, N>& terms) {
     for (std::size_t k = 0; k < N; ++k) sums_[k].add(terms[k]);
   }
+  void add(std::size_t k, double term) { sums_[k].add(term); }
+
   ExactSums& operator+=(const ExactSums& other) {
     for (std::size_t k = 0; k < N; ++k) sums_[k] += other.sums_[k];
     return *this;

@@ -57,6 +57,7 @@ struct Minimisation {
 struct MinimisationResult {
   std::int64_t iterations = 0;
   bool converged = false;
+  std::int64_t rebuilds = 0;  ///< of the pair lists
 };
 
 /// A timestep that resolves the stiffest bond and the hardest pair: 2 fs for alkanes, 0.005 for Lennard-Jones.
@@ -77,11 +78,14 @@ struct Progress {
   std::optional<Box> first_box{};  ///< in which the run began, and in which the anchors of tethers are given
 };
 
-/// The forces that a visitor reads.
-enum class Forces {
-  whole,      ///< with those of rigid bonds and of the stage
-  potential,  ///< as `Simulation::forces` gives them
+/// How a visitor is shown the sites.
+struct Showing {
+  /// Each site counts as a molecule. That saves putting together those that the engine has cut into pieces.
+  bool by_site = false;
+  /// Without the forces of rigid bonds and of the stage, as `Simulation::forces` gives them.
+  bool potential_alone = false;
 };
+inline constexpr Showing each_site{.by_site = true};
 
 class Simulation {
  public:
@@ -149,12 +153,11 @@ class Simulation {
   std::vector<Vec3> external_totals();
 
   /// Runs `visitor` on each domain's sites, in parallel. It may change velocities. With `needs`, it can read forces.
-  void visit(const std::function<void(const Sites&)>& visitor, std::optional<Needs> needs = {},
-             Forces forces = Forces::whole);
+  void visit(const std::function<void(const Sites&)>& visitor, std::optional<Needs> needs = {}, Showing showing = {});
   /// The exact totals of what `visitor` adds.
   template <std::size_t N>
   std::array<double, N> sum(const std::function<void(const Sites&, ExactSums<N>&)>& visitor,
-                            std::optional<Needs> needs = {}, Forces forces = Forces::whole) {
+                            std::optional<Needs> needs = {}, Showing showing = {}) {
     std::vector<ExactSums<N>> by_thread(threads());
     visit_on_threads(
         [&](const Sites& sites, int thread) {
@@ -162,12 +165,17 @@ class Simulation {
           visitor(sites, sums);
           by_thread[thread] += sums;
         },
-        needs, forces);
+        needs, showing);
     for (std::size_t thread = 1; thread < by_thread.size(); ++thread) by_thread[0] += by_thread[thread];
     return by_thread[0].value();
   }
+  /// A visit to each site, which the engine may put off until the next step begins, where it costs no barrier. Whoever
+  /// looks before that finds it done. The visitor is kept until then, so it must hold no reference that ends sooner.
+  void visit_soon(std::function<void(const Sites&)> visitor);
+  /// The totals of a control's `tally`, as the sites are now.
+  std::array<double, 4> tallied(const Control& control, const Clock& clock);
   /// A visit that may change positions too, and leaves them in a new box.
-  void displace(const Box& box, const std::function<void(const Sites&)>& visitor);
+  void displace(const Box& box, const std::function<void(const Sites&)>& visitor, Showing showing = {});
 
   /// Takes effect at the next step, through ordinary migration.
   void set_engine(const EngineSettings& settings);
@@ -185,7 +193,7 @@ class Simulation {
   struct State;
   int threads() const;
   void visit_on_threads(const std::function<void(const Sites&, int)>& visitor, std::optional<Needs> needs,
-                        Forces forces);
+                        Showing showing);
 
   std::unique_ptr<State> state_;
 };

@@ -37,6 +37,17 @@ struct Sites {
   void set_velocity(std::size_t i, Vec3 value) const { write(velocities, i, value); }
   void set_force(std::size_t i, Vec3 value) const { write(forces, i, value); }
 
+  /// So many from `first` on.
+  Sites part(std::size_t first, std::size_t count) const {
+    Sites rest{count, positions, velocities, forces, indices + first, roles + first, traits_by_role};
+    for (int axis = 0; axis < 3; ++axis) {
+      rest.positions[axis] += first;
+      rest.velocities[axis] += first;
+      if (forces[axis] != nullptr) rest.forces[axis] += first;
+    }
+    return rest;
+  }
+
   /// Of the molecule that begins at site `first`.
   Vec3 centre_of_mass(std::size_t first) const {
     const std::size_t end = first + traits(first).molecule_size;

@@ -26,7 +26,6 @@ class NeighbourGraph {
   int degree(int domain) const { return static_cast<int>(boost::out_degree(domain, graph_)); }
   auto neighbours(int domain) const { return boost::make_iterator_range(boost::adjacent_vertices(domain, graph_)); }
   bool joins(int a, int b) const { return a == b || std::binary_search(neighbours(a).begin(), neighbours(a).end(), b); }
-  bool is_complete() const { return boost::num_edges(graph_) == static_cast<std::size_t>(size()) * (size() - 1); }
 
  private:
   using Graph = boost::compressed_sparse_row_graph<boost::directedS, boost::no_property, boost::no_property,

@@ -1,6 +1,7 @@
 // How sites move during one stage.
 #pragma once
 
+#include <algorithm>
 #include <vector>
 
 #include "cetane/control.hpp"
@@ -19,9 +20,15 @@ struct Motion {
   bool is_due(const Scheduled& entry, std::int64_t step) const {
     return (step - first_step) % entry.traits.interval == 0;
   }
+  /// Whether a control that runs inside the step treats molecules as wholes.
+  bool needs_whole_molecules() const {
+    return std::ranges::any_of(controls, [](const Scheduled& entry) {
+      return (entry.traits.local || entry.traits.exerts_force) && !entry.control->goes_by_site();
+    });
+  }
   Clock clock(const Scheduled& entry, std::int64_t step) const {
-    return {step,  step - first_step, steps, time_at(step),     timestep, entry.seed,
-            units, box->dimensions,   box,   target_temperature};
+    return {step,  step - first_step, steps, time_at(step),      timestep,          entry.seed,
+            units, box->dimensions,   box,   target_temperature, conserves_momentum};
   }
 
   Units units = Units::real();
@@ -31,6 +38,7 @@ struct Motion {
   bool moves_frozen = false;
   std::vector<Scheduled> controls;
   std::optional<double> target_temperature{};
+  std::array<bool, 3> conserves_momentum{};
 };
 
 }  // namespace cetane::detail

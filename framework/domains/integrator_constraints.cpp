@@ -3,33 +3,35 @@
 
 namespace cetane::detail {
 
-Axes<const double> Domain::copy_positions(const Chunk& chunk, Workspace& workspace) const {
+Axes<const double> Integrator::copy_positions(const Chunk& chunk, Workspace& workspace) const {
   const Axes<double> copy = workspace.take_axes<double>(chunk.end_site - chunk.first_site);
   for (int axis = 0; axis < 3; ++axis)
-    std::copy_n(sites_.positions[axis].data() + chunk.first_site, chunk.end_site - chunk.first_site, copy[axis]);
+    std::copy_n(domain_.sites.positions[axis].data() + chunk.first_site, chunk.end_site - chunk.first_site, copy[axis]);
   return as_const(copy);
 }
 
-void Domain::hold(const Chunk& chunk, ConstraintJob job, Workspace& workspace,
-                  const RigidBonds::PushReader& read_push) {
+void Integrator::hold(const Chunk& chunk, ConstraintJob job, Workspace& workspace,
+                      const RigidBonds::PushReader& read_push) {
   job.count = chunk.end_site - chunk.first_site;
   job.inverse_masses = inverse_masses(chunk);
-  if (!fault) fault = rigid_.hold(chunk, job, sites_, around_.model, around_.method.simd, read_push, workspace);
+  if (!domain_.fault)
+    domain_.fault =
+        rigid_.hold(chunk, job, domain_.sites, domain_.around.model, domain_.around.method.simd, read_push, workspace);
 }
 
-void Domain::hold_velocities(const Chunk& chunk, Workspace& workspace) {
-  const Sites sites = sites_.view(around_.model.catalogue, chunk.first_site, chunk.end_site);
+void Integrator::hold_velocities(const Chunk& chunk, Workspace& workspace) {
+  const Sites sites = domain_.view(chunk.first_site, chunk.end_site);
   hold(chunk, {ConstraintJob::Field::velocities, as_const(sites.positions), sites.velocities}, workspace);
 }
 
 /// No step has led here, so the links may be far from where they will lie, and each round takes them anew.
-void Domain::constrain(Workspace& workspace) {
+void Integrator::constrain(Workspace& workspace) {
   constexpr int most_rounds = 200;
-  for (const Chunk& chunk : arrangement_.chunks) {
-    const Axes<double> positions = sites_.positions.axes() + chunk.first_site;
-    for (int round = 0; round < most_rounds && (round == 0 || fault); ++round) {
+  for (const Chunk& chunk : domain_.arrangement.chunks) {
+    const Axes<double> positions = domain_.sites.positions.axes() + chunk.first_site;
+    for (int round = 0; round < most_rounds && (round == 0 || domain_.fault); ++round) {
       const Workspace::Scope scope(workspace);
-      fault.reset();
+      domain_.fault.reset();
       hold(chunk,
            {.kind = ConstraintJob::Field::positions,
             .reference = copy_positions(chunk, workspace),
@@ -38,19 +40,19 @@ void Domain::constrain(Workspace& workspace) {
            workspace);
     }
     hold_velocities(chunk, workspace);
-    if (fault) return;
+    if (domain_.fault) return;
   }
 }
 
-void Domain::find_tensions(const Chunk& chunk, const Sites& sites, std::int64_t step, const TensionReader& read,
-                           Workspace& workspace) {
-  const Model& model = around_.model;
+void Integrator::find_tensions(const Chunk& chunk, const Sites& sites, std::int64_t step, const TensionReader& read,
+                               Workspace& workspace) {
+  const Model& model = domain_.around.model;
   if (chunk.frozen || !model.is_rigid()) return;
   Sites pushed = sites;
   pushed.forces = workspace.take_axes<double>(sites.size);
   for (int axis = 0; axis < 3; ++axis) std::copy_n(sites.forces[axis], sites.size, pushed.forces[axis]);
-  for (const Motion::Scheduled& entry : around_.motion.controls) {
-    if (entry.traits.local) entry.control->add_friction(pushed, around_.motion.clock(entry, step));
+  for (const Motion::Scheduled& entry : domain_.around.motion.controls) {
+    if (entry.traits.local) entry.control->add_friction(pushed, domain_.around.motion.clock(entry, step));
   }
   const double to_energy = model.units.kinetic_to_energy;
   for (std::size_t i = 0; i < sites.size; ++i)
@@ -62,11 +64,20 @@ void Domain::find_tensions(const Chunk& chunk, const Sites& sites, std::int64_t 
        });
 }
 
-void Domain::add_constraint_virial(std::int64_t step, ExactSums<6>& virial, Workspace& workspace) {
-  for (const Chunk& chunk : arrangement_.chunks) {
+void Integrator::complete_forces(const Chunk& chunk, const Sites& sites, std::int64_t step, Workspace& workspace) {
+  add_stage_forces(sites, step);
+  const auto add = [&](std::size_t a, std::size_t b, Vec3 /*link*/, Vec3 force) {
+    sites.set_force(a, sites.force(a) + force);
+    sites.set_force(b, sites.force(b) - force);
+  };
+  find_tensions(chunk, sites, step, add, workspace);
+}
+
+void Integrator::add_constraint_virial(std::int64_t step, ExactSums<6>& virial, Workspace& workspace) {
+  for (const Chunk& chunk : domain_.arrangement.chunks) {
     if (chunk.frozen) break;
     const Workspace::Scope scope(workspace);
-    const Sites sites = with_forces(chunk, step, workspace);
+    const Sites sites = domain_.with_forces(chunk, step, workspace);
     add_stage_forces(sites, step);
     const auto add = [&](std::size_t, std::size_t, Vec3 link, Vec3 force) { virial.add(outer(-force, link)); };
     find_tensions(chunk, sites, step, add, workspace);

@@ -1,0 +1,122 @@
+#include "framework/domains/integrator.hpp"
+
+#include "framework/domains/domain.hpp"
+#include "framework/kernels/site_kernels.hpp"
+#include "framework/support/stopwatch.hpp"
+
+namespace cetane::detail {
+
+void Integrator::lay_out() {
+  const Model& model = domain_.around.model;
+  const SiteStore& sites = domain_.sites;
+  if (model.is_rigid()) rigid_.lay_out(sites, model);
+  one_mass_ = model.has_one_mass;
+  std::size_t masses = one_mass_ ? 0 : sites.size();
+  for (const Chunk& chunk : domain_.arrangement.chunks)
+    masses = std::max<std::size_t>(masses, chunk.end_site - chunk.first_site);
+  inverse_masses_.resize(masses);
+  for (std::size_t site = 0; site < masses; ++site) inverse_masses_[site] = model.inverse_masses[sites.roles[site]];
+}
+
+void Integrator::shed() {
+  inverse_masses_ = {};
+  rigid_ = {};
+  forget_saved();
+}
+
+void Integrator::forget_saved() {
+  saved_positions_ = {};
+  saved_velocities_ = {};
+}
+
+void Integrator::advance(const StepPlan& plan, Workspace& workspace) {
+  Stopwatch stopwatch;
+  if (plan.collects) {
+    for (const auto& term : domain_.terms) term->collect(plan);
+  }
+  domain_.time[Phase::exchange] += stopwatch.lap();
+  if (plan.continues) speed_ = 0;
+  for (const Chunk& chunk : domain_.arrangement.chunks) {
+    if (chunk.frozen && !domain_.around.motion.moves_frozen) break;
+    push(chunk, plan, workspace);
+    if (domain_.fault) break;
+    if (plan.continues) domain_.displacements.publish(chunk);
+  }
+  if (plan.finishes && !plan.continues) tally(plan.step);
+  domain_.time[Phase::integrate] += stopwatch.lap();
+}
+
+void Integrator::tally(std::int64_t step) {
+  const Motion& motion = domain_.around.motion;
+  tallies_.assign(motion.controls.size(), {});
+  for (std::size_t k = 0; k < motion.controls.size(); ++k) {
+    const Motion::Scheduled& entry = motion.controls[k];
+    if (entry.traits.tallies && motion.is_due(entry, step))
+      entry.control->tally(domain_.each_site(), motion.clock(entry, step), tallies_[k]);
+  }
+}
+
+void Integrator::add_stage_forces(const Sites& sites, std::int64_t step) const {
+  for (const Motion::Scheduled& entry : domain_.around.motion.controls) {
+    if (entry.traits.exerts_force) entry.control->add_forces(sites, domain_.around.motion.clock(entry, step));
+  }
+}
+
+void Integrator::push(const Chunk& chunk, const StepPlan& plan, Workspace& workspace) {
+  const Workspace::Scope scope(workspace);
+  const Motion& motion = domain_.around.motion;
+  const Simd simd = domain_.around.method.simd;
+  const Sites sites = domain_.with_forces(chunk, plan.step, workspace);
+  add_stage_forces(sites, plan.step);
+  const Push push{sites.positions,       sites.velocities, as_const(sites.forces),
+                  inverse_masses(chunk), sites.size,       motion.timestep / 2 / motion.units.kinetic_to_energy,
+                  motion.timestep};
+  const auto is_due = [&](const Motion::Scheduled& entry) {
+    return entry.traits.local && motion.is_due(entry, plan.step);
+  };
+
+  // With nothing between them, the two half kicks share one pass.
+  const bool rigid = domain_.around.model.is_rigid() && !chunk.frozen;
+  const bool merged =
+      plan.finishes && plan.continues && !rigid && std::none_of(motion.controls.begin(), motion.controls.end(), is_due);
+  if (plan.finishes && !merged) {
+    kick(simd, push);
+    for (const Motion::Scheduled& entry : motion.controls) {
+      if (is_due(entry)) entry.control->act_on(sites, motion.clock(entry, plan.step));
+    }
+    if (rigid) hold_velocities(chunk, workspace);
+  }
+  if (!plan.continues) return;
+  const Axes<const double> before = rigid ? copy_positions(chunk, workspace) : Axes<const double>{};
+  speed_ = std::max(speed_, std::sqrt(kick_and_drift(simd, push, merged ? 2 : 1)));
+
+  // Past a cutoff a step, a site could pass through another, and its displacement could wrap unseen.
+  const auto runs_away = [&](double its_speed) {
+    return !(its_speed * motion.timestep <= domain_.around.model.cutoff());
+  };
+  if (rigid && !runs_away(speed_))
+    hold(chunk, {ConstraintJob::Field::positions, before, sites.positions, sites.velocities, 1 / motion.timestep},
+         workspace);
+  if (!runs_away(speed_) || domain_.fault) return;
+  domain_.fault = {Fault::Kind::runaway, {}};
+  for (std::uint32_t i = 0; i < sites.size; ++i) {
+    if (runs_away(norm(sites.velocity(i)))) domain_.fault->places.push_back({-1, chunk.first_site + i});
+  }
+}
+
+void Integrator::save() {
+  saved_positions_.assign(domain_.sites.positions, domain_.sites.size());
+  saved_velocities_.assign(domain_.sites.velocities, domain_.sites.size());
+}
+
+void Integrator::restore() {
+  SiteStore& sites = domain_.sites;
+  for (int axis = 0; axis < 3; ++axis) {
+    std::copy_n(saved_positions_[axis].data(), sites.size(), sites.positions[axis].data());
+    std::copy_n(saved_velocities_[axis].data(), sites.size(), sites.velocities[axis].data());
+  }
+  domain_.fault.reset();
+  domain_.displacements.publish_all();
+}
+
+}  // namespace cetane::detail

@@ -1,0 +1,15 @@
+// A domain's part in the first two phases of a rebuild.
+#pragma once
+
+#include "framework/domains/domain.hpp"
+
+namespace cetane::detail {
+
+/// Exports the molecules and pieces whose centres of mass belong to another of so many domains. The parts of a
+/// molecule that is no longer to be cut gather in one domain.
+void emigrate(Domain& domain, const Partition& partition, int domains);
+
+/// Takes in the arrivals, arranges all in blocks, and exports those.
+void settle(Domain& domain, Workspace& workspace);
+
+}  // namespace cetane::detail

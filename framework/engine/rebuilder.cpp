@@ -1,0 +1,99 @@
+#include "framework/engine/rebuilder.hpp"
+
+#include "framework/domains/migration.hpp"
+#include "framework/engine/linking.hpp"
+#include "framework/support/stopwatch.hpp"
+
+namespace cetane::detail {
+
+void Rebuilder::configure(const EngineSettings& settings) {
+  validate(settings);
+  tuner_ = Tuner(settings, domains_.model, domains_.labels.size());
+  tuner_->expect(domains_.motion.steps);
+  domains_.scheduler.set_threads(tuner_->configuration().threads);
+  balancer_.begin_anew();
+  lists_.expire();
+}
+
+void Rebuilder::distribute(const System& system, const Molecules& molecules,
+                           std::span<const std::uint32_t> first_roles) {
+  configuration_ = tuner_->configuration();
+  balancer_.divide(configuration_, domains_.model, system, molecules);
+  // That division knew only whole molecules.
+  if (allowed_cut().piece > 0) balancer_.begin_anew();
+  domains_.grow_to(configuration_.domains);
+
+  std::vector<int> owners(molecules.size());
+  std::vector<std::size_t> counts(domains_.size());
+  for (std::size_t molecule = 0; molecule < molecules.size(); ++molecule) {
+    const Vec3 centre = domains_.model.box.wrap(centre_of_mass(system, molecules[molecule]));
+    // An answer out of range is left for the first migration to report.
+    owners[molecule] = std::clamp(partition().coords_to_domain(centre), 0, configuration_.domains - 1);
+    counts[owners[molecule]] += molecules[molecule].size();
+  }
+  for (Domain& domain : domains_.all()) domain.sites.resize(std::exchange(counts[domain.number], 0));
+  std::int32_t place = 0;
+  for (std::size_t molecule = 0; molecule < molecules.size(); ++molecule) {
+    std::uint32_t role = first_roles[molecule];
+    for (const SiteIndex site : molecules[molecule]) {
+      domains_[owners[molecule]].sites.set(counts[owners[molecule]]++,
+                                           {system.positions[site], system.velocities[site], site, role++, place++});
+    }
+  }
+}
+
+Cut Rebuilder::allowed_cut() const {
+  return domains_.motion.needs_whole_molecules() ? Cut{} : tuner_->configuration().method.cut;
+}
+
+void Rebuilder::adopt_configuration(std::int64_t step) {
+  const Configuration& wanted = tuner_->configuration();
+  if (wanted.domains != configuration_.domains || wanted.decomposition.name != configuration_.decomposition.name ||
+      allowed_cut() != configuration_.method.cut)
+    balancer_.begin_anew();
+  const EngineChoice before = configuration_.choice();
+  configuration_ = wanted;
+  configuration_.method.skin = std::min(wanted.method.skin, domains_.model.longest_skin());
+  configuration_.method.cut = allowed_cut();
+  if (configuration_.choice() != before) settled_at = step;
+  if (before.sync == configuration_.sync) return;
+  for (Domain& domain : domains_.all()) domain.integrator.forget_saved();
+}
+
+void Rebuilder::rebuild(std::int64_t step, std::optional<Search> search) {
+  // If any of this throws, what is left is of no use to a step.
+  lists_.were_freed();
+  adopt_configuration(step);
+  const bool gathers_parts = domains_.method.cut != configuration_.method.cut && domains_.holds_parts();
+  domains_.method = configuration_.method;
+  domains_.method.search = search.value_or(configuration_.method.search);
+  balancer_.update(configuration_, domains_, step);
+
+  // Only once its parts have met has a molecule a centre of mass to go by.
+  if (gathers_parts) migrate(step);
+  migrate(step);
+
+  domains_.transport.index_bounds();
+  domains_.make_terms();
+  domains_.run(TaskRecord::Kind::plan, step, [](Domain& domain, Workspace& workspace) {
+    Stopwatch stopwatch;
+    for (const auto& term : domain.terms) term->lay_out(workspace);
+    domain.time[Phase::search] += stopwatch.lap();
+  });
+  domains_.graph = link_domains(domains_, partition());
+  lists_.were_rebuilt();
+  ++rebuilds;
+}
+
+void Rebuilder::migrate(std::int64_t step) {
+  domains_.grow_to(configuration_.domains);
+  domains_.run(TaskRecord::Kind::emigrate, step,
+               [&](Domain& domain, Workspace&) { emigrate(domain, partition(), configuration_.domains); });
+  domains_.raise_faults(step);
+  domains_.transport.route_emigrants(domains_.method.cut.piece > 0 || domains_.holds_parts() ? domains_.labels.size()
+                                                                                             : 0);
+  domains_.run(TaskRecord::Kind::settle, step, settle);
+  domains_.shrink_to(configuration_.domains);
+}
+
+}  // namespace cetane::detail
