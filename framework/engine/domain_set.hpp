@@ -1,7 +1,7 @@
 // All domains, and what joins them: the transport, the neighbour graph and the threads.
 #pragma once
 
-#include <ranges>
+#include <boost/range/adaptor/indirected.hpp>
 
 #include "framework/domains/domain.hpp"
 #include "framework/engine/explanation.hpp"
@@ -22,9 +22,7 @@ class DomainSet {
 
   std::size_t size() const { return domains_.size(); }
   Domain& operator[](std::size_t number) const { return *domains_[number]; }
-  auto all() const {
-    return domains_ | std::views::transform([](const auto& domain) -> Domain& { return *domain; });
-  }
+  auto all() const { return boost::adaptors::indirect(domains_); }
 
   void grow_to(std::size_t count);
   /// Those that go must be empty.

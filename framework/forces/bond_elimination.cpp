@@ -62,9 +62,10 @@ void BondElimination::solve(std::span<double> matrix, std::span<double> right) c
       right[row.bond] -= factor * right[pivot.bond];
     }
   }
-  for (auto pivot = pivots_.rbegin(); pivot != pivots_.rend(); ++pivot) {
-    for (const Later& column : pivot->later) right[pivot->bond] -= matrix[column.in_row] * right[column.bond];
-    right[pivot->bond] *= matrix[pivot->bond];
+  for (std::size_t left = pivots_.size(); left > 0; --left) {
+    const auto& pivot = pivots_[left - 1];
+    for (const Later& column : pivot.later) right[pivot.bond] -= matrix[column.in_row] * right[column.bond];
+    right[pivot.bond] *= matrix[pivot.bond];
   }
 }
 

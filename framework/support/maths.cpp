@@ -13,7 +13,9 @@ namespace cetane::maths {
 namespace {
 
 namespace hn = hwy::HWY_NAMESPACE;
-static_assert(HWY_TARGET == HWY_SCALAR);
+#if HWY_TARGET != HWY_SCALAR
+#error "These functions must be compiled for one lane, to be the same on every processor."
+#endif
 
 constexpr hn::ScalableTag<double> one_lane;
 constexpr double infinity = std::numeric_limits<double>::infinity();
