@@ -4,6 +4,7 @@
 
 #include "cetane/decompositions.hpp"
 #include "cetane/thermostats.hpp"
+#include "framework/engine/engine.hpp"
 #include "framework/scheduling/scheduler.hpp"
 #include "tests/support/systems.hpp"
 
@@ -95,6 +96,22 @@ TEST_CASE("every synchronisation gives the same bits on many domains and threads
              wanted));
     }
   }
+}
+
+TEST_CASE("a large system tries neighbour synchronisation if its threads wait") {
+  Setup setup = lattice_fluid({6, 6, 6});
+  const detail::Engine engine(setup.system, setup.forces, false, {}, 0);
+  const auto tries_it = [&](double waiting) {
+    detail::Tuner tuner({.threads = 8, .search = Search::tiles}, engine.model(), 1'000'000);
+    tuner.expect(10'000);
+    for (bool rebuilt = true; tuner.is_trying();) {
+      if (tuner.configuration().sync == Sync::neighbour) return true;
+      rebuilt = tuner.record({1, 1, 8 * (1 - waiting), rebuilt, 0.01});
+    }
+    return false;
+  };
+  CHECK(tries_it(0.2));
+  CHECK_FALSE(tries_it(0.01));
 }
 
 TEST_CASE("two simulations share a process") {
