@@ -3,6 +3,7 @@
 
 #include <nlohmann/json.hpp>
 #include <set>
+#include <chrono>
 
 #include "apps/cetane/commands.hpp"
 #include "apps/cetane/report/reports.hpp"
@@ -18,7 +19,9 @@ namespace cetane::app {
 namespace {
 
 constexpr int most_predicted_cores = 256;
-constexpr double longest_repeated_seconds = 1;
+/// Other work on the machine comes in bursts, which a case's turns must outlast.
+constexpr std::chrono::milliseconds time_for_turns{1500};
+constexpr int most_turns = 25;
 constexpr std::size_t most_cases = 1000;
 constexpr std::string_view file_key = "run file";
 /// A timeline of more tasks is too heavy to browse.
@@ -118,9 +121,11 @@ void measure(StudyCase& entry, const StudyArguments& arguments, std::set<std::st
   std::map<int, EngineReport> by_cores{{threads, entry.report}};
   const int most_cores = std::min(threads, available_cores());
   std::vector<CoreCosts> costs;
-  // Other work on the machine only ever adds time. So short cases take more turns, and the quickest counts.
-  const int turns = entry.report.seconds < longest_repeated_seconds && most_cores > 1 ? 3 : 1;
-  for (int turn = 0; turn < turns; ++turn) {
+  // Other work only ever adds time. So short cases take more turns, and the quickest counts.
+  const int least_turns = entry.report.seconds < 1 && most_cores > 1 ? 3 : 1;
+  const auto end = std::chrono::steady_clock::now() + time_for_turns;
+  const auto has_time = [&] { return least_turns > 1 && std::chrono::steady_clock::now() < end; };
+  for (int turn = 0; turn < least_turns || (turn < most_turns && has_time()); ++turn) {
     for (int cores = 1; cores < 2 * most_cores; cores *= 2) {
       engine.threads = std::min(cores, most_cores);
       if (turn == 0 && by_cores.contains(*engine.threads)) continue;
