@@ -1,9 +1,9 @@
 // Sweeps settings, and measures each.
 #include <fmt/format.h>
 
+#include <chrono>
 #include <nlohmann/json.hpp>
 #include <set>
-#include <chrono>
 
 #include "apps/cetane/commands.hpp"
 #include "apps/cetane/report/reports.hpp"

@@ -109,9 +109,9 @@ class RigidDrive final : public Control {
   detail::Group group_;
 };
 
-class BodyForce final : public Control {
+class ConstantForce final : public Control {
  public:
-  BodyForce(Vec3 force, std::vector<int> types) : force_(force), group_(std::move(types)) {}
+  ConstantForce(Vec3 force, std::vector<int> types) : force_(force), group_(std::move(types)) {}
 
   Traits traits(Simulation& simulation, double /*timestep*/) const override {
     group_.require_mobile_sites(simulation.topology(), "the body force");
@@ -178,7 +178,7 @@ class DampingStadium final : public Control {
 
 ControlPtr drive(const Drive& settings) { return std::make_shared<RigidDrive>(settings); }
 ControlPtr body_force(Vec3 force, std::vector<int> types) {
-  return std::make_shared<BodyForce>(force, std::move(types));
+  return std::make_shared<ConstantForce>(force, std::move(types));
 }
 ControlPtr stadium(const Stadium& settings) { return std::make_shared<DampingStadium>(settings); }
 std::shared_ptr<const ExternalForce> tip(const Tip& settings) { return std::make_shared<SphericalTip>(settings); }

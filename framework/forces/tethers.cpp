@@ -7,10 +7,6 @@ Tethers::Tethers(Parameters parameters) : parameters_(std::move(parameters)) {
   if (!(parameters_.stiffness > 0)) throw InputError("a tether needs a positive stiffness");
 }
 
-bool Tethers::ties(int type) const {
-  return parameters_.types.empty() || std::ranges::find(parameters_.types, type) != parameters_.types.end();
-}
-
 Vec3 Tethers::anchor(SiteIndex site, const Box& box) const {
   const Box& first = parameters_.box;
   Vec3 point = parameters_.anchors[site];

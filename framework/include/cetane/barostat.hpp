@@ -17,6 +17,7 @@ struct Barostat {
   /// With `time`, it sets the speed of the response and nothing else. Default: that of a liquid.
   std::optional<double> compressibility{};
   std::array<bool, 3> axes{true, true, true};  ///< scaled together
+  std::optional<double> final_pressure{};      ///< reached linearly at the stage's end
 };
 
 ControlPtr barostat(const Barostat& settings);

@@ -12,6 +12,7 @@
 namespace cetane {
 
 class Simulation;
+struct ForceField;
 
 /// What must be measured during a step for someone who looks at its end. Asking late costs an evaluation, and changes
 /// nothing else.
@@ -54,6 +55,11 @@ class Control {
     std::array<bool, 3> changes_momentum{};  ///< along each axis, which the count of degrees of freedom needs
     bool exerts_force = false;               ///< whether `add_forces` is to be called
     bool tallies = false;                    ///< whether `act` will ask for the totals of `tally`
+    bool shapes_drift = false;               ///< whether `before_drift` is to be called
+    /// Along these axes it alone moves the mobile sites of `guided_types`. Thermostats and the temperature leave that
+    /// motion out, and its `add_forces` comes after all others.
+    std::array<bool, 3> guided_axes{};
+    std::vector<int> guided_types{};
   };
 
   using Tally = ExactSums<4>;
@@ -74,8 +80,11 @@ class Control {
   /// Adds to the sites' forces at every step, from many threads: a true force of the integrator.
   virtual void add_forces(const Sites& /*sites*/, const Clock& /*clock*/) const {}
 
-  /// Whether `act_on` and `add_forces` treat each site alone. If not, the engine cuts no molecule during the stage.
-  /// It is no trait, so that a control which passes on another's traits does not inherit it.
+  /// Called from many threads, between a step's first half kick and its drift. It may change velocities only.
+  virtual void before_drift(const Sites& /*sites*/, const Clock& /*clock*/) const {}
+
+  /// Whether `act_on`, `before_drift` and `add_forces` treat each site alone. If not, the engine cuts no molecule
+  /// during the stage. It is no trait, so that a control which passes on another's traits does not inherit it.
   virtual bool goes_by_site() const { return false; }
 
   /// Adds up what `act` needs to know of the sites, each alone. The domains call it as they end their step, so that
@@ -93,6 +102,9 @@ struct Stage {
   std::int64_t steps = 0;
   double timestep = 0;
   std::vector<ControlPtr> controls{};
+  std::shared_ptr<const ForceField> forces{};  ///< that act from this stage on; default: as before
+  /// A factor on all pair forces, at the stage's start and at its end: for a push-off.
+  std::array<double, 2> pair_strength{1, 1};
 };
 
 }  // namespace cetane

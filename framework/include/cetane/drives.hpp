@@ -22,6 +22,23 @@ ControlPtr drive(const Drive& settings);
 
 /// The same force on each mobile site of the types; by default of all.
 ControlPtr body_force(Vec3 force, std::vector<int> types = {});
+struct BodyForce {
+  Vec3 force;
+  std::vector<int> types{};
+};
+
+/// Holds or moves mobile sites for one stage. Along the axes they feel nothing but what is given here.
+struct Guide {
+  std::vector<int> types;
+  std::array<bool, 3> axes{true, true, true};
+  std::optional<Vec3> velocity{};  ///< with which they begin; default: each keeps its own
+  Vec3 force{};                    ///< on each
+  bool as_one = false;             ///< whether each also feels the mean of the potential's forces on them all
+  /// With a period, they swing by amplitude × sin(2π t / period) on top of `velocity`, from the stage's start.
+  Vec3 amplitude{};
+  std::optional<double> period{};
+};
+ControlPtr guide(const Guide& settings);
 
 /// Stadler's damping stadium: friction that begins at an ellipse in x and y and rises outwards, and swallows waves.
 struct Stadium {

@@ -8,8 +8,10 @@
 
 #include "cetane/barostat.hpp"
 #include "cetane/data_file.hpp"
+#include "cetane/drives.hpp"
 #include "cetane/output_file.hpp"
 #include "cetane/thermostats.hpp"
+#include "cetane/velocities.hpp"
 
 namespace cetane {
 
@@ -32,6 +34,18 @@ struct ExportedStage {
   std::optional<Barostat> barostat{};
   std::vector<std::string> others{};  ///< the names of controls that cannot be exported
   std::optional<double> force{};      ///< at which a minimisation ends, as in `Minimisation`
+
+  std::vector<Thermostat> more_thermostats{};  ///< on other sites or axes
+  std::vector<Barostat> more_barostats{};      ///< on other axes
+  std::vector<NewVelocities> velocities{};     ///< in their order
+  std::vector<DriftRemoval> drift_removals{};
+  std::vector<Drive> drives{};
+  std::vector<BodyForce> body_forces{};
+  std::vector<Guide> guides{};
+  std::vector<SpeedLimit> limits{};
+  std::vector<Vec3> strain_rates{};
+  std::shared_ptr<const ForceField> forces{};  ///< as in a Stage. An external force that goes on is the same object
+  std::array<double, 2> pair_strength{1, 1};
 };
 
 /// Each writes a ready input with the same system and forces into a folder, and returns notes on what differs there.

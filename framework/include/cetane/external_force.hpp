@@ -14,6 +14,9 @@ class ExternalForce {
     SiteIndex index;
     int type;
     double mass;
+    GroupSet groups = 0;
+
+    SiteKind kind() const { return {type, groups}; }
   };
   struct Effect {
     double energy = 0;
@@ -25,15 +28,18 @@ class ExternalForce {
   virtual Effect on(const Target& site, const Box& box, double time) const = 0;
 };
 
-/// A smooth wall across one open axis, shifted to zero energy at its cutoff.
+/// A smooth wall across one open axis, shifted to zero energy at its cutoff. `harmonic` is ε (cutoff − d)², and has
+/// no σ. `reflect` exerts no force, and has only a position: it mirrors the sites that a step takes past it.
 class Wall final : public ExternalForce {
  public:
-  enum class Style { lj93, lj1043 };
+  enum class Style { lj93, lj1043, lj126, harmonic, reflect };
+  static constexpr std::array<std::string_view, 5> style_names{"lj93", "lj1043", "lj126", "harmonic", "reflect"};
   struct Parameters {
     Style style = Style::lj93;
     int axis = 2;
     bool upper = false;  ///< whether the sites lie below the wall
     double position = 0, epsilon = 0, sigma = 0, cutoff = 0;
+    std::vector<int> types{};  ///< that feel it; default: all
   };
 
   explicit Wall(const Parameters& parameters);
@@ -73,14 +79,17 @@ class Tethers final : public ExternalForce {
   struct Parameters {
     std::vector<int> types;  ///< none stands for all
     double stiffness = 0;
-    std::vector<Vec3> anchors;  ///< for every site of the system
-    Box box;                    ///< that the anchors are given in; a simulation takes its first box
+    /// For every site of the system. In a stage's forces, none stands for where the sites are when that begins.
+    std::vector<Vec3> anchors;
+    Box box;  ///< that the anchors are given in; a simulation takes its first box
+    std::array<bool, 3> axes{true, true, true};
   };
 
   explicit Tethers(Parameters parameters);
 
   const Parameters& parameters() const { return parameters_; }
-  bool ties(int type) const;
+  bool ties(int type) const { return ties(SiteKind{type}); }
+  bool ties(SiteKind kind) const { return kind.is_among(parameters_.types); }
   Vec3 anchor(SiteIndex site, const Box& box) const;
   Effect on(const Target& site, const Box& box, double time) const override;
 

@@ -22,6 +22,12 @@ struct PairRule {
   std::optional<double> cutoff{};  ///< default: the force field's
 };
 
+/// For the pairs between a group and another, or a type.
+struct GroupPairRule {
+  int first, second;
+  PairRule rule;
+};
+
 struct ForceField {
   double cutoff = 0;
   Truncation truncation = Truncation::shift;
@@ -36,9 +42,13 @@ struct ForceField {
   std::vector<AngleType> angles;
   std::vector<TorsionType> torsions;
   std::vector<std::shared_ptr<const ExternalForce>> external;
+  std::vector<GroupPairRule> group_pairs{};  ///< they hold over `pairs`, and a later one over an earlier
 
+  /// Each of the two is a type or a group.
   void set_pair(int a, int b, PairPotential potential, std::optional<double> pair_cutoff = {}) {
-    pairs.insert_or_assign({std::min(a, b), std::max(a, b)}, PairRule{std::move(potential), pair_cutoff});
+    PairRule rule{std::move(potential), pair_cutoff};
+    if (is_group(a) || is_group(b)) return group_pairs.push_back({a, b, std::move(rule)});
+    pairs.insert_or_assign({std::min(a, b), std::max(a, b)}, std::move(rule));
   }
   /// The tail's correction is to unshifted energies, and a shift changes no force, so with a tail it is left out.
   Truncation acting_truncation() const {
@@ -47,6 +57,8 @@ struct ForceField {
 
   /// The rule for two types, with its cutoff filled in: as set, or else mixed from two Lennard-Jones rules.
   std::optional<PairRule> pair(int a, int b) const;
+  /// The same with the rules for groups.
+  std::optional<PairRule> pair_between(SiteKind a, SiteKind b) const;
 };
 
 /// Throws an InputError that lists all that keeps a force field from acting on a system.

@@ -31,8 +31,8 @@ class PairPotential {
   double energy(double r2) const { return energy_(r2); }
   double slope(double r2) const;
   const std::optional<LennardJones>& lennard_jones() const { return lennard_jones_; }
-  /// What files keep of it: `lj`, `morse` or `mie` with their arguments, or `table` with each distance and its energy
-  /// in turn. Null for a function of your own.
+  /// What files keep of it: `lj`, `morse`, `mie` or `soft` with their arguments, or `table` with each distance and its
+  /// energy in turn. Null for a function of your own.
   const Form* form() const { return form_.get(); }
   /// Makes it again from that.
   static PairPotential from(const Form& form);
@@ -47,6 +47,8 @@ class PairPotential {
 PairPotential morse(double depth, double alpha, double r0);
 /// C ε [(σ/r)ⁿ − (σ/r)ᵐ], with C such that the well is ε deep.
 PairPotential mie(double epsilon, double sigma, double n, double m);
+/// height [1 + cos(π r / range)], and nothing beyond: it pushes overlapping sites apart.
+PairPotential soft(double height, double range);
 /// A cubic spline through the points, continued by straight lines past both ends.
 PairPotential tabulated(const std::vector<double>& distances, const std::vector<double>& energies);
 

@@ -52,6 +52,8 @@ struct Minimisation {
   /// It ends when the root mean square of the force on mobile sites is below this. Default: kT / cutoff / 100 at room
   /// temperature.
   std::optional<double> force{};
+  std::vector<ControlPtr> controls{};          ///< body forces and guides, which hold sites
+  std::shared_ptr<const ForceField> forces{};  ///< as in a Stage
 };
 
 struct MinimisationResult {

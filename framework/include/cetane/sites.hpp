@@ -15,6 +15,10 @@ struct SiteTraits {
   std::uint32_t molecule_size = 1;
   bool frozen = false;
   double freedoms = 0;  ///< its share of its molecule's, with each rigid bond shared between its mobile ends
+  GroupSet groups = 0;
+  std::array<bool, 3> guided{};  ///< the axes along which the stage sets its motion, so that it holds no heat there
+
+  SiteKind kind() const { return {type, groups}; }
 };
 
 /// Whole molecules, end to end, each in the order of `find_molecules`; a frozen site without bonds counts as one.

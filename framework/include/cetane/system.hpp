@@ -3,11 +3,14 @@
 
 #include <array>
 #include <cstdint>
+#include <functional>
 #include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "cetane/geometry.hpp"
+#include "cetane/groups.hpp"
 #include "cetane/units.hpp"
 
 namespace cetane {
@@ -53,12 +56,32 @@ struct System {
   std::vector<Bond> bonds;
   std::vector<Angle> angles;
   std::vector<Torsion> torsions;
+  std::vector<SiteGroup> groups{};
+  std::vector<GroupSet> memberships{};  ///< by site; those past its end are in no group
 
   std::size_t size() const { return sites.size(); }
   const SiteType& type_of(SiteIndex site) const { return types[sites[site].type]; }
+  SiteKind kind_of(SiteIndex site) const {
+    return {sites[site].type, site < memberships.size() ? memberships[site] : 0};
+  }
+  /// By its type or by a group.
+  bool is_frozen(SiteKind kind) const;
+  bool is_frozen(SiteIndex site) const { return is_frozen(kind_of(site)); }
   /// Appends a site with the next free id.
   SiteIndex add_site(int type, Vec3 position, Vec3 velocity = {}, int molecule = 0);
+
+  /// Makes a group of the sites that are chosen now, in place of any of that name. Returns its number, which goes
+  /// wherever a type does. A name is one word, and its letter case does not matter.
+  int add_group(const std::string& name, const std::function<bool(SiteIndex)>& chosen);
+  /// Its number. Throws an InputError if there is none.
+  int group(std::string_view name) const;
+  void freeze(int type_or_group);
 };
+
+/// For messages: "type 2", or "group held".
+std::string describe_type(const System& system, int type_or_group);
+/// Throws an InputError, which begins with `user`, if the system lacks one of the types or groups.
+void require_known(const System& system, const std::vector<int>& types, std::string_view user);
 
 /// Lists of sites, stored end to end.
 struct Molecules {
