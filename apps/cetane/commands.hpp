@@ -55,6 +55,13 @@ struct ExportArguments {
 };
 int export_command(const ExportArguments& arguments);
 
+struct ImportArguments {
+  std::string input, out;
+  std::vector<std::string> variables;  ///< of a LAMMPS script, as NAME=VALUE
+  std::string conf, mdp, index;        ///< beside a GROMACS topology
+};
+int import_command(const ImportArguments& arguments);
+
 struct FrameArguments {
   std::string path;
   std::optional<std::int64_t> frame{};

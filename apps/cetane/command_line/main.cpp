@@ -21,6 +21,7 @@ class CommandLine {
     add_running();
     add_measuring();
     add_files();
+    add_exchange();
   }
 
   int run(int count, char** words) {
@@ -180,6 +181,21 @@ class CommandLine {
                 "Only this frame")
         .add_option("OUT", target_, "Ends with .data, .xyz, .gro or .dump")
         ->required();
+  }
+
+  void add_exchange() {
+    CLI::App& importer = command("import", "Turns a LAMMPS script or a GROMACS topology into a run file",
+                                 "in.lammps --out melt --var T=450", [this] { return import_command(import_); });
+    importer.add_option("INPUT", import_.input, "The script, or the .top file")->required();
+    add_out(importer, import_.out, "imported");
+    repeatable(importer.add_option("--var", import_.variables, "Sets a variable, as LAMMPS's -var; may be repeated"))
+        ->type_name("NAME=VALUE");
+    importer.add_option("--conf", import_.conf, "GROMACS's coordinates; default: conf.gro beside the topology")
+        ->type_name("FILE");
+    importer.add_option("--mdp", import_.mdp, "GROMACS's settings; default: grompp.mdp beside the topology")
+        ->type_name("FILE");
+    importer.add_option("--index", import_.index, "GROMACS's groups; default: any index.ndx beside the topology")
+        ->type_name("FILE");
 
     CLI::App& exporter = with_run_file(command("export", "Writes a ready input for LAMMPS or GROMACS",
                                                "film.toml --to lammps", [this] { return export_command(export_); }),
@@ -194,6 +210,7 @@ class CommandLine {
   StudyArguments study_;
   BenchArguments bench_;
   AnalyseArguments analyse_;
+  ImportArguments import_;
   ExportArguments export_;
   FrameArguments frames_;
   View view_;
