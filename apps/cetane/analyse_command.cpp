@@ -100,6 +100,18 @@ void note_rigid_bonds(const TrajectoryReader& trajectory, const Value& stored, s
   }
 }
 
+/// A trajectory holds the forces that its run began with.
+void refuse_changed_forces(const Value& stored, const std::string& name) {
+  const auto changes = [](const Value& stage) {
+    return stage.find("forces") != nullptr || stage.find("pair_strength") != nullptr;
+  };
+  if (std::ranges::none_of(items_under(stored, "stage"), changes)) return;
+  throw InputError("the analysis " + name +
+                   " needs the forces, and a stage's `forces` or `pair_strength` changed them; put the [[analysis]] in "
+                   "the run itself, "
+                   "or give --from, and with --run a run file whose [forces] are those of the frames");
+}
+
 struct Measurement {
   PlannedAnalysis plan;
   Averager averager;
@@ -118,6 +130,7 @@ std::vector<Measurement> plan_measurements(const AnalyseArguments& arguments, co
     PlannedAnalysis plan = planned.at(measurements.size());
     plan.first_step = arguments.first_step.value_or(plan.first_step);
     if (plan.analysis->needs() && arguments.run_file.empty()) {
+      refuse_changed_forces(document, plan.name);
       if (!holds_forces(frames)) {
         throw InputError("the analysis " + plan.name +
                          " needs the forces, and this trajectory does not hold them; name the run file with --run");

@@ -9,6 +9,11 @@ int energy_command(const RunFileArguments& arguments, bool as_json) {
   RunFile run = load_run_file(arguments.path, arguments.settings);
   for (const std::string& note : run.setup.notes) fmt::print(stderr, "note: {}\n", note);
   Simulation simulation = start_simulation(run);
+  // The energies of the start are those that the first stage begins with.
+  if (!run.stages.empty()) {
+    const ExportedStage& first = run.stages[0].exported;
+    simulation.run({0, 1, {}, first.forces, first.pair_strength});
+  }
   const Thermo thermo = simulation.thermo();
   const Energies& e = thermo.energies;
   std::vector<std::pair<std::string_view, double>> terms{{"pair", e.pair},   {"tail", e.tail},       {"bond", e.bond},

@@ -27,6 +27,11 @@ void describe_system(const System& system) {
     fmt::print("type {}{}: {} sites of mass {}{}\n", k + 1, type.name.empty() ? "" : " " + shown(type.name), counts[k],
                type.mass, type.frozen ? ", frozen" : "");
   }
+  for (int k = 0; k < std::ssize(system.groups); ++k) {
+    const auto is_member = [k](GroupSet groups) { return (groups & bit_of_group(first_group + k)) != 0; };
+    fmt::print("group {}: {} sites{}\n", safe_word(system.groups[k].name),
+               std::ranges::count_if(system.memberships, is_member), system.groups[k].frozen ? ", frozen" : "");
+  }
 }
 
 void describe_png(const std::filesystem::path& path) {

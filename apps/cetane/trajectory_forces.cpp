@@ -35,6 +35,9 @@ std::string_view difference_between(const System& given, const System& stored) {
   const auto same_type = [](const SiteType& a, const SiteType& b) { return a.mass == b.mass && a.frozen == b.frozen; };
   if (!std::ranges::equal(given.sites, stored.sites, {}, &Site::type, &Site::type)) return "sites";
   if (!std::ranges::equal(given.types, stored.types, same_type)) return "masses or frozen types";
+  if (!std::ranges::equal(given.groups, stored.groups, {}, &SiteGroup::frozen, &SiteGroup::frozen) ||
+      given.memberships != stored.memberships)
+    return "groups";
   if (given.bonds.size() != stored.bonds.size()) return "bonds";
   if (given.units.name != stored.units.name) return "units";
   for (int axis = 0; axis < 3; ++axis) {

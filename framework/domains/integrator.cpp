@@ -57,8 +57,28 @@ void Integrator::tally(std::int64_t step) {
 }
 
 void Integrator::add_stage_forces(const Sites& sites, std::int64_t step) const {
-  for (const Motion::Scheduled& entry : domain_.around.motion.controls) {
-    if (entry.traits.exerts_force) entry.control->add_forces(sites, domain_.around.motion.clock(entry, step));
+  const Motion& motion = domain_.around.motion;
+  for (const bool guides : {false, true}) {
+    for (const Motion::Scheduled& entry : motion.controls) {
+      if (entry.traits.exerts_force && guides == (entry.traits.guided_axes != std::array<bool, 3>{}))
+        entry.control->add_forces(sites, motion.clock(entry, step));
+    }
+  }
+}
+
+void Integrator::reflect(const Chunk& chunk, const Sites& sites) {
+  for (const Wall::Parameters& wall : domain_.around.model.mirrors) {
+    double* const places = sites.positions[wall.axis];
+    for (std::uint32_t i = 0; i < sites.size; ++i) {
+      const double depth = wall.upper ? places[i] - wall.position : wall.position - places[i];
+      if (!(depth > 0) || sites.traits(i).frozen || !sites.traits(i).kind().is_among(wall.types)) continue;
+      if (depth > domain_.around.model.cutoff()) {
+        domain_.fault = {Fault::Kind::external_force, {{-1, chunk.first_site + i}}};
+        return;
+      }
+      places[i] = 2 * wall.position - places[i];
+      sites.velocities[wall.axis][i] *= -1;
+    }
   }
 }
 
@@ -77,8 +97,10 @@ void Integrator::push(const Chunk& chunk, const StepPlan& plan, Workspace& works
 
   // With nothing between them, the two half kicks share one pass.
   const bool rigid = domain_.around.model.is_rigid() && !chunk.frozen;
-  const bool merged =
-      plan.finishes && plan.continues && !rigid && std::none_of(motion.controls.begin(), motion.controls.end(), is_due);
+  const bool shaped =
+      std::ranges::any_of(motion.controls, [](const Motion::Scheduled& entry) { return entry.traits.shapes_drift; });
+  const bool merged = plan.finishes && plan.continues && !rigid && !shaped &&
+                      std::none_of(motion.controls.begin(), motion.controls.end(), is_due);
   if (plan.finishes && !merged) {
     kick(simd, push);
     for (const Motion::Scheduled& entry : motion.controls) {
@@ -88,7 +110,11 @@ void Integrator::push(const Chunk& chunk, const StepPlan& plan, Workspace& works
   }
   if (!plan.continues) return;
   const Axes<const double> before = rigid ? copy_positions(chunk, workspace) : Axes<const double>{};
-  speed_ = std::max(speed_, std::sqrt(kick_and_drift(simd, push, merged ? 2 : 1)));
+  if (shaped) kick(simd, push);
+  for (const Motion::Scheduled& entry : motion.controls) {
+    if (entry.traits.shapes_drift) entry.control->before_drift(sites, motion.clock(entry, plan.step));
+  }
+  speed_ = std::max(speed_, std::sqrt(kick_and_drift(simd, push, shaped ? 0 : merged ? 2 : 1)));
 
   // Past a cutoff a step, a site could pass through another, and its displacement could wrap unseen.
   const auto runs_away = [&](double its_speed) {
@@ -97,7 +123,8 @@ void Integrator::push(const Chunk& chunk, const StepPlan& plan, Workspace& works
   if (rigid && !runs_away(speed_))
     hold(chunk, {ConstraintJob::Field::positions, before, sites.positions, sites.velocities, 1 / motion.timestep},
          workspace);
-  if (!runs_away(speed_) || domain_.fault) return;
+  if (domain_.fault) return;
+  if (!runs_away(speed_)) return reflect(chunk, sites);
   domain_.fault = {Fault::Kind::runaway, {}};
   for (std::uint32_t i = 0; i < sites.size; ++i) {
     if (runs_away(norm(sites.velocity(i)))) domain_.fault->places.push_back({-1, chunk.first_site + i});

@@ -38,6 +38,7 @@ class Integrator {
   using TensionReader = std::function<void(std::size_t, std::size_t, Vec3 link, Vec3 force)>;
 
   void push(const Chunk& chunk, const StepPlan& plan, Workspace& workspace);
+  void reflect(const Chunk& chunk, const Sites& sites);
   void tally(std::int64_t step);
   void add_stage_forces(const Sites& sites, std::int64_t step) const;
   const double* inverse_masses(const Chunk& chunk) const {

@@ -20,10 +20,23 @@ struct Motion {
   bool is_due(const Scheduled& entry, std::int64_t step) const {
     return (step - first_step) % entry.traits.interval == 0;
   }
+  double pair_strength_at(std::int64_t step) const {
+    const double progress = steps > 0 ? static_cast<double>(step - first_step) / static_cast<double>(steps) : 0;
+    return pair_strength[0] + (pair_strength[1] - pair_strength[0]) * progress;
+  }
+  std::array<bool, 3> guided_axes(SiteKind kind) const {
+    std::array<bool, 3> axes{};
+    for (const Scheduled& entry : controls) {
+      for (int axis = 0; axis < 3; ++axis)
+        axes[axis] = axes[axis] || (entry.traits.guided_axes[axis] && kind.is_among(entry.traits.guided_types));
+    }
+    return axes;
+  }
   /// Whether a control that runs inside the step treats molecules as wholes.
   bool needs_whole_molecules() const {
     return std::ranges::any_of(controls, [](const Scheduled& entry) {
-      return (entry.traits.local || entry.traits.exerts_force) && !entry.control->goes_by_site();
+      return (entry.traits.local || entry.traits.exerts_force || entry.traits.shapes_drift) &&
+             !entry.control->goes_by_site();
     });
   }
   Clock clock(const Scheduled& entry, std::int64_t step) const {
@@ -39,6 +52,7 @@ struct Motion {
   std::vector<Scheduled> controls;
   std::optional<double> target_temperature{};
   std::array<bool, 3> conserves_momentum{};
+  std::array<double, 2> pair_strength{1, 1};
 };
 
 }  // namespace cetane::detail

@@ -5,6 +5,7 @@
 #include "cetane/errors.hpp"
 #include "cetane/maths.hpp"
 #include "cetane/random.hpp"
+#include "framework/dynamics/chosen.hpp"
 #include "framework/dynamics/held_sites.hpp"
 #include "framework/dynamics/remembered.hpp"
 #include "framework/dynamics/scaling.hpp"
@@ -19,10 +20,6 @@ bool has_closed_molecule(const System& system) {
     const Vec3 link = system.positions[bond.sites[1]] - system.positions[bond.sites[0]];
     return system.box.nearest_image(link) != link;
   });
-}
-
-bool has_frozen_sites(const System& system) {
-  return std::ranges::any_of(system.sites, [&](const Site& site) { return system.types[site.type].frozen; });
 }
 
 /// The middle of the frozen sites, if there are any.
@@ -68,7 +65,8 @@ Push push_on_box(Simulation& simulation, const detail::Scaling& scaling, Vec3 sc
       if (sites.traits(i).frozen) break;
       const auto effect = [&](double by, const Box& in) {
         const Vec3 position = sites.position(i) + by * times(scaled, handle - scaling.centre);
-        return external->on({position, sites.index(i), sites.traits(i).type, sites.traits(i).mass}, in, time);
+        return external->on(
+            {position, sites.index(i), sites.traits(i).type, sites.traits(i).mass, sites.traits(i).groups}, in, time);
       };
       inner_force -= effect(0, box).force;
       work += (effect(-nudge, nudged[0]).energy - effect(nudge, nudged[1]).energy) / (2 * nudge);
@@ -80,7 +78,7 @@ Push push_on_box(Simulation& simulation, const detail::Scaling& scaling, Vec3 sc
       [&](const Sites& sites, ExactSums<3>& sums) {
         scaling.for_each_site(sites, box, [&](std::size_t i, Vec3 handle) {
           const double mass = sites.traits(i).frozen ? 0 : to_energy * sites.traits(i).mass;
-          sums.add({extra_work(sites, i, handle), mass * norm2(sites.velocity(i)), 0});
+          sums.add({extra_work(sites, i, handle), mass * norm2(sites.thermal_velocity(i)), 0});
         });
         scaling.for_each_free_body(sites, [&](std::size_t, std::size_t, double mass, Vec3 velocity) {
           sums.add({0, 0, to_energy * mass * norm2(times(scaled, velocity))});
@@ -100,7 +98,7 @@ Push push_on_box(Simulation& simulation, const detail::Scaling& scaling, Vec3 sc
 class CellRescaling final : public Control {
  public:
   explicit CellRescaling(const Barostat& settings) : settings_(settings) {
-    if (!(settings.time > 0 && std::isfinite(settings.time + settings.pressure) &&
+    if (!(settings.time > 0 && std::isfinite(settings.time + settings.pressure + settings.final_pressure.value_or(0)) &&
           settings.compressibility.value_or(1) > 0)) {
       throw InputError("a barostat needs a pressure, and a positive time and compressibility");
     }
@@ -122,7 +120,7 @@ class CellRescaling final : public Control {
           "bonds flexible");
     }
     return {.interval = interval(timestep),
-            .needs = {.virial = true, .frozen_forces = has_frozen_sites(simulation.topology())}};
+            .needs = {.virial = true, .frozen_forces = simulation.topology().has_frozen_sites()}};
   }
 
   void require_can_begin(Simulation& simulation) const override {
@@ -144,7 +142,7 @@ class CellRescaling final : public Control {
   void begin(Simulation& simulation, const Clock& /*clock*/, std::vector<double>& stored) const override {
     detail::Remembered<Memory> memory(stored);
     memory->by_molecule = has_closed_molecule(simulation.system()) ? 0 : 1;
-    memory->holds_frozen = has_frozen_sites(simulation.topology()) ? 1 : 0;
+    memory->holds_frozen = simulation.topology().has_frozen_sites() ? 1 : 0;
     memory->centre = resting_point(simulation);
   }
 
@@ -171,8 +169,9 @@ class CellRescaling final : public Control {
     const double relaxation =
         stiffness * compressibility * static_cast<double>(interval(clock.timestep)) * clock.timestep / settings_.time;
     const double spread = std::sqrt(-maths::expm1(-2 * relaxation) / stiffness * push.thermal_energy / volume);
-    const double drift =
-        -maths::expm1(-relaxation) / stiffness * (push.pressure - settings_.pressure / clock.units.to_pressure);
+    const double first = settings_.pressure;
+    const double pressure = first + (settings_.final_pressure.value_or(first) - first) * clock.progress();
+    const double drift = -maths::expm1(-relaxation) / stiffness * (push.pressure - pressure / clock.units.to_pressure);
     // A start far from the pressure must not tear or crush the system at one stroke.
     const double most_drift = 0.01 + 4 * spread;
     grow(std::clamp(drift, -most_drift, most_drift) + spread * Random(clock.seed, clock.step).normal() - probe);
@@ -194,10 +193,7 @@ class CellRescaling final : public Control {
     return static_cast<std::int64_t>(std::clamp(settings_.time / timestep / 40, 1.0, 25.0));
   }
 
-  Vec3 scaled_axes(const Box& box) const {
-    return {settings_.axes[0] ? 1.0 : 0.0, settings_.axes[1] ? 1.0 : 0.0,
-            settings_.axes[2] && box.dimensions == 3 ? 1.0 : 0.0};
-  }
+  Vec3 scaled_axes(const Box& box) const { return detail::ones_along(settings_.axes, box.dimensions); }
 
   /// A drive may carry them off.
   void follow_frozen_sites(Simulation& simulation, Vec3& centre) const {

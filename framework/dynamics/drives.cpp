@@ -4,17 +4,15 @@
 
 #include "cetane/maths.hpp"
 #include "cetane/simulation.hpp"
-#include "framework/dynamics/group.hpp"
+#include "framework/dynamics/chosen.hpp"
 #include "framework/dynamics/remembered.hpp"
 
 namespace cetane {
 namespace {
 
-constexpr std::int64_t never = INT64_MAX / 2;
-
 class RigidDrive final : public Control {
  public:
-  explicit RigidDrive(const Drive& settings) : settings_(settings), group_(settings.types) {
+  explicit RigidDrive(const Drive& settings) : settings_(settings), chosen_(settings.types) {
     if (settings.types.empty()) throw InputError("a drive needs the types of the frozen sites that it moves");
     if (!is_finite(settings.velocity) || !(settings.damping_time.value_or(1) > 0))
       throw InputError("a drive needs a finite velocity and a positive damping time");
@@ -22,18 +20,20 @@ class RigidDrive final : public Control {
 
   Traits traits(Simulation& simulation, double /*timestep*/) const override {
     const System& system = simulation.topology();
-    group_.require_known(system, "the drive");
+    require_known(system, settings_.types, "the drive");
+    const std::vector<SiteKind> kinds = kinds_in_use(system);
     for (const int type : settings_.types) {
-      if (!system.types[type].frozen)
-        throw InputError(
-            fmt::format("the drive names type {}, which is not frozen; only frozen sites can be driven", type + 1));
+      if (std::ranges::any_of(kinds, [&](SiteKind kind) { return kind.is(type) && !system.is_frozen(kind); })) {
+        throw InputError(fmt::format("the drive names {}, which is not frozen; only frozen sites can be driven",
+                                     describe_type(system, type)));
+      }
     }
-    if (std::none_of(system.sites.begin(), system.sites.end(), [&](const Site& site) { return group_.has(site.type); }))
+    if (std::ranges::none_of(kinds, [&](SiteKind kind) { return chosen_.has(kind); }))
       throw InputError("the drive's types have no sites");
     if (settings_.load && settings_.velocity[system.box.dimensions - 1] != 0)
       throw InputError("a drive has either a load or a velocity along the last axis; give one");
     if (system.box.dimensions == 2 && settings_.velocity.z != 0) throw InputError("a plane has no velocity along z");
-    return {.interval = settings_.load ? interval : never,
+    return {.interval = settings_.load ? interval : detail::never,
             .needs = {.frozen_forces = settings_.load.has_value()},
             .moves_frozen = true};
   }
@@ -49,7 +49,7 @@ class RigidDrive final : public Control {
     const auto [force, mass] = simulation.sum<2>(
         [&](const Sites& sites, ExactSums<2>& sums) {
           for (std::size_t i = 0; i < sites.size; ++i) {
-            if (group_.has(sites.traits(i).type)) sums.add({sites.force(i)[axis], sites.traits(i).mass});
+            if (chosen_.has(sites.traits(i))) sums.add({sites.force(i)[axis], sites.traits(i).mass});
           }
         },
         Needs{.frozen_forces = true}, each_site);
@@ -87,10 +87,10 @@ class RigidDrive final : public Control {
       if (count == 0) return {};
       return box.wraps(axis) ? maths::atan2(y, x) / turn : height / count;
     };
-    const double own = mean_height([&](const SiteTraits& site) { return group_.has(site.type); }).value_or(0);
+    const double own = mean_height([&](const SiteTraits& site) { return chosen_.has(site); }).value_or(0);
     const double mobile = mean_height([](const SiteTraits& site) { return !site.frozen; }).value_or(own);
     if (!box.wraps(axis)) return mobile < own ? -1 : 1;
-    const auto others = mean_height([&](const SiteTraits& site) { return site.frozen && !group_.has(site.type); });
+    const auto others = mean_height([&](const SiteTraits& site) { return site.frozen && !chosen_.has(site); });
     const auto above = [&, edge = box.edges()[axis]](double z) {
       return z - own - edge * std::floor((z - own) / edge);
     };
@@ -98,39 +98,39 @@ class RigidDrive final : public Control {
   }
 
   void set_velocity(Simulation& simulation, Vec3 velocity) const {
-    simulation.visit_soon([velocity, group = group_](const Sites& sites) {
+    simulation.visit_soon([velocity, chosen = chosen_](const Sites& sites) {
       for (std::size_t i = 0; i < sites.size; ++i) {
-        if (group.has(sites.traits(i).type)) sites.set_velocity(i, velocity);
+        if (chosen.has(sites.traits(i))) sites.set_velocity(i, velocity);
       }
     });
   }
 
   Drive settings_;
-  detail::Group group_;
+  detail::Chosen chosen_;
 };
 
 class ConstantForce final : public Control {
  public:
-  ConstantForce(Vec3 force, std::vector<int> types) : force_(force), group_(std::move(types)) {}
+  ConstantForce(Vec3 force, std::vector<int> types) : force_(force), chosen_(std::move(types)) {}
 
   Traits traits(Simulation& simulation, double /*timestep*/) const override {
-    group_.require_mobile_sites(simulation.topology(), "the body force");
+    chosen_.require_mobile_sites(simulation.topology(), "the body force");
     if (!is_finite(force_) || (simulation.box().dimensions == 2 && force_.z != 0))
       throw InputError("a body force must be finite, and a plane has none along z");
-    return {.interval = never, .changes_momentum = {force_.x != 0, force_.y != 0, force_.z != 0}, .exerts_force = true};
+    return {.interval = detail::never,
+            .changes_momentum = {force_.x != 0, force_.y != 0, force_.z != 0},
+            .exerts_force = true};
   }
 
   bool goes_by_site() const override { return true; }
 
   void add_forces(const Sites& sites, const Clock& /*clock*/) const override {
-    for (std::size_t i = 0; i < sites.size; ++i) {
-      if (group_.moves(sites.traits(i))) sites.set_force(i, sites.force(i) + force_);
-    }
+    chosen_.for_each_mobile(sites, [&](std::size_t i) { sites.set_force(i, sites.force(i) + force_); });
   }
 
  private:
   Vec3 force_;
-  detail::Group group_;
+  detail::Chosen chosen_;
 };
 
 class DampingStadium final : public Control {
@@ -150,7 +150,7 @@ class DampingStadium final : public Control {
   void act_on(const Sites& sites, const Clock& clock) const override {
     for (std::size_t i = 0; i < sites.size; ++i) {
       if (const double lost = share_lost(sites, i, clock); lost > 0)
-        sites.set_velocity(i, (1 - lost) * sites.velocity(i));
+        sites.set_velocity(i, sites.velocity(i) - lost * sites.thermal_velocity(i));
     }
   }
 
@@ -183,8 +183,12 @@ ControlPtr body_force(Vec3 force, std::vector<int> types) {
 ControlPtr stadium(const Stadium& settings) { return std::make_shared<DampingStadium>(settings); }
 std::shared_ptr<const ExternalForce> tip(const Tip& settings) { return std::make_shared<SphericalTip>(settings); }
 std::shared_ptr<const ExternalForce> tethers(const System& system, const std::vector<int>& types, double stiffness) {
-  detail::Group(types).require_mobile_sites(system, "the tether");
-  return std::make_shared<Tethers>(Tethers::Parameters{types, stiffness, system.positions, system.box});
+  return tethers(system, types, stiffness, {true, true, true});
+}
+std::shared_ptr<const ExternalForce> tethers(const System& system, const std::vector<int>& types, double stiffness,
+                                             std::array<bool, 3> axes) {
+  detail::Chosen(types).require_mobile_sites(system, "the tether");
+  return std::make_shared<Tethers>(Tethers::Parameters{types, stiffness, system.positions, system.box, axes});
 }
 
 }  // namespace cetane

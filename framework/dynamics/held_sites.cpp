@@ -9,12 +9,16 @@ std::optional<Spread> spread_along(int axis, Held kind, Simulation& simulation) 
   const Box& box = system.box;
   std::vector<double> places;
   for (SiteIndex site = 0; site < system.size() && kind == Held::frozen; ++site) {
-    if (system.type_of(site).frozen) places.push_back(box.wrap(system.positions[site])[axis]);
+    if (system.is_frozen(site)) places.push_back(box.wrap(system.positions[site])[axis]);
   }
   for (const auto& force : simulation.force_field().external) {
     const auto* tethers = kind == Held::tethered ? dynamic_cast<const Tethers*>(force.get()) : nullptr;
-    for (SiteIndex site = 0; site < system.size() && tethers != nullptr; ++site) {
-      if (tethers->ties(system.sites[site].type)) places.push_back(box.wrap(tethers->anchor(site, box))[axis]);
+    if (tethers == nullptr || !tethers->parameters().axes[axis]) continue;
+    for (SiteIndex site = 0; site < system.size(); ++site) {
+      if (!tethers->ties(system.kind_of(site))) continue;
+      // Those of a stage that is still to begin have no anchors yet.
+      const bool has_anchor = site < tethers->parameters().anchors.size();
+      places.push_back(box.wrap(has_anchor ? tethers->anchor(site, box) : system.positions[site])[axis]);
     }
   }
   if (places.empty()) return {};
@@ -28,7 +32,7 @@ std::optional<Spread> spread_along(int axis, Held kind, Simulation& simulation) 
   for (std::size_t k = 0; k < widths.size(); ++k) filling[k].second = widths[k];
   for (SiteIndex site = 0; site < system.size(); ++site) {
     const auto above = std::upper_bound(places.begin(), places.end(), box.wrap(system.positions[site])[axis]);
-    filling[(above - places.begin()) % places.size()].first += system.type_of(site).frozen ? 0 : 1;
+    filling[(above - places.begin()) % places.size()].first += system.is_frozen(site) ? 0 : 1;
   }
   const auto fullest = std::max_element(filling.begin(), filling.end()) - filling.begin();
   const double middle = places[fullest] + (edge - widths[fullest]) / 2;

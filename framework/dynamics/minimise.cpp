@@ -25,9 +25,10 @@ MinimisationResult descend(Simulation& simulation, const Minimisation& settings)
   const double tolerance =
       settings.force.value_or(units.boltzmann * units.room_temperature / simulation.force_field().cutoff / 100);
   const auto force_on = [&](const Sites& sites, std::size_t i) {
-    return sites.traits(i).frozen ? Vec3{}
-                                  : capped(sites.force(i), units.kinetic_to_energy * sites.traits(i).mass *
-                                                               longest_move / (natural * natural));
+    return sites.traits(i).frozen
+               ? Vec3{}
+               : capped(sites.traits(i).unguided(sites.force(i)),
+                        units.kinetic_to_energy * sites.traits(i).mass * longest_move / (natural * natural));
   };
   double timestep = natural / 2;
   double mixing = 0.1;
@@ -93,11 +94,30 @@ double natural_timestep(const System& system, const ForceField& forces) {
 
 std::optional<MinimisationResult> Simulation::last_minimisation() const { return state_->last_minimisation; }
 
-void Simulation::minimise(const Minimisation& settings) {
+namespace {
+
+void require_only_forces(const Minimisation& settings, Simulation& simulation) {
   if (settings.iterations < 0 || settings.force.value_or(0) < 0)
     throw InputError("a minimisation's iterations and force must not be negative");
+  for (const ControlPtr& control : settings.controls) {
+    const Control::Traits traits = control->traits(simulation, 1);
+    if (!traits.exerts_force || traits.shapes_drift || traits.interval == 1)
+      throw InputError("a minimisation takes only body forces, and guides that hold sites");
+  }
+}
+
+}  // namespace
+
+void Simulation::check(const Minimisation& settings) {
+  check(Stage{0, 1, settings.controls, settings.forces});
+  require_only_forces(settings, *this);
+}
+
+void Simulation::minimise(const Minimisation& settings) {
+  State::require_valid(*this, {0, 1, settings.controls, settings.forces}, state_->next_stage_begins());
+  require_only_forces(settings, *this);
   state_->last_minimisation.reset();
-  if (!state_->enter_stage() || state_->progress.stage_begun) return;
+  if (!state_->enter_stage(*this, settings.forces) || state_->progress.stage_begun) return;
   state_->engine->set_occasion(detail::Occasion::placing);
   state_->begin_motion(*this, {0, 1});
   // It works on a copy, whose velocities it is free to use, and whose rigid bonds are springs.
@@ -109,7 +129,9 @@ void Simulation::minimise(const Minimisation& settings) {
                   Progress{.step = step(),
                            .stage_first_step = step(),
                            .stage_first_time = time(),
+                           .stage_begun = true,
                            .first_box = state_->progress.first_box});
+  copy.state_->begin_motion(copy, {0, 1, settings.controls});
   state_->last_minimisation = descend(copy, settings);
   state_->last_minimisation->rebuilds = copy.report().rebuilds;
   const std::vector<Vec3>& positions = copy.system().positions;

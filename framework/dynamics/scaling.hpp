@@ -62,7 +62,7 @@ struct Scaling {
       double mass = 0;
       bool is_free = true;
       for (std::size_t i = first; i < end; ++i) {
-        momentum += sites.traits(i).mass * sites.velocity(i);
+        momentum += sites.traits(i).mass * sites.thermal_velocity(i);
         mass += sites.traits(i).mass;
         is_free = is_free && !sites.traits(i).frozen;
       }
@@ -73,19 +73,19 @@ struct Scaling {
   void apply(Simulation& simulation, Vec3 growth) const {
     const Box box = simulation.box();
     const Vec3 slowing{growth.x / (1 + growth.x), growth.y / (1 + growth.y), growth.z / (1 + growth.z)};
-    simulation.displace(scaled(box, growth),
-                        [&](const Sites& sites) {
-                          for_each_site(sites, box, [&](std::size_t i, Vec3 handle) {
-                            sites.set_position(i, sites.position(i) + times(growth, handle - centre));
-                          });
-                          if (!slows_bodies) return;
-                          for_each_free_body(sites,
-                                             [&](std::size_t first, std::size_t end, double /*mass*/, Vec3 velocity) {
-                                               for (std::size_t i = first; i < end; ++i)
-                                                 sites.set_velocity(i, sites.velocity(i) - times(slowing, velocity));
-                                             });
-                        },
-                        {.by_site = !by_molecule});
+    simulation.displace(
+        scaled(box, growth),
+        [&](const Sites& sites) {
+          for_each_site(sites, box, [&](std::size_t i, Vec3 handle) {
+            sites.set_position(i, sites.position(i) + times(growth, handle - centre));
+          });
+          if (!slows_bodies) return;
+          for_each_free_body(sites, [&](std::size_t first, std::size_t end, double /*mass*/, Vec3 velocity) {
+            for (std::size_t i = first; i < end; ++i)
+              sites.set_velocity(i, sites.velocity(i) - sites.traits(i).unguided(times(slowing, velocity)));
+          });
+        },
+        {.by_site = !by_molecule});
   }
 };
 

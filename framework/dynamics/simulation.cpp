@@ -32,17 +32,6 @@ std::uint64_t derived_seed(std::uint64_t seed, std::uint64_t stage, std::uint64_
   return seed * 0x9e3779b97f4a7c15U ^ (stage << 20U | control);
 }
 
-/// The box may have been given more room since they were made, which stretches nothing.
-void anchor_tethers(ForceField& forces, const Box& box) {
-  for (auto& force : forces.external) {
-    const auto* tethers = dynamic_cast<const Tethers*>(force.get());
-    if (tethers == nullptr) continue;
-    Tethers::Parameters parameters = tethers->parameters();
-    parameters.box = box;
-    force = std::make_shared<Tethers>(std::move(parameters));
-  }
-}
-
 }  // namespace
 
 Simulation::State::State(System its_system, ForceField forces, const SimulationOptions& its_options,
@@ -54,30 +43,16 @@ Simulation::State::State(System its_system, ForceField forces, const SimulationO
   validate(system);
   validate(forces, system);
   if (!its_progress) make_molecules_whole(system);
-  anchor_tethers(forces, progress.first_box.emplace(Box(progress.first_box.value_or(system.box))));
-  mobile_sites.resize(system.types.size());
+  has_frozen_sites = system.has_frozen_sites();
+  progress.first_box = Box(progress.first_box.value_or(system.box));
   for (SiteIndex site = 0; site < system.size(); ++site) {
-    const SiteType& type = system.type_of(site);
-    mass += type.mass;
-    mobile_sites[system.sites[site].type] += type.frozen ? 0 : 1;
-    has_frozen_sites = has_frozen_sites || type.frozen;
-    if (type.frozen && !its_progress) system.velocities[site] = {};
+    mass += system.type_of(site).mass;
+    if (system.is_frozen(site) && !its_progress) system.velocities[site] = {};
     if (system.box.dimensions == 2) system.velocities[site].z = 0;
   }
-  engine = std::make_unique<detail::Engine>(system, std::move(forces), options.precision == Precision::full,
-                                            options.engine, progress.step);
-  engine->set_motion({.units = system.units,
-                      .first_step = progress.stage_first_step,
-                      .first_time = progress.stage_first_time,
-                      .timestep = progress.timestep,
-                      .controls = {}});
-  const detail::Model& model = engine->model();
-  if (model.forces.tail) tail = detail::Tail(model);
-  freedoms.resize(system.types.size());
-  for (const detail::Species& species : model.catalogue.species()) {
-    for (const SiteTraits& site : std::span(model.catalogue.traits()).subspan(species.first_role, species.size))
-      freedoms[site.type] += static_cast<double>(species.molecules) * site.freedoms;
-  }
+  start_engine(anchored(std::move(forces), [this]() -> const System& { return system; }));
+  // A later stage may have forces of its own, and the first ones need not hold where the sites have gone since.
+  if (progress.stage > 0) return;
   try {
     if (!its_progress) engine->constrain();
     engine->evaluate({.virial = true});
@@ -105,9 +80,14 @@ bool Simulation::State::next_stage_begins() const {
   return !skips_next_stage() && (stages_called > progress.stage || !progress.stage_begun);
 }
 
-bool Simulation::State::enter_stage() {
+bool Simulation::State::enter_stage(Simulation& simulation, const std::shared_ptr<const ForceField>& forces) {
   const bool skips = skips_next_stage();
+  const bool begins = next_stage_begins();
   const std::int64_t stage = stages_called++;
+  const bool is_under_way = stage == progress.stage && progress.stage_begun;
+  if (forces && (stage < progress.stage || is_under_way || begins))
+    next_forces = anchored(*forces, [&]() -> const System& { return simulation.system(); });
+  if (next_forces && (is_under_way || begins)) change_forces(simulation, begins);
   if (skips) return false;
   if (stage > progress.stage) {
     progress.stage_first_time = engine->motion().time_at(engine->step());
@@ -128,6 +108,7 @@ void Simulation::State::begin_motion(Simulation& simulation, const Stage& stage)
                         stage.timestep,
                         false,
                         {}};
+  motion.pair_strength = stage.pair_strength;
   for (const ControlPtr& control : stage.controls) {
     const Control::Traits traits = control->traits(simulation, stage.timestep);
     motion.controls.push_back(
@@ -213,6 +194,14 @@ void Simulation::State::require_valid(Simulation& simulation, const Stage& stage
     throw InputError(fmt::format("a stage has {} steps; give 0 or more", stage.steps));
   if (!(stage.timestep > 0 && std::isfinite(stage.timestep)))
     throw InputError(fmt::format("a stage's timestep is {}; give a positive time", stage.timestep));
+  if (!(stage.pair_strength[0] >= 0 && stage.pair_strength[1] >= 0 &&
+        std::isfinite(stage.pair_strength[0] + stage.pair_strength[1])))
+    throw InputError("a stage's pair strength must be finite, and not negative");
+  State& state = *simulation.state_;
+  if (stage.forces && as_from_here) validate(*stage.forces, simulation.system());
+  // The controls must see the forces that they will meet.
+  state.checked_forces = stage.forces ? stage.forces.get() : state.next_forces ? &*state.next_forces : nullptr;
+  const std::shared_ptr<void> at_the_end(nullptr, [&](void* /*nothing*/) { state.checked_forces = nullptr; });
   for (const ControlPtr& control : stage.controls) {
     if (!control) throw InputError("a stage's control is null");
     if (control->traits(simulation, stage.timestep).interval < 1)
@@ -227,7 +216,7 @@ void Simulation::check(const Stage& stage) { State::require_valid(*this, stage, 
 void Simulation::run(const Stage& stage) {
   State& state = *state_;
   State::require_valid(*this, stage, state.next_stage_begins());
-  if (!state.enter_stage()) return;
+  if (!state.enter_stage(*this, stage.forces)) return;
   state.engine->set_occasion(detail::Occasion::stepping);
   state.begin_motion(*this, stage);
   state.notify(*this);

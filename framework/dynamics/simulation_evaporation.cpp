@@ -22,7 +22,7 @@ bool any_site_is_outside_the_box(detail::Engine& engine) {
   return found;
 }
 
-Bounds staying_bounds(detail::Engine& engine, const std::vector<bool>& is_held) {
+Bounds staying_bounds(detail::Engine& engine, const detail::Anchoring& anchoring) {
   const detail::Model& model = engine.model();
   std::vector<detail::Slices> by_thread(engine.threads(), {model.box, model.cutoff()});
   engine.visit(
@@ -30,7 +30,8 @@ Bounds staying_bounds(detail::Engine& engine, const std::vector<bool>& is_held) 
         for (std::size_t first = 0, end = 0; first < sites.size; first = end) {
           end = first + sites.traits(first).molecule_size;
           bool anchored = false;
-          for (std::size_t i = first; i < end; ++i) anchored = anchored || is_held[sites.traits(i).type];
+          for (std::size_t i = first; i < end && !anchored; ++i)
+            anchored = anchoring.holds(sites.traits(i).kind()) || sites.traits(i).guided != std::array<bool, 3>{};
           for (std::size_t i = first; i < end; ++i) by_thread[thread].add(sites.position(i), anchored);
         }
       },
@@ -44,7 +45,7 @@ Bounds staying_bounds(detail::Engine& engine, const std::vector<bool>& is_held) 
 Evaporation Simulation::evaporation() {
   detail::Engine& engine = *state_->engine;
   if (!box().has_open_axis() || !any_site_is_outside_the_box(engine)) return {};
-  const Bounds staying = staying_bounds(engine, detail::anchored_types(topology(), force_field()));
+  const Bounds staying = staying_bounds(engine, detail::Anchoring(topology(), force_field()));
   const double to_energy = topology().units.kinetic_to_energy;
   struct Sums {
     ExactSums<4> totals;

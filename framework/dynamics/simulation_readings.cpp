@@ -1,26 +1,20 @@
 // What can be read from a simulation.
-#include "framework/dynamics/group.hpp"
 #include "framework/dynamics/simulation_state.hpp"
 
 namespace cetane {
 namespace {
 
 /// Σ m v v over the mobile sites, in energy units: twice the kinetic energy along each axis.
-Tensor kinetic_tensor(detail::Engine& engine) {
-  std::vector<ExactSums<6>> by_thread(engine.threads());
-  const double to_energy = engine.model().units.kinetic_to_energy;
-  engine.visit(
-      [&](const Sites& sites, int thread) {
-        ExactSums<6> sums;
+Tensor kinetic_tensor(Simulation& simulation) {
+  const double to_energy = simulation.topology().units.kinetic_to_energy;
+  return simulation.sum<6>(
+      [&](const Sites& sites, ExactSums<6>& sums) {
         for (std::size_t i = 0; i < sites.size; ++i) {
-          if (!sites.traits(i).frozen)
-            sums.add(outer(to_energy * sites.traits(i).mass * sites.velocity(i), sites.velocity(i)));
+          const Vec3 velocity = sites.thermal_velocity(i);
+          if (!sites.traits(i).frozen) sums.add(outer(to_energy * sites.traits(i).mass * velocity, velocity));
         }
-        by_thread[thread] += sums;
       },
-      detail::Grouping::by_site);
-  for (std::size_t thread = 1; thread < by_thread.size(); ++thread) by_thread[0] += by_thread[thread];
-  return by_thread[0].value();
+      {}, each_site);
 }
 
 /// Within a molecule that has left, motion and forces cancel on average. Its flight is all that must be taken off.
@@ -40,12 +34,12 @@ Tensor pressure_from(const Tensor& kinetic, const Evaporation& gone, Simulation&
 std::int64_t Simulation::step() const { return state_->engine->step(); }
 double Simulation::time() const { return state_->engine->motion().time_at(step()); }
 const SimulationOptions& Simulation::options() const { return state_->options; }
-const ForceField& Simulation::force_field() const { return state_->engine->model().forces; }
+const ForceField& Simulation::force_field() const {
+  return state_->checked_forces != nullptr ? *state_->checked_forces : state_->engine->model().forces;
+}
 const Box& Simulation::box() const { return state_->engine->model().box; }
 const System& Simulation::topology() const { return state_->system; }
 int Simulation::threads() const { return state_->engine->threads(); }
-EngineReport Simulation::report() const { return state_->engine->report(); }
-void Simulation::reset_report(bool record_tasks) { state_->engine->reset_report(record_tasks); }
 CullingCounts Simulation::count_culling() { return state_->engine->count_culling(); }
 double Simulation::count_pairs() { return state_->engine->count_pairs(); }
 std::vector<int> Simulation::owners() { return state_->engine->owners(); }
@@ -62,8 +56,9 @@ void Simulation::trim() { state_->engine->trim(); }
 Energies Simulation::energies() {
   const detail::PairSums pairs = state_->engine->pair_sums();
   const detail::MoleculeEnergies within = state_->engine->molecule_energies();
-  Energies energies{.pair = pairs.energy + within.weighted_pairs.value(),
-                    .tail = state_->tail.energy(box().volume()),
+  const double strength = state_->engine->pair_strength();
+  Energies energies{.pair = pairs.energy + strength * within.weighted_pairs.value(),
+                    .tail = strength * state_->tail.energy(box().volume()),
                     .bond = within.bonds.value(),
                     .angle = within.angles.value(),
                     .torsion = within.torsions.value(),
@@ -96,36 +91,33 @@ bool Simulation::conserves_momentum(int axis) const {
 }
 
 double Simulation::degrees_of_freedom(const std::vector<int>& types, std::array<bool, 3> axes) const {
-  const detail::Group group(types);
-  double sites = 0;
-  double freedoms = 0;
-  for (std::size_t type = 0; type < state_->mobile_sites.size(); ++type) {
-    if (!group.has(static_cast<int>(type))) continue;
-    sites += state_->mobile_sites[type];
-    freedoms += state_->freedoms[type];
-  }
   double count = 0;
-  for (int axis = 0; axis < box().dimensions; ++axis) {
-    if (axes[axis])
-      count +=
-          freedoms / box().dimensions - (conserves_momentum(axis) ? sites / static_cast<double>(topology().size()) : 0);
+  for (const auto& [kind, census] : state_->mobile) {
+    if (!kind.is_among(types)) continue;
+    const std::array<bool, 3> guided = state_->engine->motion().guided_axes(kind);
+    for (int axis = 0; axis < box().dimensions; ++axis) {
+      if (!axes[axis] || guided[axis]) continue;
+      count += census.freedoms / box().dimensions -
+               (conserves_momentum(axis) ? census.sites / static_cast<double>(topology().size()) : 0);
+    }
   }
   return count;
 }
 
-Tensor Simulation::pressure_tensor() { return pressure_from(kinetic_tensor(*state_->engine), evaporation(), *this); }
+Tensor Simulation::pressure_tensor() { return pressure_from(kinetic_tensor(*this), evaporation(), *this); }
 
 Tensor Simulation::constraint_virial() { return state_->engine->constraint_virial(); }
 
 Tensor Simulation::virial() {
   Tensor sum = state_->engine->pair_sums().virial;
-  for (int axis = 0; axis < 3; ++axis) sum[axis] += state_->tail.virial(box().volume()) / 3;
+  for (int axis = 0; axis < 3; ++axis)
+    sum[axis] += state_->engine->pair_strength() * state_->tail.virial(box().volume()) / 3;
   return sum;
 }
 
 Thermo Simulation::thermo() {
   const Units& units = topology().units;
-  const Tensor kinetic = kinetic_tensor(*state_->engine);
+  const Tensor kinetic = kinetic_tensor(*this);
   const Evaporation gone = evaporation();
   const double freedoms = degrees_of_freedom() - gone.freedoms;
   Thermo thermo{.energies = energies(),

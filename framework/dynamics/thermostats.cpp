@@ -7,18 +7,18 @@
 #include "cetane/maths.hpp"
 #include "cetane/random.hpp"
 #include "cetane/simulation.hpp"
-#include "framework/dynamics/group.hpp"
+#include "framework/dynamics/chosen.hpp"
 #include "framework/dynamics/remembered.hpp"
 
 namespace cetane {
 namespace {
 
-using detail::Group;
+using detail::Chosen;
 
 /// What all styles share. Each acts at whole steps, and only so often: at a twentieth of its relaxation time or less.
 class ThermostatBase : public Control {
  public:
-  explicit ThermostatBase(const Thermostat& settings) : settings_(settings), group_(settings.types) {
+  explicit ThermostatBase(const Thermostat& settings) : settings_(settings), chosen_(settings.types) {
     if (!(settings.temperature >= 0 && settings.final_temperature.value_or(0) >= 0))
       throw InputError("a thermostat's temperature must not be negative");
     if (!(settings.time > 0 && std::isfinite(settings.time))) throw InputError("a thermostat needs a positive time");
@@ -26,12 +26,12 @@ class ThermostatBase : public Control {
   }
 
   Traits traits(Simulation& simulation, double timestep) const override {
-    group_.require_mobile_sites(simulation.topology(), "the thermostat");
+    chosen_.require_mobile_sites(simulation.topology(), "the thermostat");
     if (simulation.box().dimensions == 2 && !settings_.axes[0] && !settings_.axes[1])
       throw InputError("a plane has no motion along z for the thermostat to act on; give it x or y");
     Traits traits{.interval = interval(timestep)};
     // Scaling a part of the system changes the momentum of the whole.
-    if (!group_.is_everything()) traits.changes_momentum = settings_.axes;
+    if (!chosen_.is_everything()) traits.changes_momentum = settings_.axes;
     return traits;
   }
 
@@ -47,7 +47,7 @@ class ThermostatBase : public Control {
   }
 
   Thermostat settings_;
-  Group group_;
+  Chosen chosen_;
 };
 
 struct ScalingMemory {
@@ -75,9 +75,9 @@ class ScalingThermostat : public ThermostatBase {
   void tally(const Sites& sites, const Clock& clock, Tally& sums) const override {
     const Vec3 acts = axes(*clock.box);
     for (std::size_t i = 0; i < sites.size; ++i) {
-      if (!group_.moves(sites.traits(i))) continue;
+      if (!chosen_.moves(sites.traits(i))) continue;
       const double mass = sites.traits(i).mass * clock.units.kinetic_to_energy;
-      const Vec3 velocity = times(acts, sites.velocity(i));
+      const Vec3 velocity = times(acts, sites.thermal_velocity(i));
       sums.add(0, mass * norm2(velocity));
       for (int axis = 0; axis < 3; ++axis) {
         if (clock.conserves_momentum[axis]) sums.add(axis + 1, mass * velocity[axis]);
@@ -105,10 +105,10 @@ class ScalingThermostat : public ThermostatBase {
     const double freedoms = memory->freedoms - freedoms_gone;
     if (!(kinetic > 0 && freedoms > 0)) return;
     const Vec3 change = (factor(kinetic, freedoms, clock, *memory) - 1) * axes(simulation.box());
-    const auto scale = [change, drift, group = group_](const Sites& sites) {
+    const auto scale = [change, drift, chosen = chosen_](const Sites& sites) {
       for (std::size_t i = 0; i < sites.size; ++i) {
-        if (group.moves(sites.traits(i)))
-          sites.set_velocity(i, sites.velocity(i) + times(change, sites.velocity(i) - drift));
+        if (chosen.moves(sites.traits(i)))
+          sites.set_velocity(i, sites.velocity(i) + times(change, sites.thermal_velocity(i) - drift));
       }
     };
     if (all_stay) return simulation.visit_soon(scale);
@@ -138,17 +138,14 @@ class ScalingThermostat : public ThermostatBase {
     return simulation.sum<2>([&](const Sites& sites, ExactSums<2>& sums) {
       for_each_molecule(sites, staying, false, [&](const Sites& molecule) {
         for (std::size_t i = 0; i < molecule.size; ++i) {
-          if (group_.moves(molecule.traits(i)))
+          if (chosen_.moves(molecule.traits(i)))
             sums.add({molecule.traits(i).mass, share * molecule.traits(i).freedoms});
         }
       });
     });
   }
 
-  Vec3 axes(const Box& box) const {
-    return {settings_.axes[0] ? 1.0 : 0.0, settings_.axes[1] ? 1.0 : 0.0,
-            settings_.axes[2] && box.dimensions == 3 ? 1.0 : 0.0};
-  }
+  Vec3 axes(const Box& box) const { return detail::ones_along(settings_.axes, box.dimensions); }
   double share_of_axes(const Box& box) const { return norm2(axes(box)) / box.dimensions; }
 
   /// What changes slowly: where the surfaces are, and which way the rigid bonds point.
@@ -159,17 +156,17 @@ class ScalingThermostat : public ThermostatBase {
     memory.mass = simulation.sum<1>(
         [&](const Sites& sites, ExactSums<1>& mass) {
           for (std::size_t i = 0; i < sites.size; ++i)
-            mass.add({group_.moves(sites.traits(i)) ? sites.traits(i).mass : 0});
+            mass.add({chosen_.moves(sites.traits(i)) ? sites.traits(i).mass : 0});
         },
         {}, each_site)[0];
     memory.freedoms = simulation.degrees_of_freedom(settings_.types, settings_.axes);
     const double share = share_of_axes(simulation.box());
-    if (!simulation.force_field().rigid_bonds || (group_.is_everything() && share == 1)) return;
+    if (!simulation.force_field().rigid_bonds || (chosen_.is_everything() && share == 1)) return;
     const std::vector<Vec3> exact = freedoms_with_rigid_bonds(simulation.system());
     const Vec3 acts = axes(simulation.box());
     memory.freedoms += simulation.sum<1>([&](const Sites& sites, ExactSums<1>& excess) {
       for (std::size_t i = 0; i < sites.size; ++i) {
-        if (group_.moves(sites.traits(i)))
+        if (chosen_.moves(sites.traits(i)))
           excess.add({dot(acts, exact[sites.index(i)]) - share * sites.traits(i).freedoms});
       }
     })[0];
@@ -253,11 +250,11 @@ class Langevin final : public ThermostatBase {
     const double kept = maths::exp(-elapsed(clock) / settings_.time);
     const double variance = (1 - kept * kept) * thermal_energy(clock) / clock.units.kinetic_to_energy;
     for (std::size_t i = 0; i < sites.size; ++i) {
-      if (!group_.moves(sites.traits(i))) continue;
+      if (!chosen_.moves(sites.traits(i))) continue;
       Random random(clock.seed, clock.step, sites.index(i));
       const double spread = std::sqrt(variance / sites.traits(i).mass);
       for (int axis = 0; axis < clock.dimensions; ++axis) {
-        if (settings_.axes[axis])
+        if (settings_.axes[axis] && !sites.traits(i).guided[axis])
           sites.velocities[axis][i] = kept * sites.velocities[axis][i] + spread * random.normal();
       }
     }
@@ -267,7 +264,7 @@ class Langevin final : public ThermostatBase {
     const double rate =
         -maths::expm1(-elapsed(clock) / settings_.time) / elapsed(clock) * clock.units.kinetic_to_energy;
     for (std::size_t i = 0; i < sites.size; ++i) {
-      for (int axis = 0; axis < clock.dimensions && group_.moves(sites.traits(i)); ++axis) {
+      for (int axis = 0; axis < clock.dimensions && chosen_.moves(sites.traits(i)); ++axis) {
         if (settings_.axes[axis]) sites.forces[axis][i] -= rate * sites.traits(i).mass * sites.velocities[axis][i];
       }
     }
@@ -299,7 +296,7 @@ void thermalise(System& system, double temperature, std::uint64_t seed) {
   for (SiteIndex site = 0; site < system.size(); ++site) {
     const SiteType& type = system.type_of(site);
     Vec3& velocity = system.velocities[site] = {};
-    if (type.frozen) continue;
+    if (system.is_frozen(site)) continue;
     velocity = Random(seed, -1, site).normals() / std::sqrt(type.mass);
     if (system.box.dimensions == 2) velocity.z = 0;
     momentum += type.mass * velocity;
@@ -308,7 +305,7 @@ void thermalise(System& system, double temperature, std::uint64_t seed) {
   }
   double twice_kinetic = 0;
   for (SiteIndex site = 0; site < system.size(); ++site) {
-    if (!system.type_of(site).frozen && mobile > 1) system.velocities[site] -= momentum / mass;
+    if (!system.is_frozen(site) && mobile > 1) system.velocities[site] -= momentum / mass;
     twice_kinetic += system.units.kinetic_to_energy * system.type_of(site).mass * norm2(system.velocities[site]);
   }
   const auto freedoms =

@@ -27,7 +27,7 @@ void Balancer::divide(const Configuration& configuration, const Model& model, co
                       const Molecules& molecules) {
   const std::size_t stride = sampling_stride(molecules.size(), configuration.domains);
   for (std::size_t k = 0; k < molecules.size(); k += stride) {
-    const bool frozen = system.type_of(molecules[k].front()).frozen && system.type_of(molecules[k].back()).frozen;
+    const bool frozen = system.is_frozen(molecules[k].front()) && system.is_frozen(molecules[k].back());
     loads_.push_back({model.box.wrap(centre_of_mass(system, molecules[k])),
                       guessed_weight(configuration.balance, molecules[k].size(), frozen)});
   }

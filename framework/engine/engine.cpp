@@ -63,7 +63,9 @@ Engine::Engine(System& system, Sorted&& sorted, ForceField&& forces, bool full_p
 
 void Engine::set_motion(Motion motion) {
   stepper_.catch_up();
+  if (motion.pair_strength_at(step()) != pair_strength()) stepper_.forget_forces();
   motion_ = std::move(motion);
+  model_.catalogue.set_guided([this](SiteKind kind) { return motion_.guided_axes(kind); });
   rebuilder_.tuner().expect(motion_.steps);
   if (rebuilder_.allowed_cut() == domains_.method.cut) return;
   lists_.expire();
@@ -136,10 +138,11 @@ PairSums Engine::pair_sums() {
     for (const auto& term : domain.terms) term->add_measures(measures);
   }
   // Each pair is tallied from both its sites.
-  PairSums sums{static_cast<double>(measures.pairs[0]) * model_.pairs.energy_quantum / 2 + measures.energy.value(),
+  PairSums sums{static_cast<double>(measures.pairs[0]) * model_.pairs.energy_quantum * pair_strength() / 2 +
+                    measures.energy.value(),
                 measures.virial.value()};
   for (std::size_t k = 0; k < sums.virial.size(); ++k)
-    sums.virial[k] += static_cast<double>(measures.pairs[k + 1]) * model_.pairs.virial_quantum / 2;
+    sums.virial[k] += static_cast<double>(measures.pairs[k + 1]) * model_.pairs.virial_quantum * pair_strength() / 2;
   return sums;
 }
 

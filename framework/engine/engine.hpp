@@ -22,6 +22,7 @@ class Engine {
   std::int64_t step() const { return stepper_.step(); }
   int threads() const { return domains_.scheduler.threads(); }
   const Motion& motion() const { return motion_; }
+  double pair_strength() const { return motion_.pair_strength_at(step()); }
   void set_motion(Motion motion);
   /// Takes effect at the next step, through ordinary migration.
   void configure(const EngineSettings& settings) { rebuilder_.configure(settings); }

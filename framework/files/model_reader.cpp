@@ -22,12 +22,18 @@ struct StoredModel::Contents {
     std::vector<int> types{};
     std::optional<std::array<Vec3, 2>> corners{};
     std::map<std::int64_t, Vec3> anchors{};  ///< by id
+    std::array<bool, 3> axes{true, true, true};
   };
   struct OwnForce {};
+  struct Members {
+    SiteGroup group;
+    std::map<std::int64_t, std::int64_t> ids{};  ///< the last of each range, by its first
+  };
 
   std::string name;
   ReadOptions options;
   std::vector<int> frozen;
+  std::vector<Members> groups;
   std::vector<Pair> pairs;
   std::vector<std::variant<Wall::Parameters, Tip, Springs, OwnForce>> external;
   std::map<int, std::array<double, 4>> widened;  ///< by axis: its own bounds, and those in the file
@@ -47,7 +53,7 @@ class ModelParser {
     next_ = 0;
     try {
       const std::string keyword = word();
-      if (!take_setting(keyword) && !take_coefficients(keyword) && !take_external(keyword))
+      if (!take_setting(keyword) && !take_group(keyword) && !take_coefficients(keyword) && !take_external(keyword))
         throw InputError(shown(keyword) + " is not known; a later Cetane may have written it");
       if (next_ < words_.size()) throw InputError("it has too many values");
     } catch (const InputError& error) {
@@ -80,6 +86,14 @@ class ModelParser {
   }
   bool flag() { return whole(0, 1) == 1; }
   int type() { return static_cast<int>(whole(1, max_site_types)) - 1; }
+  int type_or_group() {
+    if (next_ == words_.size() || !words_[next_].starts_with('@')) return type();
+    const std::string name = word().substr(1);
+    const auto& groups = contents_->groups;
+    const auto found = std::ranges::find(groups, name, [](const auto& one) { return lower_case(one.group.name); });
+    if (found == groups.end()) throw InputError("no earlier line makes the group " + shown(name));
+    return first_group + static_cast<int>(found - groups.begin());
+  }
   Vec3 vector() { return {number(), number(), number()}; }
   Form form() {
     Form result{word(), {}};
@@ -129,11 +143,30 @@ class ModelParser {
     return true;
   }
 
+  bool take_group(const std::string& keyword) {
+    std::vector<Contents::Members>& groups = contents_->groups;
+    if (keyword == "group") {
+      const std::string name = word();
+      if (groups.size() == max_groups ||
+          std::ranges::count(groups, name, [](const auto& one) { return lower_case(one.group.name); }) > 0)
+        throw InputError(fmt::format("there may be {} groups, each with a name of its own", max_groups));
+      groups.push_back({{std::string(words_[1]), choice({"free", "frozen"}) == 1}});
+    } else if (keyword == "members" && !groups.empty()) {
+      while (next_ < words_.size()) {
+        const std::int64_t first = whole(1, INT32_MAX);
+        groups.back().ids[first] = whole(first, INT32_MAX);
+      }
+    } else {
+      return false;
+    }
+    return true;
+  }
+
   bool take_coefficients(const std::string& keyword) {
     ForceField& forces = contents_->options.forces;
     std::vector<Contents::Pair>& pairs = contents_->pairs;
     if (keyword == "pair") {
-      const std::array types{type(), type()};
+      const std::array types{type_or_group(), type_or_group()};
       const bool has_cutoff = word() != "default";
       next_ -= has_cutoff ? 1 : 0;
       pairs.push_back({std::minmax(types[0], types[1]), has_cutoff ? std::optional(number()) : std::nullopt, form()});
@@ -154,10 +187,12 @@ class ModelParser {
   bool take_external(const std::string& keyword) {
     auto& external = contents_->external;
     if (keyword == "wall") {
-      const auto style = static_cast<Wall::Style>(choice({"lj93", "lj1043"}));
+      const auto style = static_cast<Wall::Style>(choice({Wall::style_names.begin(), Wall::style_names.end()}));
       const int axis = choice({"x", "y", "z"});
       const bool upper = choice({"lower", "upper"}) == 1;
       external.emplace_back(Wall::Parameters{style, axis, upper, number(), number(), number(), number()});
+    } else if (keyword == "felt-by") {
+      last_external<Wall::Parameters>().types.push_back(type_or_group());
     } else if (keyword == "tip") {
       external.emplace_back(Tip{vector(), number(), number()});
     } else if (keyword == "moving") {
@@ -166,7 +201,9 @@ class ModelParser {
     } else if (keyword == "tether") {
       external.emplace_back(Contents::Springs{number()});
     } else if (keyword == "tied") {
-      last_external<Contents::Springs>().types.push_back(type());
+      last_external<Contents::Springs>().types.push_back(type_or_group());
+    } else if (keyword == "along") {
+      last_external<Contents::Springs>().axes = {flag(), flag(), flag()};
     } else if (keyword == "anchored-in") {
       last_external<Contents::Springs>().corners = {vector(), vector()};
     } else if (keyword == "anchor") {
@@ -186,10 +223,11 @@ class ModelParser {
 };
 
 Tethers::Parameters tethers_from(const Contents::Springs& springs, const System& system, const std::string& name) {
-  Tethers::Parameters tethers{springs.types, springs.stiffness, std::vector<Vec3>(system.size()), system.box};
+  Tethers::Parameters tethers{springs.types, springs.stiffness, std::vector<Vec3>(system.size()), system.box,
+                              springs.axes};
   if (springs.corners) std::tie(tethers.box.lo, tethers.box.hi) = std::tuple_cat(*springs.corners);
   for (SiteIndex site = 0; site < system.size(); ++site) {
-    if (!springs.types.empty() && std::ranges::count(springs.types, system.sites[site].type) == 0) continue;
+    if (!system.kind_of(site).is_among(springs.types)) continue;
     const auto anchor = springs.anchors.find(system.sites[site].id);
     if (anchor == springs.anchors.end()) {
       throw InputError(
@@ -219,10 +257,11 @@ std::optional<StoredModel> StoredModel::in(const std::filesystem::path& path) {
   std::vector<std::string_view> mark;
   split_words(detail::model_comment, mark);
   while (const auto line = reader.next()) {
-    const std::string text = lower_case(plain_punctuation(*line));
+    const std::string as_written = plain_punctuation(*line);
+    const std::string text = lower_case(as_written);
     split_words(text, words);
     if (words.size() > mark.size() && std::equal(mark.begin(), mark.end(), words.begin())) {
-      parser.take(std::string_view(text).substr(words[mark.size()].data() - text.data()), reader);
+      parser.take(std::string_view(as_written).substr(words[mark.size()].data() - text.data()), reader);
       found = true;
     } else if (!words.empty() && words[0] == "atoms" && reader.line_number() > 1) {
       break;
@@ -247,6 +286,15 @@ void StoredModel::complete(Setup& setup) const {
           fmt::format("{}: its model freezes type {}, which it lacks; remove that line", contents_->name, type + 1));
     system.types[type].frozen = true;
   }
+  // A checkpoint or a trajectory has brought its groups along.
+  for (const Contents::Members& members :
+       std::span(contents_->groups).first(system.groups.empty() ? contents_->groups.size() : 0)) {
+    const int number = system.add_group(members.group.name, [&](SiteIndex site) {
+      const auto after = members.ids.upper_bound(system.sites[site].id);
+      return after != members.ids.begin() && system.sites[site].id <= std::prev(after)->second;
+    });
+    if (members.group.frozen) system.freeze(number);
+  }
   for (const auto& [axis, bounds] : contents_->widened) {
     if (system.box.is_open(axis) && system.box.lo[axis] == bounds[2] && system.box.hi[axis] == bounds[3])
       std::tie(system.box.lo[axis], system.box.hi[axis]) = std::pair(bounds[0], bounds[1]);
@@ -255,11 +303,15 @@ void StoredModel::complete(Setup& setup) const {
 
 void StoredModel::require_own_pairs(const ForceField& forces) const {
   for (const auto& [types, cutoff, form] : contents_->pairs) {
-    if (form.style != "own" || forces.pairs.contains(types)) continue;
+    const auto is_it = [both = types](const GroupPairRule& rule) { return std::pair(rule.first, rule.second) == both; };
+    if (form.style != "own" || forces.pairs.contains(types) || std::ranges::any_of(forces.group_pairs, is_it)) continue;
+    const auto name = [&](int type) {
+      return is_group(type) ? contents_->groups[type - first_group].group.name : std::to_string(type + 1);
+    };
     throw InputError(
         fmt::format("{}: types {} and {} had a potential of a program's own, which no file can hold; give it "
                     "again, as a table under [[forces.pair]] or with set_pair",
-                    contents_->name, types.first + 1, types.second + 1));
+                    contents_->name, name(types.first), name(types.second)));
   }
 }
 

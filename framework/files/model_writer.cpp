@@ -26,6 +26,7 @@ class ModelWriter {
     for (std::size_t type = 0; type < system_.types.size(); ++type) {
       if (system_.types[type].frozen) line("frozen {}", type + 1);
     }
+    for (int number = 0; number < std::ssize(system_.groups); ++number) write_group(number);
     if (forces.cutoff == 0) return;
     line("cutoff {}", forces.cutoff);
     line("truncation {}", truncation_names[static_cast<std::size_t>(forces.truncation)]);
@@ -35,6 +36,7 @@ class ModelWriter {
     line("special {}", fmt::join(forces.special, " "));
     line("rigid-bonds {:d}", forces.rigid_bonds);
     for (const auto& [types, rule] : forces.pairs) write_pair(types, rule);
+    for (const auto& [a, b, rule] : forces.group_pairs) write_pair({a, b}, rule);
     write_forms("bond", forces.bonds);
     write_forms("angle", forces.angles);
     write_forms("torsion", forces.torsions);
@@ -46,10 +48,29 @@ class ModelWriter {
  private:
   static std::string words(Vec3 v) { return fmt::format("{} {} {}", v.x, v.y, v.z); }
 
+  std::string word_for(int type) const {
+    return is_group(type) ? "@" + system_.groups.at(type - first_group).name : std::to_string(type + 1);
+  }
+
+  /// Elsewhere than in a data file, the members stand with the topology.
+  void write_group(int number) {
+    line("group {} {}", system_.groups[number].name, system_.groups[number].frozen ? "frozen" : "free");
+    constexpr std::size_t ranges_a_line = 8;
+    std::vector<std::int32_t> ends;
+    for (SiteIndex site = 0; site < system_.size() && for_data_file_; ++site) {
+      if (!system_.kind_of(site).is(first_group + number)) continue;
+      const bool goes_on = site > 0 && system_.kind_of(site - 1).is(first_group + number);
+      if (!goes_on && ends.size() == 2 * ranges_a_line) line("members {}", fmt::join(std::exchange(ends, {}), " "));
+      if (!goes_on) ends.insert(ends.end(), 2, system_.sites[site].id);
+      ends.back() = system_.sites[site].id;
+    }
+    if (!ends.empty()) line("members {}", fmt::join(ends, " "));
+  }
+
   void write_pair(std::pair<int, int> types, const PairRule& rule) {
-    if (for_data_file_ && rule.potential.lennard_jones()) return;
+    if (for_data_file_ && rule.potential.lennard_jones() && !is_group(types.first) && !is_group(types.second)) return;
     const Form form = rule.potential.form() != nullptr ? *rule.potential.form() : Form{"own", {}};
-    const std::string start = fmt::format("pair {} {} {} {}", types.first + 1, types.second + 1,
+    const std::string start = fmt::format("pair {} {} {} {}", word_for(types.first), word_for(types.second),
                                           rule.cutoff ? fmt::format("{}", *rule.cutoff) : "default", form.style);
     if (form.style != "table") return line("{} {}", start, fmt::join(form.coefficients, " "));
     line("{}", start);
@@ -66,8 +87,9 @@ class ModelWriter {
   void write_external(const ExternalForce* force) {
     if (const auto* wall = dynamic_cast<const Wall*>(force)) {
       const Wall::Parameters& p = wall->parameters();
-      line("wall {} {} {} {} {} {} {}", p.style == Wall::Style::lj93 ? "lj93" : "lj1043", "xyz"[p.axis],
+      line("wall {} {} {} {} {} {} {}", Wall::style_names[static_cast<std::size_t>(p.style)], "xyz"[p.axis],
            p.upper ? "upper" : "lower", p.position, p.epsilon, p.sigma, p.cutoff);
+      for (const int type : p.types) line("felt-by {}", word_for(type));
     } else if (const auto* tip = dynamic_cast<const SphericalTip*>(force)) {
       const Tip& p = tip->parameters();
       line("tip {} {} {}", words(p.centre), p.radius, p.stiffness);
@@ -85,9 +107,14 @@ class ModelWriter {
     for (int type = 0; type < std::ssize(system_.types); ++type) {
       if (tethers.ties(type)) line("tied {}", type + 1);
     }
+    for (const int type : tethers.parameters().types) {
+      if (is_group(type)) line("tied {}", word_for(type));
+    }
+    if (tethers.parameters().axes != Tethers::Parameters().axes)
+      line("along {:d}", fmt::join(tethers.parameters().axes, " "));
     if (!for_data_file_) line("anchored-in {} {}", words(system_.box.lo), words(system_.box.hi));
     for (SiteIndex site = 0; site < std::min(system_.size(), tethers.parameters().anchors.size()); ++site) {
-      if (tethers.ties(system_.sites[site].type))
+      if (tethers.ties(system_.kind_of(site)))
         line("anchor {} {}", system_.sites[site].id, words(tethers.anchor(site, system_.box)));
     }
   }

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <set>
 
 #include "cetane/errors.hpp"
 #include "framework/forces/pair_classes.hpp"
@@ -32,6 +33,14 @@ void check_settings(const ForceField& forces, const Box& box, Problems& problems
   }
 }
 
+void check_known(const System& system, const std::vector<int>& types, std::string_view user, Problems& problems) {
+  try {
+    require_known(system, types, user);
+  } catch (const InputError& error) {
+    problems.add(error);
+  }
+}
+
 void check_pairs(const ForceField& forces, const System& system, Problems& problems) {
   for (const auto& [types, rule] : forces.pairs) {
     if (types.first < 0 || static_cast<std::size_t>(types.second) >= system.types.size()) {
@@ -43,21 +52,35 @@ void check_pairs(const ForceField& forces, const System& system, Problems& probl
                                types.second + 1, *rule.cutoff));
     }
   }
-  const std::vector<int> types = detail::types_in_use(system);
+  for (const auto& [a, b, rule] : forces.group_pairs) {
+    check_known(system, {a, b}, "a pair rule", problems);
+    if (rule.cutoff && !is_length(*rule.cutoff))
+      problems.add(fmt::format("the cutoff of a rule for groups is {}; give a positive length", *rule.cutoff));
+  }
+  const std::vector<SiteKind> kinds = kinds_in_use(system, detail::pairing_groups(forces, system));
+  if (kinds.size() > max_site_types) {
+    problems.add(fmt::format("types, frozen groups and those with pair rules make over {} kinds of sites; use fewer",
+                             max_site_types));
+    return;
+  }
   double longest = 0;
-  for (const int a : types) {
-    for (const int b : types) {
-      if (b < a || (system.types[a].frozen && system.types[b].frozen)) continue;
-      if (const auto rule = forces.pair(a, b)) {
+  std::set<std::pair<int, int>> missing;
+  for (const SiteKind a : kinds) {
+    for (const SiteKind b : kinds) {
+      if (b < a || (system.is_frozen(a) && system.is_frozen(b))) continue;
+      if (const auto rule = forces.pair_between(a, b)) {
         longest = std::max(longest, *rule->cutoff);
-      } else if (a == b || (forces.pair(a, a) && forces.pair(b, b)) || system.types[a].frozen ||
-                 system.types[b].frozen) {
-        problems.add(fmt::format(
-            "types {0} and {1} have no pair coefficients; give them in the data file or as [[forces.pair]] with "
-            "types = [{0}, {1}]",
-            a + 1, b + 1));
+      } else if (a.type == b.type || (forces.pair(a.type, a.type) && forces.pair(b.type, b.type)) ||
+                 system.is_frozen(a) || system.is_frozen(b) || !forces.group_pairs.empty()) {
+        missing.emplace(a.type + 1, b.type + 1);
       }
     }
+  }
+  for (const auto& [a, b] : missing) {
+    problems.add(fmt::format(
+        "types {0} and {1} have no pair coefficients; give them in the data file or as [[forces.pair]] with "
+        "types = [{0}, {1}]",
+        a, b));
   }
   for (int axis = 0; axis < 3; ++axis) {
     const double edge = system.box.edges()[axis];
@@ -85,9 +108,10 @@ void check_term_types(const std::vector<Term<N>>& terms, std::size_t known, cons
 
 void check_tethers(const Tethers& tethers, const System& system, Problems& problems) {
   const std::size_t known = tethers.parameters().anchors.size();
-  const auto is_tied = [&](const Site& site) { return tethers.ties(site.type); };
-  if (known > system.size() ||
-      std::any_of(system.sites.begin() + static_cast<std::ptrdiff_t>(known), system.sites.end(), is_tied)) {
+  bool fits = known <= system.size();
+  for (std::size_t site = known; site < system.size() && known > 0; ++site)
+    fits = fits && !tethers.ties(system.kind_of(site));
+  if (!fits) {
     problems.add(
         fmt::format("the tethers were made for {} sites, and the system has {}; make them last", known, system.size()));
   }
@@ -100,6 +124,14 @@ void check_external_forces(const ForceField& forces, const System& system, Probl
     if (const auto* tethers = dynamic_cast<const Tethers*>(force.get())) check_tethers(*tethers, system, problems);
     const auto* wall = dynamic_cast<const Wall*>(force.get());
     if (wall == nullptr) continue;
+    const std::vector<int>& types = wall->parameters().types;
+    check_known(system, types, "a wall", problems);
+    const auto is_reflected = [&](const Bond& bond) {
+      return system.kind_of(bond.sites[0]).is_among(types) || system.kind_of(bond.sites[1]).is_among(types);
+    };
+    if (wall->parameters().style == Wall::Style::reflect && forces.rigid_bonds &&
+        std::ranges::any_of(system.bonds, is_reflected))
+      problems.add("a reflecting wall would break rigid bonds; use a `harmonic` wall, or flexible bonds");
     const int axis = wall->parameters().axis;
     if (axis >= box.dimensions) {
       problems.add("a plane cannot have a wall across z; put it across x or y");
@@ -111,6 +143,22 @@ void check_external_forces(const ForceField& forces, const System& system, Probl
 }
 
 }  // namespace
+
+void ForceField::set_pair(int a, int b, PairPotential potential, std::optional<double> pair_cutoff) {
+  const std::pair<int, int> both = std::minmax(a, b);
+  PairRule rule{std::move(potential), pair_cutoff};
+  if (!is_group(both.second)) return void(pairs.insert_or_assign(both, std::move(rule)));
+  std::erase_if(group_pairs, [&](const GroupPairRule& old) { return std::pair(old.first, old.second) == both; });
+  group_pairs.push_back({both.first, both.second, std::move(rule)});
+}
+
+std::optional<PairRule> ForceField::pair_between(SiteKind a, SiteKind b) const {
+  const auto last = std::find_if(group_pairs.rbegin(), group_pairs.rend(), [&](const GroupPairRule& one) {
+    return (a.is(one.first) && b.is(one.second)) || (a.is(one.second) && b.is(one.first));
+  });
+  if (last == group_pairs.rend()) return pair(a.type, b.type);
+  return PairRule{last->rule.potential, last->rule.cutoff.value_or(cutoff)};
+}
 
 std::optional<PairRule> ForceField::pair(int a, int b) const {
   if (const auto given = pairs.find({std::min(a, b), std::max(a, b)}); given != pairs.end()) {

@@ -21,12 +21,16 @@ struct Model {
     set_box(system.box);
     for (const SiteTraits& role : catalogue.traits()) {
       inverse_masses.push_back(role.frozen ? 0 : 1 / role.mass);
-      role_classes.push_back(classes.of_type(role.type));
+      role_classes.push_back(classes.of_kind(role.kind()));
     }
     has_one_mass = std::ranges::count(inverse_masses, inverse_masses[0]) == std::ssize(inverse_masses);
     for (const BondType& bond : forces.bonds) {
       if (forces.rigid_bonds && !system.bonds.empty())
         rigid_lengths2.push_back(bond.rest_length() * bond.rest_length());
+    }
+    for (const auto& force : forces.external) {
+      const auto* wall = dynamic_cast<const Wall*>(force.get());
+      if (wall != nullptr && wall->parameters().style == Wall::Style::reflect) mirrors.push_back(wall->parameters());
     }
     for (const Species& species : catalogue.species()) {
       const auto traits = std::span(catalogue.traits()).subspan(species.first_role);
@@ -70,6 +74,7 @@ struct Model {
   std::vector<std::optional<BondElimination>> eliminations;  ///< by species
   std::vector<double> inverse_masses;                        ///< by role; 0 if frozen
   std::vector<PairClass> role_classes;
+  std::vector<Wall::Parameters> mirrors;  ///< the walls that reflect
   bool has_one_mass = false;
   Box box;
   Lattice coarse, fine;

@@ -5,14 +5,15 @@
 namespace cetane::detail {
 namespace {
 
-/// ε, σ and the cutoff against each type in use. Other potentials cannot be compared, so they match nothing.
-std::vector<double> pairing_signature(int type, const std::vector<int>& types, const ForceField& forces,
+/// ε, σ and the cutoff against each kind in use. Other potentials cannot be compared, so they match nothing.
+std::vector<double> pairing_signature(std::size_t number, const std::vector<SiteKind>& kinds, const ForceField& forces,
                                       const System& system) {
-  std::vector<double> signature{system.types[type].frozen ? 1.0 : 0.0};
-  for (const int other : types) {
-    if (system.types[type].frozen && system.types[other].frozen) continue;
-    const PairRule rule = forces.pair(type, other).value();
-    const LennardJones lj = rule.potential.lennard_jones().value_or(LennardJones{-1.0 - type, 0});
+  const bool frozen = system.is_frozen(kinds[number]);
+  std::vector<double> signature{frozen ? 1.0 : 0.0};
+  for (const SiteKind other : kinds) {
+    if (frozen && system.is_frozen(other)) continue;
+    const PairRule rule = forces.pair_between(kinds[number], other).value();
+    const LennardJones lj = rule.potential.lennard_jones().value_or(LennardJones{-1 - static_cast<double>(number), 0});
     signature.insert(signature.end(), {lj.epsilon, lj.sigma, *rule.cutoff});
   }
   return signature;
@@ -30,22 +31,33 @@ std::vector<int> types_in_use(const System& system) {
   return types;
 }
 
-PairClasses::PairClasses(const ForceField& forces, const System& system) : class_of_type_(system.types.size()) {
-  const std::vector<int> types = types_in_use(system);
+GroupSet pairing_groups(const ForceField& forces, const System& system) {
+  GroupSet groups = 0;
+  for (int k = 0; k < std::ssize(system.groups); ++k)
+    groups |= system.groups[k].frozen ? bit_of_group(first_group + k) : 0;
+  for (const GroupPairRule& rule : forces.group_pairs) {
+    for (const int number : {rule.first, rule.second}) groups |= is_group(number) ? bit_of_group(number) : 0;
+  }
+  return groups;
+}
+
+PairClasses::PairClasses(const ForceField& forces, const System& system)
+    : pairing_groups_(pairing_groups(forces, system)) {
+  const std::vector<SiteKind> kinds = kinds_in_use(system, pairing_groups_);
   std::map<std::vector<double>, PairClass> known;
-  std::vector<int> examples;
-  for (const int type : types) {
+  std::vector<SiteKind> examples;
+  for (std::size_t k = 0; k < kinds.size(); ++k) {
     const auto [entry, is_new] =
-        known.try_emplace(pairing_signature(type, types, forces, system), static_cast<PairClass>(examples.size()));
-    class_of_type_[type] = entry->second;
-    if (is_new) examples.push_back(type);
+        known.try_emplace(pairing_signature(k, kinds, forces, system), static_cast<PairClass>(examples.size()));
+    class_of_kind_[kinds[k]] = entry->second;
+    if (is_new) examples.push_back(kinds[k]);
   }
   size_ = examples.size();
-  for (const int a : examples) {
-    for (const int b : examples) {
+  for (const SiteKind a : examples) {
+    for (const SiteKind b : examples) {
       Interaction& interaction = interactions_.emplace_back();
-      if (system.types[a].frozen && system.types[b].frozen) continue;
-      const PairRule rule = forces.pair(a, b).value();
+      if (system.is_frozen(a) && system.is_frozen(b)) continue;
+      const PairRule rule = forces.pair_between(a, b).value();
       cutoff_ = std::max(cutoff_, *rule.cutoff);
       // Without this, two such sites at one place would give 0 × ∞.
       if (const auto& lj = rule.potential.lennard_jones(); lj && lj->epsilon * lj->sigma == 0) continue;

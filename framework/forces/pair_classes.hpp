@@ -1,4 +1,4 @@
-// Site types that pair alike share a class, which keeps the kernels' tables small.
+// Kinds of sites that pair alike share a class, which keeps the kernels' tables small.
 #pragma once
 
 #include <cstdint>
@@ -11,6 +11,8 @@ namespace cetane::detail {
 using PairClass = std::uint16_t;
 
 std::vector<int> types_in_use(const System& system);
+/// The groups that bear on pair forces: those that are frozen, or have rules of their own.
+GroupSet pairing_groups(const ForceField& forces, const System& system);
 
 class PairClasses {
  public:
@@ -23,7 +25,7 @@ class PairClasses {
   PairClasses(const ForceField& forces, const System& system);
 
   std::size_t size() const { return size_; }
-  PairClass of_type(int type) const { return class_of_type_[type]; }
+  PairClass of_kind(SiteKind kind) const { return class_of_kind_.at({kind.type, kind.groups & pairing_groups_}); }
   const Interaction& between(std::size_t a, std::size_t b) const { return interactions_[a * size_ + b]; }
   /// The longest, or the force field's if nothing interacts.
   double cutoff() const { return cutoff_; }
@@ -31,7 +33,8 @@ class PairClasses {
  private:
   std::size_t size_ = 0;
   double cutoff_ = 0;
-  std::vector<PairClass> class_of_type_;
+  GroupSet pairing_groups_;
+  std::map<SiteKind, PairClass> class_of_kind_;
   std::vector<Interaction> interactions_;
 };
 

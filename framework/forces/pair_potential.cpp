@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <memory>
+#include <numbers>
 
 #include "cetane/errors.hpp"
 #include "cetane/maths.hpp"
@@ -73,6 +74,13 @@ PairPotential mie_function(double epsilon, double sigma, double n, double m) {
                        [=](double r) { return (m * power(r, m) - n * power(r, n)) / r; });
 }
 
+PairPotential soft_function(double height, double range) {
+  if (!(std::isfinite(height) && range > 0)) throw InputError("the soft potential needs a height and a positive range");
+  const double wave = std::numbers::pi / range;
+  return from_distance([=](double r) { return r < range ? height * (1 + maths::cos(wave * r)) : 0; },
+                       [=](double r) { return r < range ? -height * wave * maths::sin(wave * r) : 0; });
+}
+
 PairPotential table_function(const std::vector<double>& points) {
   std::vector<double> distances;
   std::vector<double> energies;
@@ -138,11 +146,12 @@ PairPotential PairPotential::from(const Form& form) {
   const std::vector<double>& c = form.coefficients;
   const auto is = [&](std::string_view style, std::size_t count) { return form.style == style && c.size() == count; };
   if (is("lj", 2)) return LennardJones{c[0], c[1]};
-  if (!is("morse", 3) && !is("mie", 4) && form.style != "table")
+  if (!is("morse", 3) && !is("mie", 4) && !is("soft", 2) && form.style != "table")
     throw InputError(fmt::format("there is no pair potential {} with {} coefficients", shown(form.style), c.size()));
-  PairPotential potential = is("morse", 3) ? morse_function(c[0], c[1], c[2])
-                            : is("mie", 4) ? mie_function(c[0], c[1], c[2], c[3])
-                                           : table_function(c);
+  PairPotential potential = is("morse", 3)  ? morse_function(c[0], c[1], c[2])
+                            : is("mie", 4)  ? mie_function(c[0], c[1], c[2], c[3])
+                            : is("soft", 2) ? soft_function(c[0], c[1])
+                                            : table_function(c);
   potential.form_ = std::make_shared<Form>(form);
   return potential;
 }
@@ -154,6 +163,8 @@ PairPotential morse(double depth, double alpha, double r0) {
 PairPotential mie(double epsilon, double sigma, double n, double m) {
   return PairPotential::from({"mie", {epsilon, sigma, n, m}});
 }
+
+PairPotential soft(double height, double range) { return PairPotential::from({"soft", {height, range}}); }
 
 PairPotential tabulated(const std::vector<double>& distances, const std::vector<double>& energies) {
   if (distances.size() != energies.size()) throw InputError("a table needs one energy for each distance");

@@ -23,7 +23,7 @@ Tail::Tail(const Model& model) {
   std::vector<double> counts(classes.size());
   for (const Species& species : model.catalogue.species()) {
     for (const SiteTraits& site : std::span(model.catalogue.traits()).subspan(species.first_role, species.size))
-      counts[classes.of_type(site.type)] += static_cast<double>(species.molecules);
+      counts[classes.of_kind(site.kind())] += static_cast<double>(species.molecules);
   }
   for (std::size_t a = 0; a < classes.size(); ++a) {
     for (std::size_t b = 0; b < classes.size(); ++b) {

@@ -17,8 +17,9 @@ Vec3 Tethers::anchor(SiteIndex site, const Box& box) const {
 }
 
 ExternalForce::Effect Tethers::on(const Target& site, const Box& box, double /*time*/) const {
-  if (!ties(site.type) || site.index >= parameters_.anchors.size()) return {};
-  const Vec3 stretch = box.nearest_image(site.position - anchor(site.index, box));
+  if (!ties(site.kind()) || site.index >= parameters_.anchors.size()) return {};
+  Vec3 stretch = box.nearest_image(site.position - anchor(site.index, box));
+  for (int axis = 0; axis < 3; ++axis) stretch[axis] = parameters_.axes[axis] ? stretch[axis] : 0;
   return {parameters_.stiffness * norm2(stretch), -2 * parameters_.stiffness * stretch};
 }
 

@@ -116,8 +116,8 @@ HWY_INLINE auto push_lanes(D tag, const Push& push, std::size_t at) {
   auto speed2 = hn::Zero(tag);
   for (int axis = 0; axis < 3; ++axis) {
     const auto change = hn::LoadU(tag, push.forces[axis] + at) * response;
-    auto velocity = hn::LoadU(tag, push.velocities[axis] + at) + change;
-    if constexpr (HalfKicks == 2) velocity = velocity + change;
+    auto velocity = hn::LoadU(tag, push.velocities[axis] + at);
+    for (int kick = 0; kick < HalfKicks; ++kick) velocity = velocity + change;
     hn::StoreU(velocity, tag, push.velocities[axis] + at);
     if constexpr (Drifts) {
       hn::StoreU(hn::LoadU(tag, push.positions[axis] + at) + velocity * hn::Set(tag, push.timestep), tag,
@@ -145,7 +145,9 @@ double push_all(const Push push) {
 void kick(const Push& push) { push_all<1, false>(push); }
 
 double kick_and_drift(const Push& push, int half_kicks) {
-  return half_kicks == 2 ? push_all<2, true>(push) : push_all<1, true>(push);
+  return half_kicks == 2   ? push_all<2, true>(push)
+         : half_kicks == 1 ? push_all<1, true>(push)
+                           : push_all<0, true>(push);
 }
 
 }  // namespace

@@ -50,7 +50,7 @@ Colour graded_colour(double share) {
 std::vector<double> heat_shares(const System& system) {
   std::vector<double> shares(system.size());
   for (SiteIndex site = 0; site < system.size(); ++site)
-    shares[site] = system.type_of(site).frozen ? 0 : system.type_of(site).mass * norm2(system.velocities[site]);
+    shares[site] = system.is_frozen(site) ? 0 : system.type_of(site).mass * norm2(system.velocities[site]);
   const double sum = std::accumulate(shares.begin(), shares.end(), 0.0);
   const auto moving = static_cast<double>(shares.size() - std::count(shares.begin(), shares.end(), 0.0));
   for (double& share : shares) share = sum > 0 ? std::min(std::sqrt(share * moving / sum / 4), 1.0) : 0;
@@ -83,7 +83,7 @@ Scenery::Scenery(const System& system, const ForceField& forces) : molecules_(fi
         norm(system.box.nearest_image(system.positions[bond.sites[1]] - system.positions[bond.sites[0]]));
     for (const SiteIndex site : bond.sites) bond_lengths[system.sites[site].type] = length;
   }
-  const bool has_substrate = std::ranges::any_of(system.types, &SiteType::frozen);
+  const bool has_substrate = std::ranges::any_of(system.types, &SiteType::frozen) || system.has_frozen_sites();
   std::array<std::size_t, 2> counts{};
   for (int type = 0; type < static_cast<int>(system.types.size()); ++type) {
     const auto rule = forces.pair(type, type);
@@ -112,8 +112,7 @@ std::vector<Vec3> Scenery::arrange(const System& system) const {
   for (std::size_t k = 0; k < molecules_.size(); ++k) {
     const std::span<const SiteIndex> molecule = molecules_[k];
     const Bounds bounds = bounding_box(system, molecule);
-    const bool stays_whole =
-        !system.type_of(molecule.back()).frozen && box.nearest_image(bounds.edges()) == bounds.edges();
+    const bool stays_whole = !system.is_frozen(molecule.back()) && box.nearest_image(bounds.edges()) == bounds.edges();
     const Vec3 shift = times(box.image_of(bounds.centre()), box.edges());
     for (const SiteIndex site : molecule)
       positions[site] = stays_whole ? positions[site] - shift : box.wrap(positions[site]);
@@ -159,7 +158,7 @@ std::vector<Colour> Scenery::colours(const System& system, std::span<const Vec3>
   for (std::size_t k = 0; k < molecules_.size(); ++k) {
     for (const SiteIndex site : molecules_[k]) {
       all[site] = type_colours_[system.sites[site].type];
-      if (colouring == Colouring::molecule && !system.type_of(site).frozen) all[site] = distinct_colour(k * 5);
+      if (colouring == Colouring::molecule && !system.is_frozen(site)) all[site] = distinct_colour(k * 5);
       if (colouring == Colouring::domain) all[site] = distinct_colour(owners[site]);
       if (colouring == Colouring::height)
         all[site] = graded_colour((positions[site][up] - bounds.lo[up]) / bounds.edges()[up]);

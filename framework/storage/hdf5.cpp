@@ -239,6 +239,15 @@ void write_topology(hid_t parent, const System& system) {
   write_rows<std::int32_t>(group, "bonds", system.bonds);
   write_rows<std::int32_t>(group, "angles", system.angles);
   write_rows<std::int32_t>(group, "torsions", system.torsions);
+  if (system.groups.empty()) return;
+  const Handle groups = create_group(group, "groups");
+  std::vector<std::int32_t> frozen;
+  for (const SiteGroup& one : system.groups) {
+    write_text(groups, fmt::format("{}_name", frozen.size()), one.name);
+    frozen.push_back(one.frozen ? 1 : 0);
+  }
+  write_rows<std::int32_t>(groups, "frozen", frozen);
+  write_rows<std::int64_t>(groups, "memberships", system.memberships);
 }
 
 System read_topology(hid_t parent) {
@@ -261,6 +270,11 @@ System read_topology(hid_t parent) {
   system.bonds = read_rows<std::int32_t, Bond>(group, "bonds");
   system.angles = read_rows<std::int32_t, Angle>(group, "angles");
   system.torsions = read_rows<std::int32_t, Torsion>(group, "torsions");
+  if (!exists(group, "groups")) return system;
+  const Handle groups = open(group, "groups");
+  for (const std::int32_t frozen : read_rows<std::int32_t>(groups, "frozen"))
+    system.groups.push_back({read_text(groups, fmt::format("{}_name", system.groups.size())), frozen != 0});
+  system.memberships = read_rows<std::int64_t, GroupSet>(groups, "memberships");
   return system;
 }
 

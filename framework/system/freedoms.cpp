@@ -52,9 +52,7 @@ class VelocityVariances {
   static Vec3 applied(const Matrix& matrix, Vec3 v) {
     return {dot(matrix[0], v), dot(matrix[1], v), dot(matrix[2], v)};
   }
-  double inverse_mass(SiteIndex site) const {
-    return system_.type_of(site).frozen ? 0 : 1 / system_.type_of(site).mass;
-  }
+  double inverse_mass(SiteIndex site) const { return system_.is_frozen(site) ? 0 : 1 / system_.type_of(site).mass; }
 
   Matrix covariance(SiteIndex site, const Tie* left_out) const {
     Matrix matrix{};
@@ -76,7 +74,7 @@ class VelocityVariances {
 
 std::vector<Vec3> freedoms_with_rigid_bonds(const System& system) {
   std::vector<bool> frozen(system.size());
-  for (SiteIndex site = 0; site < system.size(); ++site) frozen[site] = system.type_of(site).frozen;
+  for (SiteIndex site = 0; site < system.size(); ++site) frozen[site] = system.is_frozen(site);
   VelocityVariances variances(system, detail::redundant_bonds(system.bonds, frozen, system.box.dimensions));
   std::vector<Vec3> freedoms(system.size());
   const Molecules molecules = find_molecules(system);

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <bit>
+#include <set>
 
 #include "cetane/errors.hpp"
 #include "cetane/system.hpp"
@@ -52,6 +53,19 @@ int System::group(std::string_view name) const {
 void System::freeze(int type_or_group) {
   require_known(*this, {type_or_group}, "freezing");
   (is_group(type_or_group) ? groups[type_or_group - first_group].frozen : types[type_or_group].frozen) = true;
+}
+
+std::vector<SiteKind> kinds_in_use(const System& system, GroupSet told_apart) {
+  std::set<SiteKind> kinds;
+  for (SiteIndex site = 0; site < system.size(); ++site) {
+    if (site == 0 || system.kind_of(site) != system.kind_of(site - 1))
+      kinds.insert({system.sites[site].type, system.kind_of(site).groups & told_apart});
+  }
+  return {kinds.begin(), kinds.end()};
+}
+
+bool System::has_frozen_sites() const {
+  return std::ranges::any_of(kinds_in_use(*this), [this](SiteKind kind) { return is_frozen(kind); });
 }
 
 std::string describe_type(const System& system, int type_or_group) {

@@ -82,7 +82,7 @@ Molecules find_molecules(const System& system) {
   molecules.starts.clear();
   std::vector<LooseSite> loose;
   detail::walk_molecules(graph, [&](SiteIndex site, SiteIndex parent) {
-    if (system.type_of(site).frozen && boost::out_degree(site, graph) == 0) {
+    if (system.is_frozen(site) && boost::out_degree(site, graph) == 0) {
       loose.push_back({system.box.wrap(system.positions[site]), site});
       return;
     }

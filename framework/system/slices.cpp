@@ -23,15 +23,15 @@ std::array<double, 2> condensed_slices(const std::map<double, std::int64_t>& cou
 
 }  // namespace
 
-std::vector<bool> anchored_types(const System& system, const ForceField& forces) {
-  std::vector<bool> anchored(system.types.size());
-  for (int type = 0; type < std::ssize(anchored); ++type) {
-    anchored[type] = system.types[type].frozen || std::ranges::any_of(forces.external, [type](const auto& force) {
-                       const auto* tethers = dynamic_cast<const Tethers*>(force.get());
-                       return tethers != nullptr && tethers->ties(type);
-                     });
+Anchoring::Anchoring(const System& system, const ForceField& forces) : system_(system) {
+  for (const auto& force : forces.external) {
+    if (const auto* tethers = dynamic_cast<const Tethers*>(force.get())) tethers_.push_back(tethers);
   }
-  return anchored;
+}
+
+bool Anchoring::holds(SiteKind kind) const {
+  return system_.is_frozen(kind) ||
+         std::ranges::any_of(tethers_, [kind](const Tethers* one) { return one->ties(kind); });
 }
 
 void Slices::add(Vec3 position, bool is_anchored) {
@@ -81,9 +81,9 @@ std::vector<bool> evaporated_sites(const System& system, const Molecules& molecu
                                    const ForceField& forces) {
   std::vector<bool> gone(system.size());
   if (!system.box.has_open_axis()) return gone;
-  const std::vector<bool> is_held = detail::anchored_types(system, forces);
+  const detail::Anchoring anchoring(system, forces);
   const auto is_anchored = [&](std::size_t k) {
-    return std::ranges::any_of(molecules[k], [&](SiteIndex site) { return is_held[system.sites[site].type]; });
+    return std::ranges::any_of(molecules[k], [&](SiteIndex site) { return anchoring.holds(system.kind_of(site)); });
   };
   detail::Slices slices(system.box, reach);
   for (std::size_t k = 0; k < molecules.size(); ++k) {

@@ -7,8 +7,16 @@
 
 namespace cetane::detail {
 
-/// By type: whether its sites are frozen or tethered, so that their molecules cannot leave.
-std::vector<bool> anchored_types(const System& system, const ForceField& forces);
+/// Whether such sites are frozen or tethered, so that their molecules cannot leave.
+class Anchoring {
+ public:
+  Anchoring(const System& system, const ForceField& forces);
+  bool holds(SiteKind kind) const;
+
+ private:
+  const System& system_;
+  std::vector<const Tethers*> tethers_;
+};
 
 /// All that it keeps is counts and extremes, so the order of adding does not matter.
 class Slices {

@@ -43,7 +43,7 @@ class TermsByMolecule {
 };
 
 struct Likeness {
-  std::vector<std::int32_t> types;
+  std::vector<SiteKind> kinds;
   std::vector<Bond> bonds;
   std::vector<Angle> angles;
   std::vector<Torsion> torsions;
@@ -103,8 +103,8 @@ Catalogue::Catalogue(const System& system, const Molecules& molecules, const std
   for (std::size_t molecule = 0; molecule < molecules.size(); ++molecule) {
     const std::uint32_t begin = molecules.starts[molecule];
     const std::uint32_t end = molecules.starts[molecule + 1];
-    likeness.types.clear();
-    for (const SiteIndex site : molecules[molecule]) likeness.types.push_back(system.sites[site].type);
+    likeness.kinds.clear();
+    for (const SiteIndex site : molecules[molecule]) likeness.kinds.push_back(system.kind_of(site));
     bonds.next(begin, end, likeness.bonds);
     angles.next(begin, end, likeness.angles);
     torsions.next(begin, end, likeness.torsions);
@@ -119,20 +119,21 @@ Catalogue::Catalogue(const System& system, const Molecules& molecules, const std
     species.bonds = likeness.bonds;
     species.angles = likeness.angles;
     species.torsions = likeness.torsions;
-    add(std::move(species), likeness.types, system, special, rigid_bonds);
+    add(std::move(species), likeness.kinds, system, special, rigid_bonds);
   }
 }
 
-void Catalogue::add(Species species, std::span<const std::int32_t> types, const System& system,
+void Catalogue::add(Species species, std::span<const SiteKind> kinds, const System& system,
                     const std::array<double, 3>& special, bool rigid_bonds) {
-  species.size = static_cast<std::uint32_t>(types.size());
+  species.size = static_cast<std::uint32_t>(kinds.size());
   species.first_role = static_cast<std::uint32_t>(roles_.size());
   species.all_frozen = true;
-  for (const std::int32_t type : types) {
+  for (const SiteKind kind : kinds) {
+    const bool frozen = system.is_frozen(kind);
     roles_.push_back({.species = static_cast<std::uint32_t>(species_.size())});
-    traits_.push_back({system.types[type].mass, type, species.size, system.types[type].frozen,
-                       system.types[type].frozen ? 0.0 : system.box.dimensions});
-    species.all_frozen = species.all_frozen && system.types[type].frozen;
+    traits_.push_back({system.types[kind.type].mass, kind.type, species.size, frozen,
+                       frozen ? 0.0 : system.box.dimensions, kind.groups});
+    species.all_frozen = species.all_frozen && frozen;
   }
   const std::span<Role> roles = std::span(roles_).subspan(species.first_role);
   species.is_chain = enter_in_stencils(species.bonds, roles) && enter_in_stencils(species.angles, roles) &&
@@ -149,6 +150,13 @@ void Catalogue::add(Species species, std::span<const std::int32_t> types, const 
     lone_traits_.emplace_back(traits).molecule_size = 1;
   }
   species_.push_back(std::move(species));
+}
+
+void Catalogue::set_guided(const std::function<std::array<bool, 3>(SiteKind)>& axes_of) {
+  for (std::size_t role = 0; role < traits_.size(); ++role) {
+    if (!traits_[role].frozen)
+      traits_[role].guided = public_traits_[role].guided = lone_traits_[role].guided = axes_of(traits_[role].kind());
+  }
 }
 
 void Catalogue::take_off_rigid_bonds(Species& species, int dimensions) {

@@ -89,12 +89,14 @@ class Catalogue {
       bits |= 1U << std::min(static_cast<std::uint32_t>(offset - first), 16U);
     return static_cast<std::uint16_t>(bits);
   }
+  /// For each stage anew.
+  void set_guided(const std::function<std::array<bool, 3>(SiteKind)>& axes_of);
   bool has_terms() const { return has_terms_; }
   bool has_exclusions() const { return !exclusions_.empty(); }
 
  private:
-  void add(Species species, std::span<const std::int32_t> types, const System& system,
-           const std::array<double, 3>& special, bool rigid_bonds);
+  void add(Species species, std::span<const SiteKind> kinds, const System& system, const std::array<double, 3>& special,
+           bool rigid_bonds);
   void take_off_rigid_bonds(Species& species, int dimensions);
   void add_exclusions(Species& species, const std::array<double, 3>& special);
 

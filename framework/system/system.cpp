@@ -51,6 +51,14 @@ void check_sites(const System& system, Problems& problems) {
   }
 }
 
+void check_groups(const System& system, Problems& problems) {
+  const std::size_t count = system.groups.size();
+  const auto is_unknown = [count](GroupSet groups) { return count < max_groups && groups >> count != 0; };
+  if (count > max_groups || system.memberships.size() > system.size() ||
+      std::ranges::any_of(system.memberships, is_unknown))
+    problems.add("the memberships do not fit the system's groups and sites; make groups with add_group");
+}
+
 template <std::size_t N>
 void check_terms(const System& system, const std::vector<Term<N>>& terms, const char* name, Problems& problems) {
   for (std::size_t k = 0; k < terms.size(); ++k) {
@@ -137,6 +145,7 @@ System without_sites(const System& system) {
   empty.units = system.units;
   empty.box = system.box;
   empty.types = system.types;
+  empty.groups = system.groups;
   return empty;
 }
 
@@ -161,6 +170,7 @@ void validate(const System& system) {
   }
   check_box(system.box, problems);
   check_sites(system, problems);
+  check_groups(system, problems);
   check_terms(system, system.bonds, "bond", problems);
   check_terms(system, system.angles, "angle", problems);
   check_terms(system, system.torsions, "torsion", problems);
@@ -177,6 +187,8 @@ std::uint32_t checksum_of(const System& system) {
   for (const SiteType& type : system.types) add(std::array{type.mass, type.frozen ? 1.0 : 0.0});
   std::apply([&](const auto&... parts) { (add(parts), ...); },
              std::tie(system.sites, system.positions, system.velocities, system.bonds, system.angles, system.torsions));
+  for (const SiteGroup& group : system.groups) add(std::array{group.frozen});
+  add(system.memberships);
   return static_cast<std::uint32_t>(sum);
 }
 
@@ -206,6 +218,7 @@ System replicate(System system, std::array<int, 3> copies) {
       all.sites.push_back({site.id + number * last_id, molecule, site.type});
       all.positions.push_back(system.positions[i] + offset);
       all.velocities.push_back(system.velocities[i]);
+      if (!system.groups.empty()) all.memberships.push_back(system.kind_of(i).groups);
     }
   }
   all.bonds = replicate_terms(system.bonds, system, tiling);
@@ -222,6 +235,7 @@ System subset(const System& system, const std::vector<bool>& keep) {
     if (!keep[i]) continue;
     new_index[i] =
         part.add_site(system.sites[i].type, system.positions[i], system.velocities[i], system.sites[i].molecule);
+    if (!system.groups.empty()) part.memberships.push_back(system.kind_of(i).groups);
   }
   part.bonds = kept_terms(system.bonds, keep, new_index);
   part.angles = kept_terms(system.angles, keep, new_index);

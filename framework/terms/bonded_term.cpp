@@ -35,6 +35,9 @@ void BondedTerm::run(std::size_t /*phase*/, const StepPlan& plan, Workspace& wor
                       workspace,
                       sites.size()};
   if (!(model.is_double() ? compute<double>(job) : compute<float>(job))) domain_.fault = {Fault::Kind::broken_bond, {}};
+  const double strength = motion.pair_strength_at(plan.step);
+  model.is_double() ? add_weighted_pairs<double>(strength, job.virial)
+                    : add_weighted_pairs<float>(strength, job.virial);
   domain_.time[Phase::bonded] += stopwatch.lap();
 }
 
@@ -55,7 +58,6 @@ bool BondedTerm::compute(const BondedJob& job) {
   const std::span<const LooseStencil> loose = layout_.loose;
   for (std::size_t first = 0; first < loose.size(); first += stencils_a_batch)
     hold &= loose_forces(job, loose.subspan(first, std::min(stencils_a_batch, loose.size() - first)));
-  add_weighted_pairs<Real>(job.virial);
   return hold;
 }
 
@@ -85,7 +87,7 @@ bool BondedTerm::compute_padded(const BondedJob& job, const BondedLayout::Padded
 }
 
 template <class Real>
-void BondedTerm::add_weighted_pairs(ExactSums<6>* virial) {
+void BondedTerm::add_weighted_pairs(double strength, ExactSums<6>* virial) {
   const Model& model = domain_.around.model;
   const SiteStore& store = domain_.sites;
   Columns<Real>& forces = forces_.get<Real>();
@@ -93,7 +95,7 @@ void BondedTerm::add_weighted_pairs(ExactSums<6>* virial) {
     const Vec3 apart = model.box.nearest_image(store.position(sites[0]) - store.position(sites[1]));
     const auto* interaction = interaction_within(model, roles[0], roles[1], apart);
     if (interaction == nullptr) continue;
-    const Vec3 force = -2 * weight * interaction->acting.slope(norm2(apart)) * apart;
+    const Vec3 force = -2 * strength * weight * interaction->acting.slope(norm2(apart)) * apart;
     for (int axis = 0; axis < 3; ++axis) {
       forces[axis][sites[0]] += static_cast<Real>(force[axis]);
       forces[axis][sites[1]] -= static_cast<Real>(force[axis]);

@@ -21,7 +21,7 @@ class BondedTerm final : public ForceTerm {
   template <class Real>
   bool compute_padded(const BondedJob& job, const BondedLayout::PaddedChunk& chunk);
   template <class Real>
-  void add_weighted_pairs(ExactSums<6>* virial);
+  void add_weighted_pairs(double strength, ExactSums<6>* virial);
 
   Domain& domain_;
   BondedLayout layout_;

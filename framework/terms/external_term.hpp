@@ -6,7 +6,7 @@
 namespace cetane::detail {
 
 inline ExternalForce::Target target_at(const Sites& sites, std::size_t i) {
-  return {sites.position(i), sites.index(i), sites.traits(i).type, sites.traits(i).mass};
+  return {sites.position(i), sites.index(i), sites.traits(i).type, sites.traits(i).mass, sites.traits(i).groups};
 }
 
 class ExternalTerm final : public ForceTerm {

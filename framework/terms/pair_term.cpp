@@ -180,9 +180,9 @@ void PairTerm::collect(const StepPlan& plan) {
   std::ranges::sort(spills_, {}, &Spill::slot);
 }
 
-void PairTerm::add_forces(const Chunk& chunk, const Sites& sites, std::int64_t /*step*/) {
+void PairTerm::add_forces(const Chunk& chunk, const Sites& sites, std::int64_t step) {
   const Exports& exports = domain_.exports;
-  const double quantum = domain_.around.model.pairs.force_quantum;
+  const double quantum = domain_.around.model.pairs.force_quantum * domain_.around.motion.pair_strength_at(step);
   const auto blocks = std::span(exports.blocks).subspan(chunk.first_block, chunk.end_block - chunk.first_block);
   const Axes<const std::int64_t> quanta = exports.slots.force.axes();
   unpack_forces(domain_.around.method.simd, quanta + std::size_t{chunk.first_block} * block_size, blocks, quantum,

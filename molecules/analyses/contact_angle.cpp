@@ -86,7 +86,7 @@ class ContactAngle final : public Analysis {
     for (std::size_t k = 0; k < molecules.size(); ++k) {
       const bool is_held = detail::count_frozen(system, molecules[k]) > 0;
       for (const SiteIndex site : molecules[k]) {
-        if (surfaces_.is_substrate(site) || system.type_of(site).frozen) continue;
+        if (surfaces_.is_substrate(site) || system.is_frozen(site)) continue;
         has_grafts = has_grafts || is_held;
         if (!is_held) liquid_.push_back(site);
       }

@@ -31,7 +31,7 @@ class MeanSquareDisplacement final : public Analysis {
       notes_ = {fmt::format("every chain has a frozen site, so it follows only the substrate, {}; `types` chooses",
                             detail::type_names(system, detail::moving_substrate_types(system, forces)))};
       follows_as_format_1_ = true;
-      partly_chosen = follow_molecules(system, [&](SiteIndex site) { return !system.type_of(site).frozen; });
+      partly_chosen = follow_molecules(system, [&](SiteIndex site) { return !system.is_frozen(site); });
     }
     if (followed_.size() == 0) {
       throw InputError(types.empty()

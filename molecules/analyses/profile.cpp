@@ -29,7 +29,7 @@ class Profile final : public Analysis {
     for (SiteIndex site = 0; site < system.size(); ++site) {
       if (!chosen_[site]) continue;
       sites.include(system.positions[site]);
-      meets_frozen_ = meets_frozen_ || system.type_of(site).frozen;
+      meets_frozen_ = meets_frozen_ || system.is_frozen(site);
     }
     // An open axis's box need not be where the sites are.
     if (!wraps_ && (sites.lo[axis_] > system.box.hi[axis_] || sites.hi[axis_] < origin_))
@@ -40,7 +40,7 @@ class Profile final : public Analysis {
         const SiteIndex middle = bond.sites[end];
         const SiteIndex other = bond.sites[1 - end];
         if (!chosen_[middle]) continue;
-        meets_frozen_ = meets_frozen_ || (rigid_bonds && system.type_of(other).frozen);
+        meets_frozen_ = meets_frozen_ || (rigid_bonds && system.is_frozen(other));
         for (const SiteIndex earlier : bonded[middle]) triples_.push_back({earlier, middle, other});
         bonded[middle].push_back(other);
       }
@@ -73,7 +73,7 @@ class Profile final : public Analysis {
       cell[mass] += its_mass;
       if (!frame.has_velocities) continue;
       cell[moving_mass] += its_mass;
-      cell[freedoms] += rigid_bonds_ ? dot(left[site], {1, 1, 1}) : system.type_of(site).frozen ? 0 : box.dimensions;
+      cell[freedoms] += rigid_bonds_ ? dot(left[site], {1, 1, 1}) : system.is_frozen(site) ? 0 : box.dimensions;
       cell[twice_kinetic] += its_mass * norm2(system.velocities[site]);
       for (int axis = 0; axis < 3; ++axis) cell[momentum + axis] += its_mass * system.velocities[site][axis];
     }

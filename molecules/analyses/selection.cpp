@@ -14,7 +14,8 @@ bool ties_down(const ExternalForce& force, const System& system, SiteIndex site)
   const double reach = site_size(system.units);
   for (int axis = 0; axis < system.box.dimensions; ++axis) {
     for (const double way : {-1, 1}) {
-      ExternalForce::Target target{system.positions[site], site, system.sites[site].type, system.type_of(site).mass};
+      ExternalForce::Target target{system.positions[site], site, system.sites[site].type, system.type_of(site).mass,
+                                   system.kind_of(site).groups};
       target.position[axis] += way * reach;
       if (!(way * force.on(target, system.box, 0).force[axis] < 0)) return false;
     }
@@ -34,6 +35,7 @@ std::size_t count_bins(double range, double bin, int most_bins) {
 }
 
 std::string type_name(const System& system, int type) {
+  if (is_group(type)) return system.groups[type - first_group].name;
   return system.types[type].name.empty() ? fmt::format("type {}", type + 1) : system.types[type].name;
 }
 
@@ -45,10 +47,15 @@ std::string type_names(const System& system, const std::vector<int>& types) {
 
 std::vector<int> moving_substrate_types(const System& system, const ForceField& forces) {
   std::vector<bool> is_loose(system.types.size());
+  std::vector<bool> has_base(system.types.size());
   std::vector<bool> is_tied(system.types.size(), true);
   for (SiteIndex site = 0; site < system.size(); ++site) {
     const int type = system.sites[site].type;
-    is_loose[type] = !system.types[type].frozen;
+    if (system.is_frozen(site)) {
+      has_base[type] = true;
+      continue;
+    }
+    is_loose[type] = true;
     is_tied[type] = is_tied[type] && std::ranges::any_of(forces.external, [&](const auto& force) {
                       return ties_down(*force, system, site);
                     });
@@ -61,11 +68,12 @@ std::vector<int> moving_substrate_types(const System& system, const ForceField& 
     const auto is_its_base = [&](const SiteType& other) {
       return other.frozen && other.name == system.types[type].name + "-base";
     };
-    if (is_loose[type] && (is_tied[type] || std::ranges::any_of(system.types, is_its_base))) found.push_back(type);
+    if (is_loose[type] && (is_tied[type] || has_base[type] || std::ranges::any_of(system.types, is_its_base)))
+      found.push_back(type);
   }
   // A solid with nothing on it is itself what is studied.
-  const bool carries_something = std::ranges::any_of(system.sites, [&](const Site& site) {
-    return !system.types[site.type].frozen && std::ranges::count(found, site.type) == 0;
+  const bool carries_something = std::ranges::any_of(kinds_in_use(system), [&](SiteKind kind) {
+    return !system.is_frozen(kind) && std::ranges::count(found, kind.type) == 0;
   });
   return carries_something ? found : std::vector<int>();
 }
@@ -75,8 +83,8 @@ Selection::Selection(const System& system, const std::vector<int>& types, const 
   const std::vector<int> solid = types.empty() ? moving_substrate_types(system, forces) : std::vector<int>();
   for (SiteIndex site = 0; site < system.size(); ++site) {
     const int type = system.sites[site].type;
-    chosen_[site] = types.empty() ? !system.types[type].frozen && std::ranges::count(solid, type) == 0
-                                  : std::ranges::count(types, type) > 0;
+    chosen_[site] = types.empty() ? !system.is_frozen(site) && std::ranges::count(solid, type) == 0
+                                  : system.kind_of(site).is_among(types);
     count_ += chosen_[site] ? 1 : 0;
   }
   if (count_ == 0) throw InputError("the analysis has no sites to look at; name types that the system has sites of");
@@ -85,7 +93,7 @@ Selection::Selection(const System& system, const std::vector<int>& types, const 
 }
 
 std::size_t count_frozen(const System& system, std::span<const SiteIndex> sites) {
-  return std::ranges::count_if(sites, [&](SiteIndex site) { return system.type_of(site).frozen; });
+  return std::ranges::count_if(sites, [&](SiteIndex site) { return system.is_frozen(site); });
 }
 
 Molecules find_chains(const System& system) {

@@ -24,7 +24,7 @@ bool is_uneven(const System& system, int axis, bool by_type) {
   };
   std::vector<Wave> waves(system.types.size());
   for (SiteIndex site = 0; site < system.size(); ++site) {
-    if (system.type_of(site).frozen) continue;
+    if (system.is_frozen(site)) continue;
     const double phase =
         2 * std::numbers::pi * (box.wrap(system.positions[site])[axis] - box.lo[axis]) / box.edges()[axis];
     Wave& wave = waves[by_type ? system.sites[site].type : 0];
@@ -97,13 +97,11 @@ class PressureTensor final : public Analysis {
   void look_for_surfaces(const Frame& frame, std::vector<double>& sums) const {
     const System& system = frame.system;
     const ForceField& forces = frame.simulation->force_field();
-    const auto is_frozen = [&](const Site& site) { return system.types[site.type].frozen; };
     const auto holds_liquid = [&](const auto& force) { return !detail::touches_only_vapour(*force, system); };
     sums[looks] = 1;
     sums[layered] = is_uneven(system, axis_, true) ? 1 : 0;
     sums[bent] = is_uneven(system, 0, false) || (axis_ == 2 && is_uneven(system, 1, false)) ? 1 : 0;
-    sums[with_solid] =
-        std::ranges::any_of(forces.external, holds_liquid) || std::ranges::any_of(system.sites, is_frozen) ? 1 : 0;
+    sums[with_solid] = std::ranges::any_of(forces.external, holds_liquid) || system.has_frozen_sites() ? 1 : 0;
     sums[with_tail] = forces.tail ? 1 : 0;
   }
 
@@ -133,16 +131,18 @@ class PressureTensor final : public Analysis {
 class SubstrateForces final : public Analysis {
  public:
   /// Format 1 left out the pull of rigid bonds. `if_anchored` is what its sums are worth if a frozen site has a bond.
-  SubstrateForces(const System& system, const std::vector<std::string>& external_kinds, OldSums if_anchored)
-      : units_(system.units), axis_(detail::normal_axis(system)) {
+  SubstrateForces(const System& system, std::vector<int> types, const std::vector<std::string>& external_kinds,
+                  OldSums if_anchored)
+      : units_(system.units), axis_(detail::normal_axis(system)), types_(std::move(types)) {
     const auto is_anchor = [&](const Bond& bond) { return detail::count_frozen(system, bond.sites) == 1; };
     if (std::ranges::any_of(system.bonds, is_anchor)) old_sums_ = if_anchored;
-    for (int type = 0; type < static_cast<int>(system.types.size()); ++type) {
-      if (!system.types[type].frozen) continue;
-      types_.push_back(type);
+    require_known(system, types_, "the analysis");
+    const std::vector<SiteKind> kinds = kinds_in_use(system);
+    for (const int type : types_) {
+      const auto moves = [&](SiteKind kind) { return kind.is(type) && !system.is_frozen(kind); };
       names_.push_back(detail::type_name(system, type));
+      kinds_.emplace_back(std::ranges::any_of(kinds, moves) ? "mobile" : "frozen");
     }
-    kinds_.assign(types_.size(), "frozen");
     kinds_.insert(kinds_.end(), external_kinds.begin(), external_kinds.end());
     for (std::size_t k = 1; k <= external_kinds.size(); ++k) names_.push_back("external " + std::to_string(k));
     if (names_.empty())
@@ -154,14 +154,15 @@ class SubstrateForces final : public Analysis {
 
   std::vector<double> sample(const Frame& frame, std::vector<double>& /*memory*/) const override {
     std::vector<double> sums;
-    for (const int type : types_) {
+    for (std::size_t k = 0; k < types_.size(); ++k) {
       const auto total = frame.simulation->sum<3>(
-          [type](const Sites& sites, ExactSums<3>& force) {
+          [type = types_[k]](const Sites& sites, ExactSums<3>& force) {
             for (std::size_t i = 0; i < sites.size; ++i) {
-              if (sites.traits(i).type == type) force.add({sites.forces[0][i], sites.forces[1][i], sites.forces[2][i]});
+              if (sites.traits(i).kind().is(type))
+                force.add({sites.forces[0][i], sites.forces[1][i], sites.forces[2][i]});
             }
           },
-          needs());
+          needs(), {.by_site = true, .potential_alone = kinds_[k] == "mobile"});
       sums.insert(sums.end(), total.begin(), total.end());
     }
     if (names_.size() > types_.size()) {
@@ -201,18 +202,33 @@ class SubstrateForces final : public Analysis {
   OldSums old_sums_ = OldSums::sound;
 };
 
+std::vector<int> frozen_types_and_groups(const System& system) {
+  std::vector<int> found;
+  for (int type = 0; type < std::ssize(system.types); ++type) {
+    if (system.types[type].frozen) found.push_back(type);
+  }
+  for (int k = 0; k < std::ssize(system.groups); ++k) {
+    if (system.groups[k].frozen) found.push_back(first_group + k);
+  }
+  return found;
+}
+
 }  // namespace
 
 AnalysisPtr pressure(const System& system, int surfaces) { return std::make_shared<PressureTensor>(system, surfaces); }
 AnalysisPtr substrate_forces(const System& system, std::size_t external_forces) {
-  return std::make_shared<SubstrateForces>(system, std::vector<std::string>(external_forces, "external"),
+  return std::make_shared<SubstrateForces>(system, frozen_types_and_groups(system),
+                                           std::vector<std::string>(external_forces, "external"),
                                            Analysis::OldSums::doubtful);
 }
 AnalysisPtr substrate_forces(const System& system, const ForceField& forces) {
+  return substrate_forces(system, forces, {});
+}
+AnalysisPtr substrate_forces(const System& system, const ForceField& forces, const std::vector<int>& types) {
   std::vector<std::string> kinds;
   kinds.reserve(forces.external.size());
   for (const auto& force : forces.external) kinds.push_back(kind_of(*force));
-  return std::make_shared<SubstrateForces>(system, kinds,
+  return std::make_shared<SubstrateForces>(system, types.empty() ? frozen_types_and_groups(system) : types, kinds,
                                            forces.rigid_bonds ? Analysis::OldSums::useless : Analysis::OldSums::sound);
 }
 

@@ -16,7 +16,8 @@ namespace {
 bool is_lid(const Wall& wall, const System& system) {
   const Wall::Parameters& place = wall.parameters();
   const double inward = place.upper ? -1 : 1;
-  ExternalForce::Target target{{}, 0, 0, 1};
+  const int felt_by = place.types.empty() ? 0 : place.types[0];
+  ExternalForce::Target target{{}, 0, felt_by, 1, is_group(felt_by) ? bit_of_group(felt_by) : 0};
   target.position[place.axis] = place.position + inward * 0.98 * place.cutoff;
   return inward * wall.on(target, system.box, 0).force[place.axis] >= 0 && touches_only_vapour(wall, system);
 }
@@ -55,7 +56,7 @@ SolidHeights::Place SolidHeights::place_of(Vec3 point) const {
 Surfaces::Surfaces(const System& system, const std::vector<int>& types, const ForceField& forces)
     : is_substrate_(system.size()) {
   for (SiteIndex site = 0; site < system.size(); ++site)
-    is_substrate_[site] = std::ranges::count(types, system.sites[site].type) > 0;
+    is_substrate_[site] = !types.empty() && system.kind_of(site).is_among(types);
   if (types.empty()) guess(system, forces);
   const auto count = static_cast<std::size_t>(std::count(is_substrate_.begin(), is_substrate_.end(), true));
   if ((count == 0 && walls_.empty()) || count == system.size()) {

@@ -120,7 +120,7 @@ void check_walls_against_sites(const std::vector<std::shared_ptr<const ExternalF
     const double inward = parameters.upper ? -1 : 1;
     std::pair<double, SiteIndex> nearest{Bounds::far, 0};
     for (SiteIndex site = 0; site < system.size(); ++site) {
-      if (!system.type_of(site).frozen)
+      if (!system.is_frozen(site))
         nearest = std::min(nearest, {inward * (system.positions[site][parameters.axis] - parameters.position), site});
     }
     const auto [gap, site] = nearest;

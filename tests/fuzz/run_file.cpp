@@ -13,7 +13,9 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t siz
     cetane::Problems problems;
     const Field root(&document, "", "run file", problems);
     read_engine(root["engine"]);
-    read_stages(root["stage"], TypeNames());
+    read_groups(root["groups"], {}, nullptr);
+    // A stage's forces may name a table's file.
+    read_stages(root["stage"], "/no folder", nullptr);
     read_analyses(root["analysis"], nullptr);
     read_recipe(root, cetane::Units::real(), {});
     report_unknown_keys(document, problems);

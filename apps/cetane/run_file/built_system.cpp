@@ -112,12 +112,13 @@ Setup build_with_forces(const Field& root, Recipe recipe, const RunFile& run) {
   recipe.engine = run.options.engine;
   // The builder is lent the walls, to check them against its sites, unless [system] is about to change those.
   const Field system = root["system"];
-  const bool sites_stay = !system["trim"] && !system["thin"] && !system["frozen"] && !system["replicate"];
+  const bool sites_stay =
+      !system["trim"] && !system["thin"] && !system["frozen"] && !system["replicate"] && !root["groups"];
   Setup given;
   recipe.adjust = [&](Setup& setup) {
     setup.forces.tail = forces["tail"].flag().value_or(setup.forces.tail);
     given.forces.cutoff = setup.forces.cutoff;
-    read_system_forces(forces, folder, TypeNames(&setup.system), given);
+    read_system_forces(forces, folder, TypeNames(&setup.system, group_names(root["groups"])), given);
     note_pair_rules(setup, given.forces, recipe, notes);
     for (const auto& [types, rule] : given.forces.pairs) setup.forces.pairs.insert_or_assign(types, rule);
     if (sites_stay) std::ranges::copy(given.forces.external, std::back_inserter(setup.forces.external));

@@ -32,9 +32,10 @@ PairPotential read_pair_table(const std::filesystem::path& path) {
 }
 
 std::optional<PairRule> read_pair_rule(const Field& pair, const std::filesystem::path& folder) {
-  enum class Style { lj, morse, mie, table };
-  const Style style =
-      pair["style"].choice<Style>(std::array{"lj"sv, "morse"sv, "mie"sv, "table"sv}).value_or(Style::lj);
+  enum class Style { lj, morse, mie, table, soft, none };
+  const Style style = pair["style"]
+                          .choice<Style>(std::array{"lj"sv, "morse"sv, "mie"sv, "table"sv, "soft"sv, "none"sv})
+                          .value_or(Style::lj);
   const auto value = [&](const char* key, Limits limits) {
     return pair[key].required("a number").number(limits).value_or(1);
   };
@@ -47,6 +48,11 @@ std::optional<PairRule> read_pair_rule(const Field& pair, const std::filesystem:
       rule = {mie(value("epsilon", not_negative), value("sigma", positive), pair["n"].number(positive).value_or(12),
                   pair["m"].number(positive).value_or(6)),
               cutoff};
+    } else if (style == Style::soft) {
+      const double range = value("range", positive);
+      rule = {soft(value("height", {}), range), cutoff};
+    } else if (style == Style::none) {
+      rule = {LennardJones{0, 0}, cutoff};
     } else if (style == Style::lj) {
       rule = {LennardJones{value("epsilon", not_negative), value("sigma", not_negative)}, cutoff};
     } else if (const auto file = pair["file"].required("a file of distances and energies").text()) {
@@ -80,19 +86,31 @@ ReadOptions::Terms read_terms(const Field& terms, const std::vector<std::string_
   return options;
 }
 
-void read_wall(const Field& wall, ForceField& forces) {
+void read_wall(const Field& wall, const TypeNames& types, ForceField& forces) {
+  using Style = Wall::Style;
   constexpr std::array sides{"xlo"sv, "xhi"sv, "ylo"sv, "yhi"sv, "zlo"sv, "zhi"sv};
   const int side = wall["side"].required("xlo, xhi, ylo, yhi, zlo or zhi").choice<int>(sides).value_or(0);
+  const Style style = wall["style"]
+                          .required("lj93, lj1043, lj126, harmonic or reflect")
+                          .choice<Style>(Wall::style_names)
+                          .value_or(Style::lj93);
   const auto value = [&](const char* key, Limits limits) {
     return wall[key].required("a number").number(limits).value_or(1);
   };
-  forces.external.push_back(std::make_shared<Wall>(
-      Wall::Parameters{wall["style"]
-                           .required("lj93 or lj1043")
-                           .choice<Wall::Style>(std::array{"lj93"sv, "lj1043"sv})
-                           .value_or(Wall::Style::lj93),
-                       side / 2, side % 2 == 1, value("position", {}), value("epsilon", not_negative),
-                       value("sigma", positive), value("cutoff", positive)}));
+  const bool pushes = style != Style::reflect;
+  forces.external.push_back(std::make_shared<Wall>(Wall::Parameters{
+      style, side / 2, side % 2 == 1, value("position", {}), pushes ? value("epsilon", not_negative) : 0,
+      pushes && style != Style::harmonic ? value("sigma", positive) : 0, pushes ? value("cutoff", positive) : 0,
+      types.list(wall["types"])}));
+}
+
+/// Without anchors. Nothing if its types are not known yet.
+std::optional<Tethers::Parameters> read_tether(const Field& field, const TypeNames& types) {
+  const std::vector<int> tied = types.list(field["types"].required("the site types to tie down"));
+  const auto stiffness = field["stiffness"].required("K in K r²").number(positive);
+  const std::array<bool, 3> axes = field["axes"].axes().value_or(std::array{true, true, true});
+  if (tied.empty() || !stiffness) return {};
+  return Tethers::Parameters{tied, *stiffness, {}, {}, axes};
 }
 
 void read_tip(const Field& field, ForceField& forces) {
@@ -103,6 +121,38 @@ void read_tip(const Field& field, ForceField& forces) {
   settings.start_time = field["start"].number(not_negative).value_or(settings.start_time);
   settings.stop_time = field["stop"].number(not_negative).value_or(settings.stop_time);
   field.attempt([&] { forces.external.push_back(tip(settings)); });
+}
+
+template <class Type>
+void change_terms(const Field& field, const ReadOptions::Terms& given, std::vector<Type>& types) {
+  if (!given.coefficients.empty() && given.coefficients.rbegin()->first >= std::ssize(types))
+    return field["coefficients"].complain(fmt::format("the system has only {} types of these terms", types.size()));
+  for (int type = 0; type < std::ssize(types); ++type) {
+    const std::string style = given.style.empty() ? types[type].form().style : given.style;
+    if (given.coefficients.contains(type)) {
+      field.attempt([&] { types[type] = Type({style, given.coefficients.at(type)}); });
+    } else if (style != types[type].form().style) {
+      field.complain(fmt::format("type {} changes its style, and needs new `coefficients`", type + 1));
+    }
+  }
+}
+
+template <class Kind>
+void remove_external(ForceField& forces) {
+  std::erase_if(forces.external, [](const auto& force) { return dynamic_cast<const Kind*>(force.get()) != nullptr; });
+}
+
+/// One that acts already, if it is the same, so that it keeps its anchors.
+std::shared_ptr<const ExternalForce> kept_or_new(const Tethers::Parameters& wanted, const ForceField& before) {
+  for (const auto& force : before.external) {
+    const auto* tethers = dynamic_cast<const Tethers*>(force.get());
+    if (tethers == nullptr) continue;
+    const Tethers::Parameters& old = tethers->parameters();
+    if (std::ranges::is_permutation(old.types, wanted.types) && old.stiffness == wanted.stiffness &&
+        old.axes == wanted.axes)
+      return force;
+  }
+  return std::make_shared<Tethers>(wanted);
 }
 
 }  // namespace
@@ -143,14 +193,43 @@ void require_long_tables(const Field& place, const ForceField& forces) {
 void read_system_forces(const Field& forces, const std::filesystem::path& folder, const TypeNames& types,
                         Setup& setup) {
   read_pairs(forces["pair"], folder, types, setup.forces);
-  for (const Field& wall : forces["wall"].one_or_more()) read_wall(wall, setup.forces);
+  for (const Field& wall : forces["wall"].one_or_more()) read_wall(wall, types, setup.forces);
   for (const Field& field : forces["tip"].one_or_more()) read_tip(field, setup.forces);
   for (const Field& field : forces["tether"].one_or_more()) {
-    const std::vector<int> tied = types.list(field["types"].required("the site types to tie down"));
-    const auto stiffness = field["stiffness"].required("K in K r²").number(positive);
-    if (!tied.empty() && stiffness && setup.system.size() > 0)
-      field.attempt([&] { setup.forces.external.push_back(tethers(setup.system, tied, *stiffness)); });
+    const auto wanted = read_tether(field, types);
+    if (wanted && setup.system.size() > 0) {
+      field.attempt([&] {
+        setup.forces.external.push_back(tethers(setup.system, wanted->types, wanted->stiffness, wanted->axes));
+      });
+    }
   }
+}
+
+ForceField read_changed_forces(const Field& forces, const std::filesystem::path& folder, const System* system,
+                               const ForceField& before) {
+  const TypeNames types(system);
+  ReadOptions options{.forces = before};
+  ForceField& changed = options.forces;
+  if (forces["pair"]) {
+    changed.pairs.clear();
+    changed.group_pairs.clear();
+  }
+  read_force_settings(forces, folder, options);
+  read_pairs(forces["pair"], folder, types, changed);
+  if (system != nullptr) {
+    change_terms(forces["bonds"], options.bonds, changed.bonds);
+    change_terms(forces["angles"], options.angles, changed.angles);
+    change_terms(forces["torsions"], options.torsions, changed.torsions);
+  }
+  if (forces["wall"]) remove_external<Wall>(changed);
+  for (const Field& wall : forces["wall"].one_or_more()) read_wall(wall, types, changed);
+  if (forces["tip"]) remove_external<SphericalTip>(changed);
+  for (const Field& field : forces["tip"].one_or_more()) read_tip(field, changed);
+  if (forces["tether"]) remove_external<Tethers>(changed);
+  for (const Field& field : forces["tether"].one_or_more()) {
+    if (const auto wanted = read_tether(field, types)) changed.external.push_back(kept_or_new(*wanted, before));
+  }
+  return changed;
 }
 
 }  // namespace cetane::app

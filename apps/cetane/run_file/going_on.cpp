@@ -17,7 +17,8 @@ std::string side_of(const Wall& wall) {
 }
 
 /// A wall gives way to one on its side, a tip to any, and a tether to one on its type. An empty list removes all.
-ExternalPtr what_is_left_of(const ExternalPtr& stored, const Field& forces, const System& system) {
+ExternalPtr what_is_left_of(const ExternalPtr& stored, const Field& root, const System& system) {
+  const Field forces = root["forces"];
   if (const auto* wall = dynamic_cast<const Wall*>(stored.get())) {
     const auto is_on_its_side = [&](const Field& given) {
       return lower_case(trimmed(given["side"].text().value_or(""))) == side_of(*wall);
@@ -29,8 +30,16 @@ ExternalPtr what_is_left_of(const ExternalPtr& stored, const Field& forces, cons
   const auto* tethers = dynamic_cast<const Tethers*>(stored.get());
   if (tethers == nullptr) return forces["tip"] ? nullptr : stored;
   Tethers::Parameters left = tethers->parameters();
+  std::set<std::string> to_come = group_names(root["groups"]);
+  for (int k = 0; k < std::ssize(system.groups); ++k) {
+    // The anchors are those of the group's earlier sites.
+    if (to_come.erase(lower_case(system.groups[k].name)) == 0 || std::erase(left.types, first_group + k) == 0) continue;
+    if (!forces["tether"])
+      root["groups"][system.groups[k].name].complain(
+          "the file tethers a group of this name; give forces.tether anew, or leave the group as it is");
+  }
   for (const Field& given : forces["tether"].one_or_more()) {
-    for (const int type : TypeNames(&system).list(given["types"])) std::erase(left.types, type);
+    for (const int type : TypeNames(&system, to_come).list(given["types"])) std::erase(left.types, type);
   }
   return is_empty_list(forces["tether"]) || left.types.empty() ? nullptr : std::make_shared<Tethers>(std::move(left));
 }
@@ -53,6 +62,8 @@ std::vector<std::string> kept_parts(const Field& root, const Setup& setup) {
     mention(root["system"]["periodic"], setup.system.box.is_open(axis), fmt::format("an open {}", "xyz"[axis]));
   for (std::size_t type = 0; type < setup.system.types.size(); ++type)
     mention(root["system"]["frozen"], setup.system.types[type].frozen, fmt::format("type {} frozen", type + 1));
+  for (const SiteGroup& group : setup.system.groups)
+    kept.push_back(fmt::format("group {}{}", group.name, group.frozen ? " frozen" : ""));
   mention(forces["cutoff"], true, fmt::format("cutoff {:.6g}", field.cutoff));
   mention(forces["truncation"], field.truncation != Truncation::shift,
           fmt::format("truncation {}", truncation_names[static_cast<std::size_t>(field.truncation)]));
@@ -114,8 +125,9 @@ void keep_model(const Field& root, const std::filesystem::path& file, const std:
   model->complete(setup);
   const Field system = root["system"];
   for (SiteType& type : setup.system.types) type.frozen = type.frozen && !system["frozen"];
+  for (SiteGroup& group : setup.system.groups) group.frozen = group.frozen && !system["frozen"];
   for (const ExternalPtr& stored : model->external_forces(setup.system, setup.notes)) {
-    const ExternalPtr left = what_is_left_of(stored, root["forces"], setup.system);
+    const ExternalPtr left = what_is_left_of(stored, root, setup.system);
     if (!left) continue;
     setup.forces.external.push_back(left);
     if (dynamic_cast<const Tethers*>(left.get()) != nullptr &&

@@ -11,9 +11,8 @@ namespace {
 
 class IdleKeys {
  public:
-  IdleKeys(const Field& root, RunFile& run) : root_(root), run_(run), system_(run.setup.system), names_(&system_) {
-    for (const Site& site : system_.sites) types_with_sites_.insert(site.type);
-  }
+  IdleKeys(const Field& root, RunFile& run)
+      : root_(root), run_(run), system_(run.setup.system), names_(&system_), kinds_(kinds_in_use(system_)) {}
 
   void note_all() {
     note_system();
@@ -31,18 +30,37 @@ class IdleKeys {
     if (key && applies) run_.setup.notes.push_back(key.place() + ": " + text);
   }
 
+  bool has_sites(int type) const {
+    return std::ranges::any_of(kinds_, [type](SiteKind kind) { return kind.is(type); });
+  }
+  bool is_frozen(int type) const {
+    return has_sites(type) &&
+           std::ranges::all_of(kinds_, [&](SiteKind kind) { return !kind.is(type) || system_.is_frozen(kind); });
+  }
+
   void note_types_that_cannot_move(const Field& key) {
     for (const int type : names_.list(key)) {
-      note(key, system_.types[type].frozen, fmt::format("type {} is frozen, and is left out", type + 1));
-      note(key, !types_with_sites_.contains(type), fmt::format("type {} has no sites", type + 1));
+      note(key, is_frozen(type), describe_type(system_, type) + " is frozen, and is left out");
+      note(key, !has_sites(type), describe_type(system_, type) + " has no sites");
     }
+  }
+
+  /// Whether a control acts on sites and axes that an earlier one has `taken`.
+  bool overlaps(const Field& control, std::set<std::pair<SiteKind, int>>& taken) const {
+    const std::array<bool, 3> axes = control["axes"].axes().value_or(std::array{true, true, true});
+    const std::vector<int> named = names_.list(control["types"]);
+    bool found = false;
+    for (const SiteKind kind : kinds_) {
+      for (int axis = 0; axis < 3 && kind.is_among(named) && !system_.is_frozen(kind); ++axis)
+        found = (axes[axis] && !taken.emplace(kind, axis).second) || found;
+    }
+    return found;
   }
 
   void note_system() {
     const Field frozen = root_["system"]["frozen"];
     const std::vector<int> named = names_.list_or_none(frozen);
-    for (const int type : named)
-      note(frozen, !types_with_sites_.contains(type), fmt::format("type {} has no sites", type + 1));
+    for (const int type : named) note(frozen, !has_sites(type), describe_type(system_, type) + " has no sites");
     std::vector<std::string> unnamed;
     for (int type = 0; type < std::ssize(system_.types); ++type) {
       if (system_.types[type].frozen && std::ranges::count(named, type) == 0)
@@ -79,10 +97,12 @@ class IdleKeys {
     for (const Field& pair : forces["pair"].one_or_more()) {
       const std::vector<int> types = names_.list(pair["types"]);
       // A type's rule with itself still mixes with the others.
-      note(pair, types[0] != types[1] && system_.types[types[0]].frozen && system_.types[types[1]].frozen,
+      note(pair, (types[0] != types[1] || is_group(types[0])) && is_frozen(types[0]) && is_frozen(types[1]),
            "does nothing, since frozen sites do not pair with each other");
     }
-    for (const Field& tether : forces["tether"].one_or_more()) note_types_that_cannot_move(tether["types"]);
+    for (const char* key : {"tether", "wall"}) {
+      for (const Field& force : forces[key].one_or_more()) note_types_that_cannot_move(force["types"]);
+    }
     for (const Field& tip : forces["tip"].one_or_more()) {
       for (const char* key : {"start", "stop"})
         note(tip[key], !tip["velocity"], "does nothing, since the tip has no velocity");
@@ -96,36 +116,58 @@ class IdleKeys {
   }
 
   void note_stage(const Field& stage) {
+    for (const char* key : {"body_force", "guide"}) {
+      for (const Field& control : stage[key].one_or_more()) note_types_that_cannot_move(control["types"]);
+    }
     if (stage["minimise"]) return;
-    std::set<std::pair<int, int>> heated;
+    for (const char* key : {"thermostat", "velocity", "momentum", "limit"}) {
+      for (const Field& control : stage[key].one_or_more()) note_types_that_cannot_move(control["types"]);
+    }
+    note_guides(stage);
+    std::set<std::pair<SiteKind, int>> heated;
     for (const Field& thermostat : stage["thermostat"].one_or_more()) {
-      note_types_that_cannot_move(thermostat["types"]);
-      const std::array<bool, 3> axes = thermostat["axes"].axes().value_or(std::array{true, true, true});
-      const std::vector<int> named = names_.list(thermostat["types"]);
-      bool overlaps = false;
-      for (const int type : named.empty() ? types_with_sites_ : std::set<int>(named.begin(), named.end())) {
-        for (int axis = 0; axis < 3; ++axis) overlaps = (axes[axis] && !heated.emplace(type, axis).second) || overlaps;
-      }
-      note(thermostat, overlaps, "an earlier thermostat acts on the same sites and axes, and the two will compete");
+      note(thermostat, overlaps(thermostat, heated),
+           "an earlier thermostat acts on the same sites and axes, and the two will compete");
       const double timestep = stage["timestep"].number().value_or(0);
       note(thermostat["time"], thermostat["time"].number().value_or(0) < timestep,
            "it is under one step, and no thermostat acts more often");
     }
-    for (const Field& force : stage["body_force"].one_or_more()) note_types_that_cannot_move(force["types"]);
     note(stage["barostat"], heated.empty(), "without a thermostat, the temperature will wander");
-    const std::array<bool, 3> scaled = stage["barostat"]["axes"].axes().value_or(std::array{true, true, true});
-    for (const Field& strain : stage["strain"].one_or_more()) {
-      const Vec3 rate = strain["rate"].vector().value_or(Vec3{});
-      note(stage["barostat"], (scaled[0] && rate.x != 0) || (scaled[1] && rate.y != 0) || (scaled[2] && rate.z != 0),
-           "it scales an axis that is strained too, and will undo the strain; leave that out of its `axes`");
+    for (const Field& barostat : stage["barostat"].one_or_more()) {
+      const std::array<bool, 3> scaled = barostat["axes"].axes().value_or(std::array{true, true, true});
+      for (const Field& strain : stage["strain"].one_or_more()) {
+        const Vec3 rate = strain["rate"].vector().value_or(Vec3{});
+        note(barostat, (scaled[0] && rate.x != 0) || (scaled[1] && rate.y != 0) || (scaled[2] && rate.z != 0),
+             "it scales an axis that is strained too, and will undo the strain; leave that out of its `axes`");
+      }
     }
-    std::set<int> driven;
+    std::set<SiteKind> driven;
     for (const Field& drive : stage["drive"].one_or_more()) {
       note(drive["damping_time"], !drive["load"], "does nothing, since the drive has no load");
       note(drive, !drive["load"] && !drive["velocity"], "does nothing, since it has neither a velocity nor a load");
-      for (const int type : names_.list(drive["types"]))
-        note(drive, !driven.insert(type).second,
-             fmt::format("type {} has an earlier drive, which this one undoes", type + 1));
+      for (const int type : names_.list(drive["types"])) {
+        note(drive, std::ranges::any_of(driven, [type](SiteKind kind) { return kind.is(type); }),
+             describe_type(system_, type) + " has an earlier drive, which this one undoes");
+      }
+      std::ranges::copy_if(kinds_, std::inserter(driven, driven.end()),
+                           [types = names_.list(drive["types"])](SiteKind kind) { return kind.is_among(types); });
+    }
+  }
+
+  void note_guides(const Field& stage) {
+    std::set<std::pair<SiteKind, int>> guided;
+    for (const Field& guide : stage["guide"].one_or_more()) {
+      if (overlaps(guide, guided))
+        guide.complain("an earlier guide has some of the same sites and axes; give each to one");
+      note(guide["period"], !guide["amplitude"], "does nothing, since the guide has no amplitude");
+    }
+    for (const Field& force : stage["body_force"].one_or_more()) {
+      const Vec3 vector = force["force"].vector().value_or(Vec3{});
+      const auto is_undone = [&, types = names_.list(force["types"])](const std::pair<SiteKind, int>& one) {
+        return one.first.is_among(types) && vector[one.second] != 0;
+      };
+      note(force, std::ranges::any_of(guided, is_undone),
+           "guided sites do not feel it along their guide's axes; give that a `force`");
     }
   }
 
@@ -133,7 +175,7 @@ class IdleKeys {
   RunFile& run_;
   const System& system_;
   TypeNames names_;
-  std::set<int> types_with_sites_;
+  std::vector<SiteKind> kinds_;
 };
 
 }  // namespace

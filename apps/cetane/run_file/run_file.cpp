@@ -102,8 +102,8 @@ System thinned(const System& system, std::int64_t thin, double trim) {
   const Molecules molecules = find_molecules(system);
   std::array<std::vector<std::size_t>, 2> mobile_and_frozen;
   for (std::size_t k = 0; k < molecules.size(); ++k) {
-    const bool frozen = std::all_of(molecules[k].begin(), molecules[k].end(),
-                                    [&](SiteIndex site) { return system.type_of(site).frozen; });
+    const bool frozen =
+        std::all_of(molecules[k].begin(), molecules[k].end(), [&](SiteIndex site) { return system.is_frozen(site); });
     mobile_and_frozen[frozen ? 1 : 0].push_back(k);
   }
   std::vector<std::size_t>& mobile = mobile_and_frozen[0];
@@ -133,7 +133,7 @@ void reshape(const Field& field, std::uint64_t seed, System* system) {
   for (std::size_t axis = 0; axis < counts.size(); ++axis)
     copies[axis] = static_cast<int>(counts[axis].integer(1, INT32_MAX).value_or(1));
   if (system == nullptr) return;
-  for (const int type : frozen) system->types[type].frozen = true;
+  for (const int type : frozen) system->freeze(type);
   if (thin || trim) *system = thinned(*system, thin.value_or(1), trim.value_or(1));
   field["replicate"].attempt([&] { *system = replicate(std::move(*system), copies); });
   if (temperature) thermalise(*system, *temperature, seed);
@@ -142,12 +142,13 @@ void reshape(const Field& field, std::uint64_t seed, System* system) {
 /// All that needs the system's types. It is read twice: for its form alone, and again once there is a system.
 void read_with_system(const Field& root, RunFile& run, bool has_system) {
   System* const system = has_system ? &run.setup.system : nullptr;
+  read_groups(root["groups"], run.path.parent_path(), system);
   reshape(root["system"], run.options.seed, system);
   if (has_system && system->sites.empty()) return;
   const TypeNames types(system);
   read_system_forces(root["forces"], run.path.parent_path(), types, run.setup);
-  run.stages = read_stages(root["stage"], types);
-  run.analyses = read_analyses(root["analysis"], has_system ? &run.setup : nullptr);
+  run.stages = read_stages(root["stage"], run.path.parent_path(), has_system ? &run.setup : nullptr);
+  run.analyses = read_analyses(root["analysis"], has_system ? &run.setup : nullptr, run.stages);
 }
 
 }  // namespace
@@ -208,7 +209,16 @@ RunFile load_run_document(const std::filesystem::path& path, Value document) {
   require_long_tables(root["forces"], run.setup.forces);
   root["forces"].attempt([&] { validate(run.setup.forces, run.setup.system); });
   problems.raise();
+  for (std::size_t k = 0; k < run.stages.size(); ++k) {
+    const auto& changed = run.stages[k].exported.forces;
+    if (!changed) continue;
+    const Field place = root["stage"].one_or_more()[k]["forces"];
+    require_long_tables(place, *changed);
+    place.attempt([&] { validate(*changed, run.setup.system); });
+  }
+  problems.raise();
   note_idle_keys(root, run);
+  problems.raise();
   return run;
 }
 
@@ -220,6 +230,21 @@ std::vector<PlannedAnalysis> load_analyses(const Value& document, const Setup& s
   report_unknown_keys(analyses, problems);
   problems.raise();
   return planned;
+}
+
+void check_stages(const RunFile& run, Simulation& simulation) {
+  Problems problems;
+  std::shared_ptr<const ForceField> acting;
+  for (PlannedStage planned : run.stages) {
+    acting = planned.exported.forces ? planned.exported.forces : acting;
+    try {
+      (planned.minimisation ? planned.minimisation->forces : planned.stage.forces) = acting;
+      planned.minimisation ? simulation.check(*planned.minimisation) : simulation.check(planned.stage);
+    } catch (const InputError& error) {
+      problems.add(error, planned.place + ": ");
+    }
+  }
+  problems.raise();
 }
 
 Simulation start_simulation(RunFile& run, const std::optional<Progress>& progress) {

@@ -65,5 +65,7 @@ std::vector<PlannedAnalysis> load_analyses(const Value& document, const Setup& s
 
 /// Moves the run file's system into a simulation. Its complaints name the run file.
 Simulation start_simulation(RunFile& run, const std::optional<Progress>& progress = {});
+/// Throws an InputError with all that the stages would be refused for.
+void check_stages(const RunFile& run, Simulation& simulation);
 
 }  // namespace cetane::app

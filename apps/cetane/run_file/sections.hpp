@@ -7,18 +7,27 @@
 
 namespace cetane::app {
 
-/// Site types as a run file names them: by number from 1, or by name. Without a system, only their form is checked.
+/// Site types as a run file names them: by number from 1, or by name; and groups by name. Without a system, only their
+/// form is checked.
 class TypeNames {
  public:
-  explicit TypeNames(const System* system = nullptr) : types_(system != nullptr ? &system->types : nullptr) {}
+  /// The groups that are `to_come` are not made yet, and are passed over.
+  explicit TypeNames(const System* system = nullptr, std::set<std::string> to_come = {})
+      : system_(system), to_come_(std::move(to_come)) {}
   std::optional<int> one(const Field& field) const;
   /// An empty list is refused, since no types stand for all.
   std::vector<int> list(const Field& field) const;
   std::vector<int> list_or_none(const Field& field) const;
 
  private:
-  const std::vector<SiteType>* types_;
+  const System* system_;
+  std::set<std::string> to_come_;
 };
+
+/// In lower case.
+std::set<std::string> group_names(const Field& groups);
+/// Adds the groups to the system. Without one, only their form is checked.
+void read_groups(const Field& groups, const std::filesystem::path& folder, System* system);
 
 /// A table by type number, from 1.
 std::vector<std::pair<int, Field>> by_type_number(const Field& table, std::size_t most);
@@ -32,14 +41,19 @@ SimulationOptions read_options(const Field& root);
 void read_force_settings(const Field& forces, const std::filesystem::path& folder, ReadOptions& options);
 /// The pair rules that name their types, and the forces from outside.
 void read_system_forces(const Field& forces, const std::filesystem::path& folder, const TypeNames& types, Setup& setup);
+/// A stage's `forces`: those `before`, with what it changes.
+ForceField read_changed_forces(const Field& forces, const std::filesystem::path& folder, const System* system,
+                               const ForceField& before);
 /// Whether a table was given here or came with a stored model, it must reach its cutoff.
 void require_long_tables(const Field& place, const ForceField& forces);
 
-std::vector<PlannedStage> read_stages(const Field& stages, const TypeNames& types);
+/// Without a setup, only the form is checked.
+std::vector<PlannedStage> read_stages(const Field& stages, const std::filesystem::path& folder, const Setup* setup);
 
 /// Adds a note for each key that has nothing to act on, or that another undoes.
 void note_idle_keys(const Field& root, RunFile& run);
 /// Without a setup, only the form is checked.
-std::vector<PlannedAnalysis> read_analyses(const Field& analyses, const Setup* setup);
+std::vector<PlannedAnalysis> read_analyses(const Field& analyses, const Setup* setup,
+                                           const std::vector<PlannedStage>& stages = {});
 
 }  // namespace cetane::app

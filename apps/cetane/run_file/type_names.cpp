@@ -8,26 +8,28 @@ namespace cetane::app {
 std::optional<int> TypeNames::one(const Field& field) const {
   if (!field.is_text()) {
     const auto number =
-        field.integer(1, static_cast<std::int64_t>(types_ != nullptr ? types_->size() : max_site_types));
+        field.integer(1, static_cast<std::int64_t>(system_ != nullptr ? system_->types.size() : max_site_types));
     return number ? std::optional(static_cast<int>(*number) - 1) : std::nullopt;
   }
-  if (types_ == nullptr) return {};
   const std::string name = field.text().value_or("");
+  if (system_ == nullptr || to_come_.contains(lower_case(name))) return {};
   std::vector<std::string> known;
   std::vector<int> exact;
   std::vector<int> loose;
-  for (int type = 0; type < static_cast<int>(types_->size()); ++type) {
-    const std::string& its_name = (*types_)[type].name;
-    if (its_name.empty()) continue;
+  const auto consider = [&](const std::string& its_name, int number) {
+    if (its_name.empty()) return;
     known.push_back(shown(its_name));
-    if (its_name == name) exact.push_back(type);
-    if (lower_case(its_name) == lower_case(name)) loose.push_back(type);
-  }
+    if (its_name == name) exact.push_back(number);
+    if (lower_case(its_name) == lower_case(name)) loose.push_back(number);
+  };
+  for (int type = 0; type < std::ssize(system_->types); ++type) consider(system_->types[type].name, type);
+  for (int k = 0; k < std::ssize(system_->groups); ++k) consider(system_->groups[k].name, first_group + k);
   const std::vector<int>& matches = exact.empty() ? loose : exact;
   if (matches.size() == 1) return matches[0];
-  field.complain(fmt::format(
-      "{} site type is called {}; give a number from 1 to {}{}", matches.empty() ? "no" : "more than one", shown(name),
-      types_->size(), known.empty() || !matches.empty() ? "" : fmt::format(", or one of {}", fmt::join(known, ", "))));
+  field.complain(
+      fmt::format("{} site type or group is called {}; give a number from 1 to {}{}",
+                  matches.empty() ? "no" : "more than one", shown(name), system_->types.size(),
+                  known.empty() || !matches.empty() ? "" : fmt::format(", or one of {}", fmt::join(known, ", "))));
   return {};
 }
 

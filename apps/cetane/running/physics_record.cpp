@@ -31,16 +31,22 @@ std::string describe_forces(const Setup& setup) {
   const auto add = [&hash](double value) {
     hash = (std::rotl(hash, 23) ^ std::bit_cast<std::uint64_t>(value + 0.0)) * 0x9e3779b97f4a7c15U;
   };
+  const auto add_rule = [&](const PairRule& rule) {
+    const double cutoff = rule.cutoff.value_or(forces.cutoff);
+    add(cutoff);
+    const auto& lj = rule.potential.lennard_jones();
+    for (int k = 0; k < (lj ? 2 : 2000); ++k)
+      add(lj ? (k == 0 ? lj->epsilon : lj->sigma) : rule.potential.energy(maths::square(cutoff * (k + 1) / 2000)));
+  };
   for (int a = 0; a < std::ssize(setup.system.types); ++a) {
     for (int b = 0; b <= a; ++b) {
-      const auto rule = forces.pair(a, b);
-      if (!rule) continue;
-      add(*rule->cutoff);
-      const auto& lj = rule->potential.lennard_jones();
-      for (int k = 0; k < (lj ? 2 : 2000); ++k)
-        add(lj ? (k == 0 ? lj->epsilon : lj->sigma)
-               : rule->potential.energy(maths::square(*rule->cutoff * (k + 1) / 2000)));
+      if (const auto rule = forces.pair(a, b)) add_rule(*rule);
     }
+  }
+  for (const auto& [a, b, rule] : forces.group_pairs) {
+    add(a);
+    add(b);
+    add_rule(rule);
   }
   const auto add_forms = [&](const auto& types) {
     for (const auto& type : types) {
@@ -59,6 +65,7 @@ Flat external_keys(const Value& document) {
   for (const std::string key : {"wall", "tip", "tether"}) {
     if (const Value* found = value_under(document, {"forces", key})) flatten(*found, "forces." + key, flat);
   }
+  if (const Value* groups = document.find("groups")) flatten(*groups, "groups", flat);
   if (const Value* spring = value_under(document, {"build", "substrate", "spring"}))
     flatten(*spring, "build.substrate.spring", flat);
   return flat;

@@ -91,15 +91,7 @@ class Runner {
     for (const std::string& text : run_.setup.notes) note(text);
     for (const std::string& text : notes_on_analyses(run_, arguments_, progress)) note(text);
     simulation_.emplace(start_simulation(run_, progress));
-    Problems problems;
-    for (const PlannedStage& planned : run_.stages) {
-      try {
-        if (!planned.minimisation) simulation_->check(planned.stage);
-      } catch (const InputError& error) {
-        problems.add(error, planned.place + ": ");
-      }
-    }
-    problems.raise();
+    check_stages(run_, *simulation_);
 
     const std::filesystem::path log = folder_ / "steering.csv";
     if (!arguments_.replay.empty()) {

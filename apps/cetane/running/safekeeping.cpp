@@ -80,9 +80,10 @@ std::int64_t Safekeeper::write_last_good_state(const RunFile& run, std::int64_t 
   replay.stop_at(step);
   prepare(replay);
   for (const PlannedStage& planned : run.stages) {
-    if (step > start.progress.step) planned.run(replay);
+    // With no step to take, a stage only brings its forces.
+    if (step > start.progress.step || start.progress.observed) planned.run(replay);
   }
-  write_data(folder_ / "last-good.data", replay.system(), restarted_at(replay.time(), run.setup.forces));
+  write_data(folder_ / "last-good.data", replay.system(), restarted_at(replay.time(), replay.force_field()));
   return step;
 }
 

@@ -65,21 +65,29 @@ std::string topology_message(const System& system, const Scenery& scenery, nlohm
                      {"density", units.density},
                      {"toDensity", units.to_density},
                      {"toNanoseconds", units.to_nanoseconds}};
-  for (std::size_t k = 0; k < system.types.size(); ++k) {
+  // The page knows what is frozen by type, so the part of a type that a group freezes is shown as a further one.
+  std::map<std::pair<int, bool>, std::uint16_t> shown_types;
+  const auto shown_type = [&](int k, bool frozen) {
+    const auto [entry, is_new] = shown_types.try_emplace({k, frozen}, static_cast<std::uint16_t>(shown_types.size()));
+    if (!is_new) return entry->second;
     const SiteType& type = system.types[k];
-    header["types"].push_back({{"name", type.name.empty() ? "type " + std::to_string(k + 1) : type.name},
+    const std::string name = type.name.empty() ? "type " + std::to_string(k + 1) : type.name;
+    header["types"].push_back({{"name", frozen == type.frozen ? name : name + ", frozen"},
                                {"mass", type.mass},
-                               {"frozen", type.frozen},
+                               {"frozen", frozen},
                                {"radius", scenery.radii()[k]},
                                {"colour", scenery.type_colours()[k]}});
-  }
+    return entry->second;
+  };
+  for (int k = 0; k < std::ssize(system.types); ++k) shown_type(k, system.types[k].frozen);
   for (std::size_t k = 0; k < 36; ++k) header["palette"].push_back(distinct_colour(k));
   for (int k = 0; k < 256; ++k) header["grades"].push_back(graded_colour(k / 255.0));
   std::vector<std::uint16_t> types(system.size());
   std::vector<std::uint32_t> molecules(system.size());
   for (std::uint32_t k = 0; k < scenery.molecules().size(); ++k) {
     for (const SiteIndex site : scenery.molecules()[k])
-      std::tie(types[site], molecules[site]) = std::pair(static_cast<std::uint16_t>(system.sites[site].type), k);
+      std::tie(types[site], molecules[site]) =
+          std::pair(shown_type(system.sites[site].type, system.is_frozen(site)), k);
   }
   std::vector<std::array<SiteIndex, 2>> bonds(system.bonds.size());
   std::transform(system.bonds.begin(), system.bonds.end(), bonds.begin(), [](const Bond& bond) { return bond.sites; });

@@ -40,7 +40,7 @@ class Player {
                           ? -static_cast<double>(system.bonds.size())
                           : 0;
     for (SiteIndex site = 0; site < system.size(); ++site) {
-      if (system.type_of(site).frozen) continue;
+      if (system.is_frozen(site)) continue;
       twice_kinetic += system.units.kinetic_to_energy * system.type_of(site).mass * norm2(system.velocities[site]);
       freedoms += system.box.dimensions;
     }

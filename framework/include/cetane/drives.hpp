@@ -37,6 +37,7 @@ struct Guide {
   /// With a period, they swing by amplitude × sin(2π t / period) on top of `velocity`, from the stage's start.
   Vec3 amplitude{};
   std::optional<double> period{};
+  std::optional<double> damping_time{};  ///< in which friction takes their velocity down to 1 / e
 };
 ControlPtr guide(const Guide& settings);
 
@@ -53,5 +54,7 @@ std::shared_ptr<const ExternalForce> tip(const Tip& settings);
 
 /// Springs, of energy `stiffness` r², that tie the sites of the types to where they are now.
 std::shared_ptr<const ExternalForce> tethers(const System& system, const std::vector<int>& types, double stiffness);
+std::shared_ptr<const ExternalForce> tethers(const System& system, const std::vector<int>& types, double stiffness,
+                                             std::array<bool, 3> axes);
 
 }  // namespace cetane

@@ -45,11 +45,7 @@ struct ForceField {
   std::vector<GroupPairRule> group_pairs{};  ///< they hold over `pairs`, and a later one over an earlier
 
   /// Each of the two is a type or a group.
-  void set_pair(int a, int b, PairPotential potential, std::optional<double> pair_cutoff = {}) {
-    PairRule rule{std::move(potential), pair_cutoff};
-    if (is_group(a) || is_group(b)) return group_pairs.push_back({a, b, std::move(rule)});
-    pairs.insert_or_assign({std::min(a, b), std::max(a, b)}, std::move(rule));
-  }
+  void set_pair(int a, int b, PairPotential potential, std::optional<double> pair_cutoff = {});
   /// The tail's correction is to unshifted energies, and a shift changes no force, so with a tail it is left out.
   Truncation acting_truncation() const {
     return tail && truncation == Truncation::shift ? Truncation::none : truncation;

@@ -34,7 +34,7 @@ struct SiteKind {
   bool is_among(const std::vector<int>& types) const {
     return types.empty() || std::any_of(types.begin(), types.end(), [this](int number) { return is(number); });
   }
-  friend bool operator==(const SiteKind&, const SiteKind&) = default;
+  friend auto operator<=>(const SiteKind&, const SiteKind&) = default;
 };
 
 }  // namespace cetane

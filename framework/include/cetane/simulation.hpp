@@ -77,7 +77,8 @@ struct Progress {
   std::optional<double> target_temperature{};
   std::vector<std::vector<double>> control_memories{};
   std::map<std::string, std::vector<double>> observer_memories{};
-  std::optional<Box> first_box{};  ///< in which the run began, and in which the anchors of tethers are given
+  std::optional<Box> first_box{};            ///< in which the run began, and in which the anchors of tethers are given
+  std::vector<std::vector<Vec3>> anchors{};  ///< of each tether that came without any, in the order of their coming
 };
 
 /// How a visitor is shown the sites.
@@ -103,6 +104,7 @@ class Simulation {
   void run(const Stage& stage);
   /// Throws the InputError that `run` would, without running: for a later stage, before hours go into the earlier.
   void check(const Stage& stage);
+  void check(const Minimisation& settings);
   /// A stage that lowers the potential energy. It takes no step and no time, and leaves the velocities as they were.
   void minimise(const Minimisation& settings = {});
   /// How the last call of that ended; nothing if the run had stopped, or had resumed past it.
@@ -143,7 +145,7 @@ class Simulation {
   Tensor virial();
   Tensor constraint_virial();
   Evaporation evaporation();
-  /// Of what really moves: frozen sites, rigid bonds and conserved momenta are taken off.
+  /// Of what really moves: frozen sites, guided axes, rigid bonds and conserved momenta are taken off.
   /// By default of all types, along all axes. For a part, rigid bonds count as if they pointed everywhere alike;
   /// `freedoms_with_rigid_bonds` knows where they do.
   double degrees_of_freedom(const std::vector<int>& types = {}, std::array<bool, 3> axes = {true, true, true}) const;

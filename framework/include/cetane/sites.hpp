@@ -19,6 +19,10 @@ struct SiteTraits {
   std::array<bool, 3> guided{};  ///< the axes along which the stage sets its motion, so that it holds no heat there
 
   SiteKind kind() const { return {type, groups}; }
+  /// Without its parts along the guided axes.
+  Vec3 unguided(Vec3 vector) const {
+    return {guided[0] ? 0 : vector.x, guided[1] ? 0 : vector.y, guided[2] ? 0 : vector.z};
+  }
 };
 
 /// Whole molecules, end to end, each in the order of `find_molecules`; a frozen site without bonds counts as one.
@@ -36,6 +40,7 @@ struct Sites {
   const SiteTraits& traits(std::size_t i) const { return traits_by_role[roles[i]]; }
   Vec3 position(std::size_t i) const { return read(positions, i); }
   Vec3 velocity(std::size_t i) const { return read(velocities, i); }
+  Vec3 thermal_velocity(std::size_t i) const { return traits(i).unguided(velocity(i)); }
   Vec3 force(std::size_t i) const { return read(forces, i); }
   void set_position(std::size_t i, Vec3 value) const { write(positions, i, value); }
   void set_velocity(std::size_t i, Vec3 value) const { write(velocities, i, value); }

@@ -67,6 +67,7 @@ struct System {
   /// By its type or by a group.
   bool is_frozen(SiteKind kind) const;
   bool is_frozen(SiteIndex site) const { return is_frozen(kind_of(site)); }
+  bool has_frozen_sites() const;
   /// Appends a site with the next free id.
   SiteIndex add_site(int type, Vec3 position, Vec3 velocity = {}, int molecule = 0);
 
@@ -78,6 +79,8 @@ struct System {
   void freeze(int type_or_group);
 };
 
+/// Each that some site has, in order. Only the groups of `told_apart` count.
+std::vector<SiteKind> kinds_in_use(const System& system, GroupSet told_apart = ~GroupSet{0});
 /// For messages: "type 2", or "group held".
 std::string describe_type(const System& system, int type_or_group);
 /// Throws an InputError, which begins with `user`, if the system lacks one of the types or groups.

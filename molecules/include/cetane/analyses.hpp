@@ -1,8 +1,9 @@
 // Measurements on chains and substrates. Each is made for one system, whose sites and terms its frames must have.
 // z is the normal, and y in two dimensions.
 //
-// `types` chooses sites; by default, all that are neither frozen nor a substrate that moves. Such a substrate is a type
-// without bonds that stands on a frozen type of its own name and "-base", or that one of `forces` tethers.
+// `types` chooses sites by type or group; by default, all that are neither frozen nor a substrate that moves. Such a
+// substrate is a type without bonds that is frozen in part, that stands on a frozen type of its own name and "-base",
+// or that one of `forces` tethers.
 #pragma once
 
 #include <memory>
@@ -46,8 +47,10 @@ AnalysisPtr radial_distribution(const System& system, double bin, double range, 
 /// The pressure tensor over the box's volume, and the tension of each of so many surfaces across z; none for 0.
 AnalysisPtr pressure(const System& system, int surfaces = 2);
 
-/// The force on each frozen type and each external force: normal and friction stress, and their ratio.
+/// The force on each frozen type and group, and on each external force: normal and friction stress, and their ratio.
 AnalysisPtr substrate_forces(const System& system, const ForceField& forces);
+/// The same for these types and groups. On those that are not frozen it is the force of the potential.
+AnalysisPtr substrate_forces(const System& system, const ForceField& forces, const std::vector<int>& types);
 /// The same for so many external forces, whose kinds it then cannot name.
 AnalysisPtr substrate_forces(const System& system, std::size_t external_forces = 0);
 
