@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "cetane/gro_file.hpp"
 #include "framework/exchange/gromacs_units.hpp"
 #include "framework/exchange/named_sites.hpp"
 
@@ -45,6 +46,14 @@ class GroRow {
   std::size_t width_ = 0;
 };
 
+/// The edges, and perhaps six numbers of tilt.
+std::vector<double> read_gro_box(NamedSites& file) {
+  std::vector<double> numbers = file.numbers(file.next_line("the box"));
+  if (numbers.size() != 3 && numbers.size() != 9)
+    file.fail("the box's line needs three numbers; is the count of atoms right?");
+  return numbers;
+}
+
 }  // namespace
 
 Setup read_gro(const std::filesystem::path& path, const ReadOptions& options) {
@@ -72,11 +81,27 @@ Setup read_gro(const std::filesystem::path& path, const ReadOptions& options) {
     remark_if(row.goes_on(), "what follows the velocity is not read");
   });
   for (const auto& [text, line] : remarks) file.findings().note(line, text);
-  const std::vector<double> edges = file.numbers(file.next_line("the box"));
-  if (edges.size() != 3 && edges.size() != 9)
-    file.fail("the box's line needs three numbers; is the count of atoms right?");
-  file.set_edges(edges, {0, 1, 2}, 1 / unit.nm);
+  file.set_edges(read_gro_box(file), {0, 1, 2}, 1 / unit.nm);
   return file.finish(Grouping::residues);
 }
 
 }  // namespace cetane::detail
+
+cetane::GroFrame cetane::read_gro_frame(const std::filesystem::path& path) {
+  const ReadOptions options;
+  detail::NamedSites file(path, options);
+  file.next_line("the title");
+  GroFrame frame;
+  file.read_sites(file.read_count(), [&](const std::string& line) {
+    const detail::GroRow row(line, file);
+    frame.names.emplace_back(row.name());
+    frame.positions.push_back(row.position());
+    frame.velocities.push_back(row.velocity());
+  });
+  file.findings().problems.raise();
+  const std::vector<double> box = detail::read_gro_box(file);
+  frame.edges = {box[0], box[1], box[2]};
+  frame.is_tilted = std::any_of(box.begin() + 3, box.end(), [](double tilt) { return tilt != 0; });
+  frame.more_follows = file.goes_on();
+  return frame;
+}

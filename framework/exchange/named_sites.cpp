@@ -75,13 +75,16 @@ void NamedSites::set_edges(const std::vector<double>& numbers, std::array<std::s
   }
 }
 
+bool NamedSites::goes_on() {
+  while (const auto line = reader_.next()) {
+    if (!trimmed(*line).empty()) return true;
+  }
+  return false;
+}
+
 Setup NamedSites::finish(Grouping grouping) {
   findings_.problems.raise();
-  while (const auto line = reader_.next()) {
-    if (trimmed(*line).empty()) continue;
-    note("the file goes on, and only its first frame is read");
-    break;
-  }
+  if (goes_on()) note("the file goes on, and only its first frame is read");
   if (!options_.atom_style.empty()) findings_.note(1, "system.atom_style has no effect, since this is no data file");
   make_types(labels_, options_, setup_, findings_);
   require_sound(system(), findings_);

@@ -46,6 +46,8 @@ class NamedSites {
   void add(const SiteLabel& label, Vec3 position, Vec3 velocity, int molecule);
   /// The numbers are three vectors; `diagonal` says where their own axes are.
   void set_edges(const std::vector<double>& numbers, std::array<std::size_t, 3> diagonal, double scale);
+  /// Reads on to the next line that is not blank, and tells whether there is one.
+  bool goes_on();
   Setup finish(Grouping grouping);
 
  private:

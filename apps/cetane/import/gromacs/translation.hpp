@@ -1,0 +1,73 @@
+// The steps from a topology, a configuration and run parameters to a study.
+#pragma once
+
+#include "apps/cetane/import/gromacs/index_groups.hpp"
+#include "apps/cetane/import/gromacs/real_units.hpp"
+#include "cetane/gro_file.hpp"
+
+namespace cetane::app::gromacs {
+
+/// `import_gromacs`, with a library of one's own.
+ImportedStudy import_study(const GromacsFiles& files, const Library& library);
+
+/// What the steps share. Each refuses what it must and goes on, so that all refusals come together.
+struct Translation {
+  const Topology& topology;
+  const IndexGroups& groups;
+  Mdp& mdp;
+  Findings& findings;
+  ImportedStudy study{};
+  std::vector<const AtomType*> atom_types{};  ///< by site type
+  /// Whether the pairs of two frozen sites would have GROMACS's weights, if they counted.
+  bool frozen_pairs_agree = true;
+
+  System& system() { return study.setup.system; }
+  ForceField& forces() { return study.setup.forces; }
+  /// As `as_types`; a group too many is refused at the place.
+  std::vector<int> types_of(const IndexGroup& group, const Place& place);
+  /// Whether any of them is not frozen.
+  bool moves(const IndexGroup& group) const;
+
+  /// Calls `visit(type, first site)` for each molecule, and last for the interactions between molecules.
+  template <class Visit>
+  void for_each_molecule(Visit visit) const {
+    for (const Block& block : topology.blocks) {
+      for (std::size_t copy = 0; copy < block.count; ++copy)
+        visit(*block.type, static_cast<SiteIndex>(block.first_atom + copy * block.type->atoms.size()));
+    }
+    visit(topology.between_molecules, SiteIndex{0});
+  }
+};
+
+/// Which bonds and angles the .mdp's `constraints` makes rigid.
+class ConstraintRule {
+ public:
+  explicit ConstraintRule(Mdp& mdp);
+  bool holds(const Interaction& term, const MoleculeType& molecule) const;
+
+ private:
+  std::string_view choice_;
+};
+
+/// Charges, impropers and all else in a topology that Cetane has no form for.
+void refuse_missing_features(const Topology& topology, Mdp& mdp, Findings& findings);
+
+// In their order.
+
+/// The sites, their types and the box. Returns whether the other steps can follow.
+bool add_sites(const GroFrame& frame, const Place& file, Translation& to);
+/// Freezes the groups that are held along all axes, and returns guides for those that are held along some.
+std::vector<Guide> freeze_groups(Translation& to);
+void add_bonded_forces(Translation& to);
+void add_pair_forces(Translation& to);
+void add_special_weights(Translation& to);
+void add_restraints(Translation& to);
+void add_walls(Translation& to);
+void add_stages(const std::vector<Guide>& guides, Translation& to);
+/// Only for a study that nothing is refused of.
+void name_frozen_pair_energy(Translation& to);
+
+/// In Cetane's units, from C₆ and C₁₂ or σ and ε. Nothing unless there is a well, or no force at all.
+std::optional<LennardJones> as_lennard_jones(Columns columns, const Parameters& parameters);
+
+}  // namespace cetane::app::gromacs
