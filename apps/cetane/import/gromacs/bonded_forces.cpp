@@ -9,8 +9,6 @@
 namespace cetane::app::gromacs {
 namespace {
 
-using Kind = Function::Kind;
-
 /// Gives each distinct form the number of its type.
 template <class Type>
 class TypeList {

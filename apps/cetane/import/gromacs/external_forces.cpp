@@ -71,7 +71,7 @@ void add_restraints(Translation& to) {
   std::map<SiteIndex, std::pair<Vec3, const Place*>> by_site;
   to.for_each_molecule([&](const MoleculeType& molecule, SiteIndex first) {
     for (const Interaction& term : molecule.interactions) {
-      if (term.function->kind != Function::Kind::position_restraint) continue;
+      if (term.function->kind != Kind::position_restraint) continue;
       const Vec3 constants{term.parameters[0], term.parameters[1], term.parameters[2]};
       if (std::ranges::min(term.parameters) < 0)
         to.findings.refused.add(term.place, "the restraint's force constant is negative; correct it");

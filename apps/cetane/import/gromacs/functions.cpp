@@ -10,8 +10,6 @@
 namespace cetane::app::gromacs {
 namespace {
 
-using Kind = Function::Kind;
-
 constexpr auto all_functions = std::to_array<Function>({
     {"bonds", 1, Kind::harmonic_bond, "harmonic bonds", 2, 2, 2, true},
     {"bonds", 2, Kind::other_bond, "GROMOS's quartic bonds", 2, 2, 2, true},

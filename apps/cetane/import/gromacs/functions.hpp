@@ -8,7 +8,7 @@
 
 namespace cetane::app::gromacs {
 
-struct Function {
+/// Each with its parameters, where the importer reads them.
   enum class Kind {
     harmonic_bond,  ///< b₀, k
     other_bond,     ///< b₀ first; `constraints` can make it rigid
@@ -33,6 +33,7 @@ struct Function {
     other,
   };
 
+struct Function {
   std::string_view section;
   int number;  ///< 0 stands for all of a section whose lines are not taken apart
   Kind kind;

@@ -26,7 +26,7 @@ void refuse_charges(const Topology& topology, Mdp& mdp, Findings& findings) {
                                                     shown(molecule->name), atom.charge));
     }
     for (const Interaction& term : molecule->interactions) {
-      if (term.function->kind != Function::Kind::pair_with_charges) continue;
+      if (term.function->kind != Kind::pair_with_charges) continue;
       if (term.parameters[0] * term.parameters[1] * term.parameters[2] != 0)
         charged.emplace_back(&term.place, "this pair has charges");
     }
@@ -44,7 +44,6 @@ void refuse_charges(const Topology& topology, Mdp& mdp, Findings& findings) {
 
 /// Whether `add_bonded_forces` or another step takes it, or it exerts no force.
 bool has_form(const Interaction& term, bool is_rigid) {
-  using Kind = Function::Kind;
   switch (term.function->kind) {
     case Kind::other_bond:
       return is_rigid;
@@ -66,14 +65,14 @@ bool has_form(const Interaction& term, bool is_rigid) {
 
 /// Restraints from NMR act only if the .mdp turns them on.
 bool is_turned_off(const Interaction& term, Mdp& mdp) {
-  if (term.function->kind == Function::Kind::distance_restraint)
+  if (term.function->kind == Kind::distance_restraint)
     return mdp.choice("disre", {"no", "simple", "ensemble"}) == "no";
-  return term.function->kind == Function::Kind::orientation_restraint && !mdp.is_yes("orire");
+  return term.function->kind == Kind::orientation_restraint && !mdp.is_yes("orire");
 }
 
 std::string_view mend_for(const Function& function) {
-  if (function.kind == Function::Kind::other_bond) return "use function 1, or constraints = all-bonds";
-  if (function.kind == Function::Kind::settle) return "use the flexible model, often by define = -DFLEXIBLE";
+  if (function.kind == Kind::other_bond) return "use function 1, or constraints = all-bonds";
+  if (function.kind == Kind::settle) return "use the flexible model, often by define = -DFLEXIBLE";
   return "use a model without them";
 }
 

@@ -10,7 +10,7 @@ namespace cetane::app::gromacs {
 namespace {
 
 bool adds_terms(const Function& function) {
-  return function.kind == Function::Kind::periodic_dihedral && function.number == 9;
+  return function.kind == Kind::periodic_dihedral && function.number == 9;
 }
 
 }  // namespace
@@ -26,7 +26,7 @@ void Parameters::add_bonded(const Function& function, std::vector<std::string> n
   const auto [found, is_new] =
       bonded_.try_emplace(key_of(function, std::move(names)), Entry{bonded_.size() + 1, {values}});
   std::vector<Values>& terms = found->second.terms;
-  if (is_new && function.kind == Function::Kind::periodic_dihedral) last_periodic_ = found->second.order;
+  if (is_new && function.kind == Kind::periodic_dihedral) last_periodic_ = found->second.order;
   if (!adds_terms(function))
     std::ranges::fill(terms, values);
   else if (std::ranges::find(terms, values) == terms.end())

@@ -82,7 +82,7 @@ class SpecialWeights {
       if (function.excludes && !molecule.atoms.empty()) join(excluding_, first + term.atoms[0], first + term.atoms[1]);
       if (function.section == "pairs") stated_[pair(term.atoms[0], term.atoms[1])].listings.push_back(&term);
       // These are refused, and their exclusions are no further reason.
-      if (function.kind == Function::Kind::settle || function.section.starts_with("virtual")) exempt_.insert(&molecule);
+      if (function.kind == Kind::settle || function.section.starts_with("virtual")) exempt_.insert(&molecule);
     }
   }
 

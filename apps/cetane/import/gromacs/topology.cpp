@@ -125,7 +125,7 @@ class TopologyReader {
       term.function = &line.function(section_, count);
       term.parameters = line.parameters(*term.function, count + 1);
     }
-    if (term.function->kind == Function::Kind::settle) {
+    if (term.function->kind == Kind::settle) {
       if (term.atoms[0] + 2 >= molecule_->atoms.size())
         throw InputError("[ settles ] needs two more atoms after this one in its molecule; name the oxygen");
       term.atoms = {term.atoms[0], term.atoms[0] + 1, term.atoms[0] + 2};
@@ -168,7 +168,7 @@ std::vector<Parameters::Values> from_tables(const Interaction& term, const std::
   if (term.function->section == "pairs") {
     const auto columns = tables.one_four(*atoms[0]->type, *atoms[1]->type);
     if (!columns) return {};
-    if (term.function->kind == Function::Kind::pair) return {{(*columns)[0], (*columns)[1]}};
+    if (term.function->kind == Kind::pair) return {{(*columns)[0], (*columns)[1]}};
     return {{term.parameters.empty() ? tables.defaults.fudge_qq : term.parameters[0], atoms[0]->charge,
              atoms[1]->charge, (*columns)[0], (*columns)[1]}};
   }

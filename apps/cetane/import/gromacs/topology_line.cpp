@@ -56,7 +56,7 @@ const Function& TopologyLine::function(std::string_view section, std::size_t k) 
 std::vector<double> TopologyLine::parameters(const Function& function, std::size_t k) const {
   if (function.parameters == 0) return {};
   std::vector<double> values = numbers_from(k);
-  if (values.empty() || (values.size() == 1 && function.kind == Function::Kind::pair_with_charges)) return values;
+  if (values.empty() || (values.size() == 1 && function.kind == Kind::pair_with_charges)) return values;
   if (values.size() != function.parameters && values.size() != function.parameters + function.perturbed) {
     throw InputError(fmt::format("{} take {} parameters, and this line has {}; correct it", function.described(),
                                  function.parameters, values.size()));
