@@ -120,10 +120,10 @@ class Files(GromacsImportTest):
         (self.folder / "parts/inner").mkdir(parents=True)
         self.write("parts/field.itp", 'A banner\n#include "inner/types.itp"\n')
         self.write("parts/inner/types.itp", TYPES)
-        head = ('#define SPRING LENGTH STIFFNESS\n#define LENGTH 0.15\n#include <field.itp>\n#ifdef SOFT\n'
+        head = ('#define SPRING LENGTH\n#define LENGTH 0.15\n#include <field.itp>\n#ifdef SOFT\n'
                 '#ifndef STIFFNESS\n#include "missing.itp"\n#else\n#define bend-2 100 \n#endif\n#else\n'
                 '#define bend-2 120\n#endif\n#undef SOFT\n#ifdef SOFT\nnonsense\n#endif\n')
-        top = topology(head, bonds="1 SPRING ; a comment", angles="1 bend-2 \\\n 300")
+        top = topology(head, bonds="1 SPRING STIFFNESS ; a comment", angles="1 bend-2 \\\n 300")
         self.assert_agrees(top, "define = -DSOFT -DSTIFFNESS=9000\ninclude = -Iparts")
         wanted = self.ours()
         self.give(top, "define = -DSOFT -DSTIFFNESS=9000")

@@ -49,7 +49,8 @@ std::optional<Link> link_of(const Interaction& term, bool is_rigid) {
   // GROMACS's harmonic terms include the ½, and its FENE bond has no core.
   if (kind == Kind::harmonic_bond || kind == Kind::spring) {
     if (kind == Kind::spring && c[1] == 0) return {};
-    return Link{&term, is_rigid ? Link::Way::rigid : Link::Way::springs,
+    return Link{&term,
+                is_rigid ? Link::Way::rigid : Link::Way::springs,
                 {"harmonic", {tidy(c[1] / 2 * stiffness), tidy(c[0] * nm)}}};
   }
   if (kind == Kind::fene_bond)
@@ -110,7 +111,9 @@ class Bonds {
     });
   }
 
-  bool moves(const Bond& bond) { return !to_.system().is_frozen(bond.sites[0]) || !to_.system().is_frozen(bond.sites[1]); }
+  bool moves(const Bond& bond) {
+    return !to_.system().is_frozen(bond.sites[0]) || !to_.system().is_frozen(bond.sites[1]);
+  }
 
   void add(const Link& link, Bond bond) {
     const Place& place = link.term->place;
@@ -123,8 +126,9 @@ class Bonds {
     const Form& form = is_held || (is_rigid && first_rigid_ == nullptr) ? forceless_bond() : link.form;
     bond.type = types_.of(form);
     if (form.style != to_.forces().bonds.front().form().style && first_rigid_ == nullptr) {
-      to_.findings.refused.add(place, "the system mixes FENE bonds with others, and Cetane has one style for all "
-                                      "bonds; use one function");
+      to_.findings.refused.add(place,
+                               "the system mixes FENE bonds with others, and Cetane has one style for all "
+                               "bonds; use one function");
     }
     to_.system().bonds.push_back(bond);
   }
@@ -179,15 +183,19 @@ std::vector<double> periodic_polynomial(const Interaction& term, Findings& findi
   const double offset = std::abs(term.parameters[0] - 180 * half_turns);
   if (strength == 0) return {};
   if (turns != std::floor(turns) || turns > TorsionType::max_degree) {
-    findings.refused.add(term.place, fmt::format("the dihedral's multiplicity is {}; give a whole number up to {}",
-                                                 term.parameters[2], TorsionType::max_degree), "multiplicity");
+    findings.refused.add(term.place,
+                         fmt::format("the dihedral's multiplicity is {}; give a whole number up to {}",
+                                     term.parameters[2], TorsionType::max_degree),
+                         "multiplicity");
     return {};
   }
   if (turns == 0) return {strength * (1 + maths::cos(std::fmod(term.parameters[0], 360) * std::numbers::pi / 180))};
   if (offset > phase_rounding) {
-    findings.refused.add(term.place, fmt::format("the dihedral has a phase of {}°, and Cetane's torsions have only 0° "
-                                                 "and 180°; use a form that is even in the angle",
-                                                 term.parameters[0]), "phase");
+    findings.refused.add(term.place,
+                         fmt::format("the dihedral has a phase of {}°, and Cetane's torsions have only 0° "
+                                     "and 180°; use a form that is even in the angle",
+                                     term.parameters[0]),
+                         "phase");
     return {};
   }
   if (offset > 0) {

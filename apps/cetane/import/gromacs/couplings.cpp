@@ -13,9 +13,8 @@ std::vector<Annealing> read_annealing(const std::vector<double>& temperatures, M
   if (mdp.is_usual("annealing")) return all;
   std::vector<std::string> ways = mdp.words("annealing");
   // GROMACS goes by the first letter.
-  if (ways.size() != all.size() || !std::ranges::all_of(ways, [](const std::string& way) {
-        return lower_case(way).find_first_of("nsp") == 0;
-      })) {
+  if (ways.size() != all.size() ||
+      !std::ranges::all_of(ways, [](const std::string& way) { return lower_case(way).find_first_of("nsp") == 0; })) {
     mdp.refuse("annealing", "give no, single or periodic for each of the tc-grps");
     return all;
   }
@@ -30,9 +29,8 @@ std::vector<Annealing> read_annealing(const std::vector<double>& temperatures, M
       return all;
     }
     const std::ptrdiff_t end = first + static_cast<std::ptrdiff_t>(counts[k]);
-    const Annealing annealing{{times.begin() + first, times.begin() + end},
-                              {values.begin() + first, values.begin() + end},
-                              way == 'p'};
+    const Annealing annealing{
+        {times.begin() + first, times.begin() + end}, {values.begin() + first, values.begin() + end}, way == 'p'};
     first = end;
     if (way == 'n') continue;
     if (!std::ranges::is_sorted(annealing.times) || annealing.times.front() > mdp.number("tinit") ||
@@ -44,7 +42,8 @@ std::vector<Annealing> read_annealing(const std::vector<double>& temperatures, M
       all[k] = annealing;
     }
   }
-  if (first != std::ssize(times)) mdp.refuse("annealing-time", "there are more than annealing-npoints says; correct one");
+  if (first != std::ssize(times))
+    mdp.refuse("annealing-time", "there are more than annealing-npoints says; correct one");
   return all;
 }
 
@@ -68,8 +67,10 @@ void require_all_atoms(const std::vector<IndexGroup>& groups, Translation& to) {
   if (std::ranges::any_of(groups, is_empty)) return;  // it may be one that was refused
   for (SiteIndex site = 0; site < to.system().size(); ++site) {
     if (std::ranges::any_of(groups, [&](const IndexGroup& group) { return group.members[site]; })) continue;
-    return to.mdp.refuse("tc-grps", fmt::format("atom {} is in none of them; cover all atoms, and give a group that has "
-                                                "no thermostat a tau-t of -1", site + 1));
+    return to.mdp.refuse("tc-grps",
+                         fmt::format("atom {} is in none of them; cover all atoms, and give a group that has "
+                                     "no thermostat a tau-t of -1",
+                                     site + 1));
   }
 }
 
@@ -104,10 +105,9 @@ std::array<double, 2> Annealing::over(double start, double end) const {
 
 std::vector<Bath> read_baths(bool is_stochastic, double timestep, Translation& to) {
   Mdp& mdp = to.mdp;
-  const std::string_view coupling =
-      is_stochastic ? "sd"
-                    : mdp.choice("tcoupl", {"no", "v-rescale", "nose-hoover", "berendsen", "yes", "andersen",
-                                            "andersen-massive"});
+  const std::string_view coupling = is_stochastic ? "sd"
+                                                  : mdp.choice("tcoupl", {"no", "v-rescale", "nose-hoover", "berendsen",
+                                                                          "yes", "andersen", "andersen-massive"});
   if (coupling == "no") return {};
   const Thermostat::Style style = is_stochastic ? Thermostat::Style::langevin : thermostat_style(coupling, mdp);
   const std::vector<IndexGroup> groups = to.groups.disjoint(mdp, "tc-grps");
@@ -124,24 +124,27 @@ std::vector<Bath> read_baths(bool is_stochastic, double timestep, Translation& t
     if (times[k] == 0) mdp.replace("tau-t", "a time of 0 becomes one step");
     const double time = std::max(times[k] * ps / (style == Thermostat::Style::nose_hoover ? 2 * std::numbers::pi : 1),
                                  times[k] == 0 ? timestep : 0);
-    baths.push_back({{.style = style, .time = tidy(time), .types = to.types_of(groups[k], mdp.place("tc-grps"))},
-                     annealing[k]});
+    baths.push_back(
+        {{.style = style, .time = tidy(time), .types = to.types_of(groups[k], mdp.place("tc-grps"))}, annealing[k]});
   }
   return baths;
 }
 
 std::vector<Barostat> read_barostats(bool has_thermostat, Translation& to) {
   Mdp& mdp = to.mdp;
-  if (mdp.choice("pcoupl", {"no", "C-rescale", "Berendsen", "Parrinello-Rahman", "MTTK", "isotropic"}) == "no") return {};
-  const std::string_view shape = mdp.choice("pcoupltype", {"isotropic", "semiisotropic", "anisotropic", "surface-tension"});
+  if (mdp.choice("pcoupl", {"no", "C-rescale", "Berendsen", "Parrinello-Rahman", "MTTK", "isotropic"}) == "no")
+    return {};
+  const std::string_view shape =
+      mdp.choice("pcoupltype", {"isotropic", "semiisotropic", "anisotropic", "surface-tension"});
   if (shape == "surface-tension") {
     mdp.refuse("pcoupltype", "Cetane's barostats hold pressures and no tension; use semiisotropic");
     return {};
   }
   using Axes = std::array<bool, 3>;
-  const std::vector<Axes> parts = shape == "isotropic"       ? std::vector<Axes>{{true, true, true}}
-                                  : shape == "semiisotropic" ? std::vector<Axes>{{true, true, false}, {false, false, true}}
-                                                             : std::vector<Axes>{{true, false, false}, {false, true, false}, {false, false, true}};
+  const std::vector<Axes> parts =
+      shape == "isotropic"       ? std::vector<Axes>{{true, true, true}}
+      : shape == "semiisotropic" ? std::vector<Axes>{{true, true, false}, {false, false, true}}
+                                 : std::vector<Axes>{{true, false, false}, {false, true, false}, {false, false, true}};
   const std::size_t count = shape == "anisotropic" ? 6 : parts.size();
   const auto values = [&](std::string_view key) {
     std::vector<double> given = mdp.numbers(key);
@@ -166,8 +169,9 @@ std::vector<Barostat> read_barostats(bool has_thermostat, Translation& to) {
   }
   if (barostats.empty()) return {};
   if (!has_thermostat) mdp.refuse("pcoupl", "Cetane's barostat is stochastic and needs a thermostat; set tcoupl");
-  mdp.replace("pcoupl", "Cetane's stochastic cell rescaling, which samples the isobaric ensemble. It moves whole "
-                        "molecules, and tau-p and compressibility set only its pace");
+  mdp.replace("pcoupl",
+              "Cetane's stochastic cell rescaling, which samples the isobaric ensemble. It moves whole "
+              "molecules, and tau-p and compressibility set only its pace");
   return barostats;
 }
 

@@ -30,10 +30,12 @@ void check_linear_stretch(const Wall::Parameters& wall, Translation& to) {
   const System& system = to.system();
   for (SiteIndex site = 0; site < system.size(); ++site) {
     const double distance = (wall.upper ? -1 : 1) * (system.positions[site].z - wall.position);
-    if (!system.kind_of(site).is_among(wall.types) || system.is_frozen(site) || distance > std::max(stretch, 0.0)) continue;
+    if (!system.kind_of(site).is_among(wall.types) || system.is_frozen(site) || distance > std::max(stretch, 0.0))
+      continue;
     if (stretch <= 0) return to.mdp.refuse("nwall", "an atom lies beyond a wall; move it inside");
-    return to.mdp.refuse("wall-r-linpot", "an atom begins that near a wall, and Cetane's walls do not turn linear; "
-                                          "minimise in GROMACS first");
+    return to.mdp.refuse("wall-r-linpot",
+                         "an atom begins that near a wall, and Cetane's walls do not turn linear; "
+                         "minimise in GROMACS first");
   }
   if (stretch > 0)
     to.mdp.replace("wall-r-linpot", "Cetane's walls keep their form that near too, where no atom begins");
@@ -95,8 +97,9 @@ void add_restraints(Translation& to) {
     for (const SiteIndex site : sites) group.members[site] = true;
     add_tethers({constants[0], constants[1], constants[2]}, to.types_of(group, place), to);
   }
-  to.findings.replaced.add(place, "position restraints become tethers to the starting places, as if grompp's -r named "
-                                  "the same file as its -c");
+  to.findings.replaced.add(place,
+                           "position restraints become tethers to the starting places, as if grompp's -r named "
+                           "the same file as its -c");
 }
 
 void add_walls(Translation& to) {
@@ -107,7 +110,8 @@ void add_walls(Translation& to) {
   if (to.system().box.periodic != std::array{true, true, false})
     return mdp.refuse("nwall", "walls lie across an open z; set pbc = xy");
   const std::string_view style = mdp.choice("wall-type", {"9-3", "12-6", "10-4", "table"});
-  if (style != "9-3" && style != "12-6") return mdp.refuse("wall-type", "Cetane has no wall of that form; use 9-3 or 12-6");
+  if (style != "9-3" && style != "12-6")
+    return mdp.refuse("wall-type", "Cetane has no wall of that form; use 9-3 or 12-6");
   const std::vector<std::string> materials = mdp.words("wall-atomtype");
   if (std::ssize(materials) != count) return mdp.refuse("wall-atomtype", "give one atom type for each wall");
   const std::vector<double> densities =

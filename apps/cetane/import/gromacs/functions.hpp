@@ -9,29 +9,29 @@
 namespace cetane::app::gromacs {
 
 /// Each with its parameters, where the importer reads them.
-  enum class Kind {
-    harmonic_bond,  ///< b₀, k
-    other_bond,     ///< b₀ first; `constraints` can make it rigid
-    connection,
-    spring,     ///< b₀, k; it makes no exclusions
-    fene_bond,  ///< the longest length, k
-    other_link,
-    constraint,  ///< b₀
-    settle,      ///< on an oxygen and the next two atoms: the distances O–H and H–H
-    pair,        ///< the two Lennard-Jones columns
-    pair_with_charges,
-    harmonic_angle,  ///< θ₀, k
-    urey_bradley,    ///< θ₀, k, r₁₃, k
-    other_angle,
-    periodic_dihedral,  ///< phase, k, multiplicity
-    ryckaert_bellemans,
-    fourier_dihedral,
-    improper,
-    position_restraint,  ///< k along each axis
-    distance_restraint,
-    orientation_restraint,
-    other,
-  };
+enum class Kind {
+  harmonic_bond,  ///< b₀, k
+  other_bond,     ///< b₀ first; `constraints` can make it rigid
+  connection,
+  spring,     ///< b₀, k; it makes no exclusions
+  fene_bond,  ///< the longest length, k
+  other_link,
+  constraint,  ///< b₀
+  settle,      ///< on an oxygen and the next two atoms: the distances O–H and H–H
+  pair,        ///< the two Lennard-Jones columns
+  pair_with_charges,
+  harmonic_angle,  ///< θ₀, k
+  urey_bradley,    ///< θ₀, k, r₁₃, k
+  other_angle,
+  periodic_dihedral,  ///< phase, k, multiplicity
+  ryckaert_bellemans,
+  fourier_dihedral,
+  improper,
+  position_restraint,  ///< k along each axis
+  distance_restraint,
+  orientation_restraint,
+  other,
+};
 
 struct Function {
   std::string_view section;

@@ -77,7 +77,8 @@ std::vector<IndexGroup> IndexGroups::named(Mdp& mdp, std::string_view key) const
     const auto listed =
         std::ranges::find(listed_, lower_case(name), [](const auto& entry) { return lower_case(entry.first); });
     if (listed != listed_.end()) {
-      const auto beyond = std::ranges::find_if(listed->second, [&](std::size_t atom) { return atom > topology_.atoms; });
+      const auto beyond =
+          std::ranges::find_if(listed->second, [&](std::size_t atom) { return atom > topology_.atoms; });
       if (beyond == listed->second.end()) {
         for (const std::int32_t atom : listed->second) group.members[atom - 1] = true;
       } else {
@@ -94,9 +95,10 @@ std::vector<IndexGroup> IndexGroups::named(Mdp& mdp, std::string_view key) const
       for (const MoleculeType* molecule : topology_.types_in_use()) {
         for (const Atom& atom : molecule->atoms) known.insert(atom.residue);
       }
-      mdp.refuse(key, fmt::format("there is no group {}{}", shown(name),
-                                  file_.empty() ? "; give an index file that has it with --index"
-                                                : nearest_or(name, {known.begin(), known.end()}, "add it to " + file_)));
+      mdp.refuse(key,
+                 fmt::format("there is no group {}{}", shown(name),
+                             file_.empty() ? "; give an index file that has it with --index"
+                                           : nearest_or(name, {known.begin(), known.end()}, "add it to " + file_)));
     }
   }
   return groups;

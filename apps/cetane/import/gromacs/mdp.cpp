@@ -59,7 +59,8 @@ void Mdp::read_line(std::string_view line, std::size_t number) {
   }
   const auto [entry, is_new] = entries_.try_emplace(folded(key->name.ends_with('*') ? name : key->name),
                                                     Entry{key, safe_word(name), std::string(given), number});
-  if (!is_new) refuse_line(fmt::format("{} was given on line {}; keep one of the two", shown(name), entry->second.line));
+  if (!is_new)
+    refuse_line(fmt::format("{} was given on line {}; keep one of the two", shown(name), entry->second.line));
 }
 
 std::string_view Mdp::value(std::string_view key) {
@@ -121,8 +122,8 @@ Remark Mdp::quoted(std::string_view key) const {
   const auto entry = entries_.find(folded(key));
   if (entry == entries_.end()) {
     const std::string_view usual = usual_value(key);
-    return {file_.text(), usual.empty() ? fmt::format("{} (not given)", key)
-                                        : fmt::format("{} = {} (the default)", key, usual)};
+    return {file_.text(),
+            usual.empty() ? fmt::format("{} (not given)", key) : fmt::format("{} = {} (the default)", key, usual)};
   }
   const std::string given = shown(fmt::format("{}", fmt::join(words_of(entry->second.value), " ")));
   return {place(key).text(), fmt::format("{} = {}", entry->second.name, given.substr(1, given.size() - 2))};

@@ -65,8 +65,7 @@ bool has_form(const Interaction& term, bool is_rigid) {
 
 /// Restraints from NMR act only if the .mdp turns them on.
 bool is_turned_off(const Interaction& term, Mdp& mdp) {
-  if (term.function->kind == Kind::distance_restraint)
-    return mdp.choice("disre", {"no", "simple", "ensemble"}) == "no";
+  if (term.function->kind == Kind::distance_restraint) return mdp.choice("disre", {"no", "simple", "ensemble"}) == "no";
   return term.function->kind == Kind::orientation_restraint && !mdp.is_yes("orire");
 }
 
@@ -85,8 +84,9 @@ void refuse_missing_features(const Topology& topology, Mdp& mdp, Findings& findi
   for (const MoleculeType* molecule : topology.types_in_use()) {
     for (const Atom& atom : molecule->atoms) {
       if (!atom.type->is_atom) {
-        findings.refused.add(atom.place, "this is a virtual site or a shell, which Cetane does not have; use a model "
-                                         "without them");
+        findings.refused.add(atom.place,
+                             "this is a virtual site or a shell, which Cetane does not have; use a model "
+                             "without them");
       } else if (atom.mass <= 0) {
         findings.refused.add(atom.place, "the atom has no mass; give it one here or in [ atomtypes ]");
       }

@@ -8,7 +8,8 @@
 namespace cetane::app::gromacs {
 namespace {
 
-void set_cutoff(Translation& to) {
+/// Returns whether the parameters are those of Lennard-Jones, and not factors on tables.
+bool set_cutoff(Translation& to) {
   Mdp& mdp = to.mdp;
   ForceField& forces = to.forces();
   forces.cutoff = tidy(mdp.number("rvdw") * nm);
@@ -19,21 +20,25 @@ void set_cutoff(Translation& to) {
   const Box& box = to.system().box;
   for (int axis = 0; axis < 3; ++axis) {
     if (box.wraps(axis) && 2 * forces.cutoff > box.edges()[axis]) {
-      mdp.refuse("rvdw", fmt::format("that is past half the box, which is {:.6g} nm along {}; shorten it or enlarge the box",
-                                     box.edges()[axis] / nm, "xyz"[axis]));
+      mdp.refuse("rvdw",
+                 fmt::format("that is past half the box, which is {:.6g} nm along {}; shorten it or enlarge the box",
+                             box.edges()[axis] / nm, "xyz"[axis]));
       break;
     }
   }
-  constexpr std::string_view no_switch = "Cetane does not have GROMACS's force switch and potential switch; use "
-                                         "vdwtype = cut-off with vdw-modifier = potential-shift";
+  constexpr std::string_view no_switch =
+      "Cetane does not have GROMACS's force switch and potential switch; use "
+      "vdwtype = cut-off with vdw-modifier = potential-shift";
   const std::string_view type = mdp.choice("vdw-type", {"cut-off", "switch", "shift", "user", "PME"});
   if (type == "switch" || type == "shift") mdp.refuse("vdw-type", no_switch);
   if (type == "PME") mdp.refuse("vdw-type", "Cetane has no mesh for dispersion; use cut-off, with DispCorr");
-  if (type == "user") mdp.refuse("vdw-type", "GROMACS's tables are not read; use cut-off, and a `table` in the run file");
+  if (type == "user")
+    mdp.refuse("vdw-type", "GROMACS's tables are not read; use cut-off, and a `table` in the run file");
   const std::string_view modifier = mdp.choice("vdw-modifier", {"potential-shift-verlet", "potential-shift", "none",
                                                                 "exact-cutoff", "force-switch", "potential-switch"});
   if (modifier.ends_with("switch")) mdp.refuse("vdw-modifier", no_switch);
   forces.truncation = modifier.starts_with("potential-shift") ? Truncation::shift : Truncation::none;
+  return type != "user";
 }
 
 void set_tail(Translation& to) {
@@ -69,9 +74,10 @@ void add_repulsion_table(int a, int b, double c12, const Place& place, Translati
     energies.push_back(strength / maths::pow(distances.back(), 12));
   }
   to.forces().set_pair(a, b, tabulated(distances, energies));
-  if (to.forces().tail) to.mdp.refuse("DispCorr", "a pair with C6 = 0 becomes a table, which has no tail; set it to no");
-  to.findings.replaced.add(place, fmt::format("a pair with C6 = 0 becomes a table of the repulsion, up to {} kcal/mol",
-                                              highest_energy));
+  if (to.forces().tail)
+    to.mdp.refuse("DispCorr", "a pair with C6 = 0 becomes a table, which has no tail; set it to no");
+  to.findings.replaced.add(
+      place, fmt::format("a pair with C6 = 0 becomes a table of the repulsion, up to {} kcal/mol", highest_energy));
 }
 
 bool is_the_same_pair(const LennardJones& a, const LennardJones& b) {
@@ -92,8 +98,10 @@ void add_pair(int a, int b, std::size_t& tables, Translation& to) {
   const auto [c6, c12] = parameters.strengths(pair.columns);
   if (c6 == 0 && c12 > 0 && std::isfinite(c12)) {
     if (++tables <= most_tables) return add_repulsion_table(a, b, c12, pair.place, to);
-    return to.findings.refused.add(pair.place, fmt::format("over {} pairs of types have C6 = 0, and each needs a table; "
-                                                           "join some types", most_tables));
+    return to.findings.refused.add(pair.place,
+                                   fmt::format("over {} pairs of types have C6 = 0, and each needs a table; "
+                                               "join some types",
+                                               most_tables));
   }
   to.findings.refused.add(pair.place,
                           fmt::format("the types {} and {} have C6 = {:.6g} and C12 = {:.6g}, which no σ and ε give; "
@@ -120,10 +128,10 @@ std::optional<LennardJones> as_lennard_jones(Columns columns, const Parameters& 
 }
 
 void add_pair_forces(Translation& to) {
-  set_cutoff(to);
+  const bool is_lennard_jones = set_cutoff(to);
   set_tail(to);
   const Defaults& defaults = to.topology.parameters.defaults;
-  if (defaults.is_buckingham) return;
+  if (defaults.is_buckingham || !is_lennard_jones) return;
   to.forces().mixing = defaults.combination_rule == 2 ? Mixing::lorentz_berthelot : Mixing::geometric;
   const auto types = static_cast<int>(to.atom_types.size());
   std::size_t tables = 0;

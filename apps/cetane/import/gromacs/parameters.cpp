@@ -9,9 +9,7 @@
 namespace cetane::app::gromacs {
 namespace {
 
-bool adds_terms(const Function& function) {
-  return function.kind == Kind::periodic_dihedral && function.number == 9;
-}
+bool adds_terms(const Function& function) { return function.kind == Kind::periodic_dihedral && function.number == 9; }
 
 }  // namespace
 
@@ -33,8 +31,7 @@ void Parameters::add_bonded(const Function& function, std::vector<std::string> n
     terms.push_back(values);
 }
 
-bool Parameters::reopens_torsion(const Function& function, std::vector<std::string> names,
-                                 const Values& values) const {
+bool Parameters::reopens_torsion(const Function& function, std::vector<std::string> names, const Values& values) const {
   if (!adds_terms(function)) return false;
   const auto found = bonded_.find(key_of(function, std::move(names)));
   return found != bonded_.end() && found->second.order != last_periodic_ &&

@@ -147,8 +147,9 @@ class Preprocessor {
     if (name.empty()) fail(file, "#ifdef and #ifndef need a name; give one");
     const bool is_defined = macros_.contains(name);
     if (!is_defined && macros_.contains(first_word(name.substr(0, name.find(';'))).first)) {
-      findings_.left_out.add(file.place, shown(name) + " counts as not defined, since GROMACS takes the whole rest of "
-                                                       "the line as the name; move the comment if that is not meant");
+      findings_.left_out.add(file.place, shown(name) +
+                                             " counts as not defined, since GROMACS takes the whole rest of "
+                                             "the line as the name; move the comment if that is not meant");
     }
     file.branches.push_back(is_defined == if_defined ? Branch::taken : Branch::skipped);
   }

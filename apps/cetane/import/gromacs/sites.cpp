@@ -17,8 +17,9 @@ bool has_bearable_terms(Translation& to) {
              static_cast<double>(block.type->interactions.size() + block.type->exclusions.size());
   }
   if (terms <= most_per_atom * static_cast<double>(to.topology.atoms)) return true;
-  to.findings.refused.add(to.topology.molecules_place,
-                          fmt::format("there are over {} terms and exclusions for each atom; list fewer", most_per_atom));
+  to.findings.refused.add(
+      to.topology.molecules_place,
+      fmt::format("there are over {} terms and exclusions for each atom; list fewer", most_per_atom));
   return false;
 }
 
@@ -60,7 +61,8 @@ void set_box(const GroFrame& frame, const Place& place, Translation& to) {
     if (box.hi[axis] > 0) continue;
     if (box.periodic[axis])
       to.findings.refused.add(place, fmt::format("the box has no length along {}; give it one", "xyz"[axis]));
-    to.findings.replaced.add(place, "the box has an edge of 0, so the volume is that around the atoms, with 1 nm to spare");
+    to.findings.replaced.add(place,
+                             "the box has an edge of 0, so the volume is that around the atoms, with 1 nm to spare");
     box.lo[axis] = bounds.lo[axis] - nm / 2;
     box.hi[axis] = bounds.hi[axis] + nm / 2;
   }
@@ -73,8 +75,9 @@ void check_excluded_groups(Translation& to) {
   to.frozen_pairs_agree = false;
   if (std::ranges::none_of(groups, [&](const IndexGroup& group) { return to.moves(group); }))
     return to.mdp.replace("energygrp-excl", "Cetane leaves out all pairs of two frozen sites");
-  to.mdp.refuse("energygrp-excl", "today's GROMACS does not exclude pairs of mobile groups either; remove the key, and "
-                                  "give those groups a `pair` of style `none` in the run file");
+  to.mdp.refuse("energygrp-excl",
+                "today's GROMACS does not exclude pairs of mobile groups either; remove the key, and "
+                "give those groups a `pair` of style `none` in the run file");
 }
 
 }  // namespace

@@ -54,10 +54,11 @@ class SpecialWeights {
       if (weight != (bonds == 0 ? 1 : to_.forces().special[bonds - 1])) to_.frozen_pairs_agree = false;
     }
     if (first_weighted_ != nullptr && to_.forces().acting_truncation() == Truncation::shift) {
-      to_.findings.replaced.add(first_weighted_->place,
-                                fmt::format("[ pairs ] become special weights. Cetane shifts them as it does all pairs, "
-                                            "and GROMACS does not, which adds a constant {:.10g} kcal/mol to `pair`",
-                                            shift_));
+      to_.findings.replaced.add(
+          first_weighted_->place,
+          fmt::format("[ pairs ] become special weights. Cetane shifts them as it does all pairs, "
+                      "and GROMACS does not, which adds a constant {:.10g} kcal/mol to `pair`",
+                      shift_));
     }
   }
 
@@ -74,7 +75,9 @@ class SpecialWeights {
   }
 
   void enter(const MoleculeType& molecule, SiteIndex first) {
-    const auto pair = [first](SiteIndex a, SiteIndex b) { return std::pair(first + std::min(a, b), first + std::max(a, b)); };
+    const auto pair = [first](SiteIndex a, SiteIndex b) {
+      return std::pair(first + std::min(a, b), first + std::max(a, b));
+    };
     for (const Exclusion& exclusion : molecule.exclusions)
       stated_[pair(exclusion.first, exclusion.second)].exclusion = &exclusion.place;
     for (const Interaction& term : molecule.interactions) {
@@ -117,8 +120,9 @@ class SpecialWeights {
     }
     if (gave_up_) {
       return to_.findings.refused.add(
-          molecule.place, fmt::format("atom {} has over {} bonded or excluded partners; lower nrexcl, or list fewer bonds",
-                                      site + 1, most_partners));
+          molecule.place,
+          fmt::format("atom {} has over {} bonded or excluded partners; lower nrexcl, or list fewer bonds", site + 1,
+                      most_partners));
     }
     for (const auto& [partner, facts] : pairs) judge(site, partner, facts, molecule);
   }
@@ -148,8 +152,11 @@ class SpecialWeights {
     for (const double weight : {to_.topology.parameters.defaults.fudge_lj, rounded, tidy(c12 / full[1])}) {
       if (!(weight > 0 && weight <= 1 && misfit(weight) <= weight_rounding)) continue;
       if (misfit(weight) > 1e-9) {
-        to_.findings.replaced.add(listing.place, fmt::format("the pair's parameters are taken as {} of the ordinary ones, "
-                                                             "which they are to 5 digits or more", weight), "rounded pairs");
+        to_.findings.replaced.add(listing.place,
+                                  fmt::format("the pair's parameters are taken as {} of the ordinary ones, "
+                                              "which they are to 5 digits or more",
+                                              weight),
+                                  "rounded pairs");
       }
       return weight;
     }
@@ -167,9 +174,10 @@ class SpecialWeights {
       if (share) continue;
       to_.frozen_pairs_agree = to_.frozen_pairs_agree && !is_frozen;
       if (is_frozen) return;
-      return to_.findings.refused.add(listing->place,
-                                      "this pair has 1-4 parameters of its own, and Cetane only scales the ordinary ones "
-                                      "down; use gen-pairs, with no [ pairtypes ]");
+      return to_.findings.refused.add(
+          listing->place,
+          "this pair has 1-4 parameters of its own, and Cetane only scales the ordinary ones "
+          "down; use gen-pairs, with no [ pairtypes ]");
     }
     if (full[0] == 0 && full[1] == 0) return;
     weight += listed;
@@ -178,14 +186,15 @@ class SpecialWeights {
       if (listed > 0) count_shift(*facts.listings.front(), listed, full);
       return;
     }
-    const Place& place = !facts.listings.empty() ? facts.listings.front()->place
+    const Place& place = !facts.listings.empty()      ? facts.listings.front()->place
                          : facts.exclusion != nullptr ? *facts.exclusion
                                                       : molecule.place;
     if (require_weight(a, b, facts.bonds, weight, place) && listed > 0) {
       count_shift(*facts.listings.front(), listed, full);
       if (facts.reach > to_.forces().cutoff) {
-        to_.findings.refused.add(place, "this pair can pass the cutoff, which GROMACS does not apply to it and Cetane "
-                                        "does; lengthen rvdw");
+        to_.findings.refused.add(place,
+                                 "this pair can pass the cutoff, which GROMACS does not apply to it and Cetane "
+                                 "does; lengthen rvdw");
       }
     }
   }
@@ -199,19 +208,27 @@ class SpecialWeights {
   /// Whether Cetane can give the pair that weight.
   bool require_weight(SiteIndex a, SiteIndex b, std::int64_t bonds, double weight, const Place& place) {
     std::optional<Example>& example = examples_[bonds];
-    if (bonds == 0 ? weight == 1 : example && std::abs(weight - example->weight) <= weight_rounding * weight) return true;
+    if (bonds == 0 ? weight == 1 : example && std::abs(weight - example->weight) <= weight_rounding * weight)
+      return true;
     const std::string pair = fmt::format("atoms {} and {} of the system", a + 1, b + 1);
     if (weight > 1) {
-      to_.findings.refused.add(place, pair + " are listed as a pair, and count more than once in all; exclude them "
-                                             "by nrexcl, and list them once", "counted twice");
+      to_.findings.refused.add(place,
+                               pair +
+                                   " are listed as a pair, and count more than once in all; exclude them "
+                                   "by nrexcl, and list them once",
+                               "counted twice");
     } else if (bonds == 0) {
-      to_.findings.refused.add(place, pair + " are excluded, and Cetane excludes only pairs that are up to three bonds "
-                                             "apart; lower nrexcl, or remove the exclusion", "far exclusions");
+      to_.findings.refused.add(place,
+                               pair +
+                                   " are excluded, and Cetane excludes only pairs that are up to three bonds "
+                                   "apart; lower nrexcl, or remove the exclusion",
+                               "far exclusions");
     } else if (example) {
       to_.findings.refused.add(
-          place, fmt::format("{} are a 1-{} pair of weight {}, and {} have {}. Cetane gives all such pairs one weight; "
-                             "make nrexcl, [ exclusions ] and [ pairs ] treat them alike",
-                             pair, bonds + 1, weight, example->pair, example->weight),
+          place,
+          fmt::format("{} are a 1-{} pair of weight {}, and {} have {}. Cetane gives all such pairs one weight; "
+                      "make nrexcl, [ exclusions ] and [ pairs ] treat them alike",
+                      pair, bonds + 1, weight, example->pair, example->weight),
           fmt::format("uneven {}", bonds));
     } else {
       example = Example{weight, fmt::format("atoms {} and {} ({})", a + 1, b + 1, place.text())};
@@ -228,7 +245,7 @@ class SpecialWeights {
   std::vector<bool> seen_;  ///< all false between searches
   std::map<std::pair<int, int>, std::array<double, 2>> strengths_;
   std::array<std::optional<Example>, weighted_bonds + 1> examples_;  ///< the first mobile pair so many bonds apart
-  std::set<std::pair<std::int64_t, double>> among_frozen_;            ///< counts of bonds, with their weights
+  std::set<std::pair<std::int64_t, double>> among_frozen_;           ///< counts of bonds, with their weights
   const Interaction* first_weighted_ = nullptr;
   double shift_ = 0;
   bool gave_up_ = false;

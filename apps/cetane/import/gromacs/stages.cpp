@@ -39,8 +39,9 @@ void add_minimisation(ExportedStage stage, Translation& to) {
   Mdp& mdp = to.mdp;
   if (const double force = mdp.number("emtol"); force > 0) stage.force = tidy(force * kilojoule / nm);
   for (Guide& guide : stage.guides) guide.velocity.reset();
-  mdp.replace("integrator", "Cetane's own minimiser, which ends when the root mean square of the forces is below emtol, "
-                            "and not the largest. It may find another minimum");
+  mdp.replace("integrator",
+              "Cetane's own minimiser, which ends when the root mean square of the forces is below emtol, "
+              "and not the largest. It may find another minimum");
   to.study.stages.push_back({std::move(stage), mdp.quoted("integrator")});
 }
 
@@ -49,8 +50,9 @@ void read_velocities(bool leaps, Translation& to) {
   std::vector<Vec3>& velocities = to.system().velocities;
   if (!mdp.is_yes("gen-vel")) {
     if (leaps && std::ranges::any_of(velocities, [](Vec3 velocity) { return velocity != Vec3{}; })) {
-      mdp.replace("integrator", "velocity Verlet, in place of leap-frog. That takes the .gro's velocities to be half a "
-                                "step before the positions, and Cetane takes them at the same time");
+      mdp.replace("integrator",
+                  "velocity Verlet, in place of leap-frog. That takes the .gro's velocities to be half a "
+                  "step before the positions, and Cetane takes them at the same time");
     }
     return;
   }
@@ -67,13 +69,15 @@ void read_seed(Translation& to) {
     const std::int64_t seed = to.mdp.integer(key);
     if (seed < 0) continue;
     if (!to.study.seed) to.study.seed = seed;
-    if (to.study.seed != static_cast<std::uint64_t>(seed)) to.mdp.leave_out(key, "Cetane has one seed, which is gen-seed");
+    if (to.study.seed != static_cast<std::uint64_t>(seed))
+      to.mdp.leave_out(key, "Cetane has one seed, which is gen-seed");
   }
 }
 
 std::vector<DriftRemoval> read_drift_removals(Translation& to) {
   Mdp& mdp = to.mdp;
-  const std::string_view mode = mdp.choice("comm-mode", {"linear", "none", "angular", "linear-acceleration-correction"});
+  const std::string_view mode =
+      mdp.choice("comm-mode", {"linear", "none", "angular", "linear-acceleration-correction"});
   if (mode == "none") return {};
   const std::int64_t every = mdp.integer("nstcomm");
   if (every < 0) mdp.refuse("nstcomm", "give a count of steps, or 0 for never");
@@ -86,7 +90,8 @@ std::vector<DriftRemoval> read_drift_removals(Translation& to) {
   std::vector<DriftRemoval> removals;
   for (const IndexGroup& group : groups) {
     if (!to.moves(group)) continue;
-    removals.push_back({every, to.types_of(group, mdp.place("comm-grps")), {true, true, !has_walls}, mode == "angular"});
+    removals.push_back(
+        {every, to.types_of(group, mdp.place("comm-grps")), {true, true, !has_walls}, mode == "angular"});
   }
   return removals;
 }
@@ -104,12 +109,14 @@ std::vector<BodyForce> read_accelerations(Translation& to) {
     for (SiteIndex site = 0; site < system.size() && acceleration != Vec3{}; ++site) {
       if (!groups[k].members[site] || system.is_frozen(site)) continue;
       IndexGroup& part = by_mass[system.type_of(site).mass];
-      if (part.members.empty()) part = {groups[k].name + "_" + system.type_of(site).name, std::vector<bool>(system.size())};
+      if (part.members.empty())
+        part = {groups[k].name + "_" + system.type_of(site).name, std::vector<bool>(system.size())};
       part.members[site] = true;
     }
     for (auto& [mass, part] : by_mass) {
       if (by_mass.size() == 1) part.name = groups[k].name;
-      forces.push_back({mass * system.units.kinetic_to_energy * acceleration, to.types_of(part, to.mdp.place("acc-grps"))});
+      forces.push_back(
+          {mass * system.units.kinetic_to_energy * acceleration, to.types_of(part, to.mdp.place("acc-grps"))});
     }
   }
   return forces;
@@ -121,15 +128,17 @@ Vec3 read_deformation(const std::vector<Barostat>& barostats, Translation& to) {
   if (mdp.is_usual("deform")) return {};
   const std::vector<double> values = mdp.numbers("deform", 6, "for the three edges and the three tilts");
   if (values[3] != 0 || values[4] != 0 || values[5] != 0)
-    mdp.refuse("deform", "the last three shear the box, and Cetane's is never tilted; shear between walls with a `drive`");
+    mdp.refuse("deform",
+               "the last three shear the box, and Cetane's is never tilted; shear between walls with a `drive`");
   for (int axis = 0; axis < 3; ++axis) {
     const bool is_coupled = std::ranges::any_of(barostats, [&](const Barostat& one) { return one.axes[axis]; });
     if (values[axis] != 0 && (is_coupled || !to.system().box.wraps(axis)))
       mdp.refuse("deform", fmt::format("{} is open, or has a barostat; deform only other axes", "xyz"[axis]));
   }
   mdp.is_yes("deform-init-flow");  // the remark holds either way
-  mdp.replace("deform", "a `strain`, which carries the sites along with the box and adds no flow to their velocities, "
-                        "as GROMACS did until 2023");
+  mdp.replace("deform",
+              "a `strain`, which carries the sites along with the box and adds no flow to their velocities, "
+              "as GROMACS did until 2023");
   return nm / ps * Vec3{values[0], values[1], values[2]};
 }
 
@@ -138,8 +147,9 @@ void check_anchors(Translation& to) {
   const bool has_tethers = std::ranges::any_of(
       to.forces().external, [](const auto& force) { return dynamic_cast<const Tethers*>(force.get()) != nullptr; });
   if (has_tethers && to.mdp.choice("refcoord-scaling", {"no", "all", "com"}) != "all") {
-    to.mdp.refuse("refcoord-scaling", "the box changes, and in Cetane each restraint's place then scales with it; set "
-                                      "it to all");
+    to.mdp.refuse("refcoord-scaling",
+                  "the box changes, and in Cetane each restraint's place then scales with it; set "
+                  "it to all");
   }
 }
 
@@ -149,7 +159,8 @@ std::set<std::int64_t> stage_ends(const std::vector<Bath>& baths, double start, 
   constexpr std::size_t most_stages = 1000;
   std::set<std::int64_t> ends{steps};
   for (const Bath& bath : baths) {
-    const std::vector<double> bends = bath.annealing.bends(start, start + static_cast<double>(steps) * step, most_stages);
+    const std::vector<double> bends =
+        bath.annealing.bends(start, start + static_cast<double>(steps) * step, most_stages);
     for (const double time : bends) {
       const double at = std::min((time - start) / step, static_cast<double>(steps));
       if (at >= 0.5) ends.insert(std::llround(at));
@@ -221,8 +232,9 @@ void add_stages(const std::vector<Guide>& guides, Translation& to) {
   const ExportedStage stage{.steps = read_steps(to.mdp), .guides = guides};
   if (integrator == "steep" || integrator == "cg" || integrator == "l-bfgs") return add_minimisation(stage, to);
   if (!integrator.starts_with("md") && integrator != "sd") {
-    to.mdp.refuse("integrator", "Cetane does not have Brownian dynamics, normal modes, test insertions or QM/MM; use "
-                                "md, md-vv, sd or a minimiser");
+    to.mdp.refuse("integrator",
+                  "Cetane does not have Brownian dynamics, normal modes, test insertions or QM/MM; use "
+                  "md, md-vv, sd or a minimiser");
   }
   add_dynamics(stage, integrator == "bd" ? "sd" : integrator, to);
 }

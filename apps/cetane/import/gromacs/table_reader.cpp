@@ -91,8 +91,16 @@ void read_bonded_type(std::string_view section, const TopologyLine& line, Parame
 }  // namespace
 
 std::vector<std::string> table_sections() {
-  return {"defaults",   "atomtypes",     "nonbond_params", "pairtypes", "bondtypes",
-          "angletypes", "dihedraltypes", "constrainttypes", "cmaptypes", "implicit_genborn_params",
+  return {"defaults",
+          "atomtypes",
+          "nonbond_params",
+          "pairtypes",
+          "bondtypes",
+          "angletypes",
+          "dihedraltypes",
+          "constrainttypes",
+          "cmaptypes",
+          "implicit_genborn_params",
           "implicit_surface_params"};
 }
 

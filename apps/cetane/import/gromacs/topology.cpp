@@ -43,7 +43,8 @@ class TopologyReader {
     const auto found = std::ranges::find(known, folded(heading), folded);
     if (found == known.end()) {
       for (const std::string& name : interaction_sections()) known.push_back(name);
-      throw InputError(fmt::format("GROMACS has no section {}{}", shown(heading), nearest_or(heading, known, "remove it")));
+      throw InputError(
+          fmt::format("GROMACS has no section {}{}", shown(heading), nearest_or(heading, known, "remove it")));
     }
     section_ = *found;
     is_table_ = found - known.begin() < tables;
@@ -63,8 +64,10 @@ class TopologyReader {
     if (section_ == "system" || is_spoilt_) return;
     if (molecule_ == nullptr)
       throw InputError(fmt::format("[ {} ] belongs to no molecule; put it after its [ moleculetype ]", section_));
-    if (section_ == "intermolecular_interactions" || (is_between() && (section_ == "atoms" || section_ == "exclusions")))
-      throw InputError("[ intermolecular_interactions ] holds only sections such as [ bonds ]; move or remove the line");
+    if (section_ == "intermolecular_interactions" ||
+        (is_between() && (section_ == "atoms" || section_ == "exclusions")))
+      throw InputError(
+          "[ intermolecular_interactions ] holds only sections such as [ bonds ]; move or remove the line");
     if (section_ == "atoms") return read_atom(line);
     section_ == "exclusions" ? read_exclusions(line) : read_interaction(line);
   }

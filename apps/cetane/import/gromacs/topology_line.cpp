@@ -19,8 +19,8 @@ std::string TopologyLine::word(std::size_t k, std::string_view wanted) const {
 double TopologyLine::number(std::size_t k, std::string_view wanted) const {
   const auto value = parse_number(word(k, wanted));
   if (!value) {
-    throw InputError(
-        fmt::format("{} stands where {} should be; give a number, with a point for decimals", shown(words_[k]), wanted));
+    throw InputError(fmt::format("{} stands where {} should be; give a number, with a point for decimals",
+                                 shown(words_[k]), wanted));
   }
   return *value;
 }
