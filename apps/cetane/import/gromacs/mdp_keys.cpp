@@ -1,5 +1,4 @@
 // The keys of an .mdp file, with the defaults of GROMACS 2022.
-#include <algorithm>
 #include <array>
 
 #include "apps/cetane/import/gromacs/mdp.hpp"
@@ -84,6 +83,7 @@ constexpr auto all_keys = std::to_array<MdpKey>({
     {"swapcoords", "no", Fate::refused, "the swapping of ions"},
     {"adress", "no", Fate::refused, "adaptive resolution"},
     {"density-guided-simulation-active", "no", Fate::refused, "fitting to a density map"},
+    {"nnpot-active", "no", Fate::refused, "neural-network potentials"},
     {"colvars-active", "no", Fate::refused, "collective variables"},
 
     // These act only with a feature that is refused under its own key.
@@ -165,6 +165,7 @@ constexpr auto all_keys = std::to_array<MdpKey>({
     {"rot-*", ""},
     {"density-guided-simulation-*", ""},
     {"colvars-*", ""},
+    {"nnpot-*", ""},
     {"qmmm-*", ""},
     {"user1-grps", ""},
     {"user2-grps", ""},
@@ -273,20 +274,18 @@ constexpr auto older_names = std::to_array<std::array<std::string_view, 2>>({
 std::span<const MdpKey> mdp_keys() { return all_keys; }
 
 const MdpKey* find_mdp_key(std::string_view name) {
-  std::string wanted = folded(name);
-  for (const auto& [older, newer] : older_names) {
-    if (folded(older) == wanted) wanted = folded(newer);
+  static const std::map<std::string, const MdpKey*> by_name = [] {
+    std::map<std::string, const MdpKey*> keys;
+    for (const MdpKey& key : all_keys) keys[folded(key.name)] = &key;
+    for (const auto& [older, newer] : older_names) keys[folded(older)] = keys.at(folded(newer));
+    return keys;
+  }();
+  const std::string wanted = folded(name);
+  if (const auto found = by_name.find(wanted); found != by_name.end()) return found->second;
+  for (const auto& [known, key] : by_name) {
+    if (known.ends_with('*') && wanted.starts_with(std::string_view(known).substr(0, known.size() - 1))) return key;
   }
-  const MdpKey* family = nullptr;
-  for (const MdpKey& key : all_keys) {
-    const std::string known = folded(key.name);
-    if (known.ends_with('*')) {
-      if (wanted.starts_with(known.substr(0, known.size() - 1))) family = &key;
-    } else if (known == wanted) {
-      return &key;
-    }
-  }
-  return family;
+  return nullptr;
 }
 
 }  // namespace cetane::app::gromacs
