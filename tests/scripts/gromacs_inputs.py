@@ -68,10 +68,6 @@ def index(**groups):
                    for name, atoms in {"System": range(1, 6 * CHAINS + 1), **groups}.items())
 
 
-def gro_positions(text, width):
-    return [[float(row[20 + width * k:20 + width * (k + 1)]) for k in range(3)] for row in text.splitlines()[2:-1]]
-
-
 class GromacsImportTest(ProgramTest):
     def setUp(self):
         super().setUp()

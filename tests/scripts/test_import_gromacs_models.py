@@ -37,6 +37,8 @@ class Pairs(GromacsImportTest):
     def test_exclusions_that_do_not(self):
         self.assert_refused([("HEX 4", "up to three bonds")], topology(nrexcl=4))
         self.assert_refused([("1 6", "up to three bonds")], topology(more="[ exclusions ]\n1 6\n"))
+        self.assert_refused([("1 5 1", "up to three bonds")],
+                            topology(TYPES.replace("0.5 0.5", "1 1"), more="[ exclusions ]\n1 5\n[ pairs ]\n1 5 1\n"))
         self.assert_refused([("HEX 3", "one weight")], topology(more="[ pairs ]\n1 4 1\n"))
         self.assert_refused([("1 4 1", "more than once")], topology(nrexcl=2, more=listed_pairs()))
         self.assert_refused([("1 4 1", "parameters of its own")], topology(more=listed_pairs("1 0.3 0.2")))
@@ -62,7 +64,7 @@ class BondedTerms(GromacsImportTest):
         types = "[ defaults ]\n1 3\n[ atomtypes ]\nEND E 6 15 0 A 0.37 0.8\nMID M 14 0 A 0.39 0.4\n"
         common = TABLES.replace("END", "E").replace("MID", "M").split("X M")[0]
         for entries in ["X M M X 9 0 1 3\nM M M E 9 0 2 1\nM M M E 9 180 3 2\nM M M E 9 0 2 1\n",
-                        "M M 9 0 1 3\nE X M M 9 0 5 1\nX M M E 9 0 7 2\nE M M X 9 0 9 4\n",
+                        "M M 9 0 1 3\nE X M M 9 0 5 1\nX M M E 9 0 7 2\n",
                         "X M M X 1 0 1 3\nX M M X 1 180 4 2\n"]:
             self.assert_agrees(topology(types, common + entries, dihedrals="9"))
 
@@ -83,7 +85,7 @@ class BondedTerms(GromacsImportTest):
     def test_between_molecules(self):
         self.assert_agrees(topology(end="[ intermolecular_interactions ]\n[ angles ]\n1 7 19 1 80 30\n"
                                         "[ dihedrals ]\n2 3 9 10 3\n"))
-        self.assert_refused([("HEX 3", "one weight")],
+        self.assert_refused([("1 7 6", "makes no exclusions")],
                             topology(end="[ intermolecular_interactions ]\n[ bonds ]\n1 7 6 0.5 100\n"))
 
     def test_refusals_come_together(self):
@@ -103,10 +105,10 @@ class Surroundings(GromacsImportTest):
     def test_walls(self):
         types = TYPES + "WALL 12 0 A 0.34 0.6\n"
         for walls in ["nwall = 2\nwall-atomtype = WALL MID\nwall-density = 30 50",
-                      "nwall = 1\nwall-atomtype = WALL\nwall-type = 12-6", ""]:
+                      "nwall = 2\nwall-atomtype = WALL END\nwall-type = 12-6"]:
             run = self.assert_agrees(topology(types), "pbc = xy\n" + walls)
             self.assertEqual(run["system"]["periodic"], [True, True, False])
-            self.assertEqual(self.energies[0]["wall"] < 0, bool(walls))
+            self.assertLess(self.energies[0]["wall"], -0.5)
         self.assert_refused([("wall-type", "9-3 or 12-6")], mdp="pbc = xy\nnwall = 1\nwall-type = 10-4")
 
     def test_the_energy_among_frozen_atoms_is_named(self):

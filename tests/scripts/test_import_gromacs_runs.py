@@ -2,7 +2,7 @@
 import re
 import unittest
 
-from gromacs_inputs import BOX, CHAINS, GromacsImportTest, index, topology
+from gromacs_inputs import BOX, CHAINS, TYPES, GromacsImportTest, along_chain, index, topology
 
 BATH = "tcoupl = v-rescale\ntc-grps = System\ntau-t = 0.5\nref-t = 300\n"
 HALVES = index(low=range(1, 55), high=range(55, 6 * CHAINS + 1))
@@ -15,8 +15,8 @@ def as_list(value):
 class Trajectories(GromacsImportTest):
     """Without noise, the two programs take the same steps."""
 
-    def assert_same_path(self, top=None, mdp="", ndx=None, close=1e-6):
-        self.give(top, "dt = 0.002\nnsteps = 40\ncomm-mode = none\n" + mdp, ndx)
+    def assert_same_path(self, top=None, mdp="", ndx=None, drift="comm-mode = none", close=1e-6):
+        self.give(top, f"dt = 0.002\nnsteps = 40\n{drift}\n{mdp}", ndx)
         self.imported()
         self.run_ours()
         self.run_theirs()
@@ -39,6 +39,18 @@ class Trajectories(GromacsImportTest):
 
     def test_accelerations(self):
         self.assert_same_path(mdp="integrator = md-vv\nacc-grps = low high\naccelerate = 5 0 0 0 -3 2", ndx=HALVES)
+
+    def test_drift_removal_between_walls_leaves_z_alone(self):
+        self.assert_same_path(mdp="integrator = md-vv\npbc = xy\nnwall = 2\nwall-atomtype = END END\nwall-type = 12-6\n"
+                                  "acc-grps = System\naccelerate = 0 0 5", drift="nstcomm = 1\nnstcalcenergy = 1", close=1e-4)
+
+    def test_fene_bonds_without_a_core(self):
+        self.assert_same_path(topology(nrexcl=0, bonds="7 0.3 900", types=TYPES.replace("0.375", "0.15").replace("0.395", "0.15")),
+                              "integrator = md-vv")
+
+    def test_rigid_bonds(self):
+        self.assert_same_path(topology(bonds="", more=along_chain("constraints", 2, "1 0.154")),
+                              "integrator = md-vv\nlincs-order = 8\nlincs-iter = 4", close=1e-5)
 
 
 class Stages(GromacsImportTest):
@@ -108,6 +120,13 @@ class Stages(GromacsImportTest):
         for integrator in ["steep", "cg", "l-bfgs"]:
             stage, = self.stages(f"integrator = {integrator}\nnsteps = 30\nemtol = 41.84")
             self.assertEqual(stage["minimise"], {"iterations": 30, "force": 1})
+
+    def test_a_minimisation_keeps_to_constraints_and_frozen_axes(self):
+        self.stages("integrator = steep\nnsteps = 30\nfreezegrps = low\nfreezedim = N N Y", HALVES,
+                    topology(bonds="", more=along_chain("constraints", 2, "1 0.154")))
+        before = self.ours()["energy"]["potential"]
+        self.run_ours()
+        self.assertLess(self.energy(self.out + "/run.toml", "--set", "system.read=results/final.data")["potential"], before - 1)
 
     def test_velocities_and_outputs(self):
         self.give(mdp="gen-vel = yes\ngen-temp = 250\ngen-seed = 7\nnstenergy = 50\nnstxtcout = 200\nnstvout = 400")

@@ -15,28 +15,32 @@ struct Neighbour {
   SiteIndex site;
   double length;  ///< of the bond, or of the bonds to it
   std::int64_t bonds = 1;
+  const Place* spring = nullptr;  ///< a bond on the way that makes no exclusions in GROMACS
 };
 using Graph = std::vector<std::vector<Neighbour>>;
 
-void join(Graph& graph, SiteIndex a, SiteIndex b, double length = 0) {
-  graph[a].push_back({b, length});
-  graph[b].push_back({a, length});
+void join(Graph& graph, SiteIndex a, SiteIndex b, double length = 0, const Place* spring = nullptr) {
+  graph[a].push_back({b, length, 1, spring});
+  graph[b].push_back({a, length, 1, spring});
 }
 
 /// How GROMACS treats a pair, and how Cetane sees it.
 struct PairFacts {
   const Place* exclusion = nullptr;
   std::vector<const Interaction*> listings;
-  std::int64_t bonds = 0;  ///< between the two in Cetane's graph; 0 past the weighted ones
-  double reach = 0;
+  Neighbour path{0, 0, 0};  ///< along Cetane's bonds; it has none if the two are past the weighted ones
 };
 
 class SpecialWeights {
  public:
   explicit SpecialWeights(Translation& to)
       : to_(to), system_(to.system()), bonded_(system_.size()), excluding_(system_.size()), seen_(system_.size()) {
-    for (const Bond& bond : system_.bonds) join(bonded_, bond.sites[0], bond.sites[1], usual_length(bond));
     to.for_each_molecule([&](const MoleculeType& molecule, SiteIndex first) { enter(molecule, first); });
+    for (const Bond& bond : system_.bonds) {
+      const auto [a, b] = bond.sites;
+      const auto spring = springs_.find(std::minmax(a, b));
+      join(bonded_, a, b, usual_length(bond), spring == springs_.end() ? nullptr : spring->second);
+    }
   }
 
   void find() {
@@ -66,6 +70,7 @@ class SpecialWeights {
   struct Example {
     double weight;
     std::string pair;
+    const Place* spring = nullptr;
   };
 
   double usual_length(const Bond& bond) const {
@@ -82,7 +87,10 @@ class SpecialWeights {
       stated_[pair(exclusion.first, exclusion.second)].exclusion = &exclusion.place;
     for (const Interaction& term : molecule.interactions) {
       const Function& function = *term.function;
-      if (function.excludes && !molecule.atoms.empty()) join(excluding_, first + term.atoms[0], first + term.atoms[1]);
+      if (function.excludes && !molecule.atoms.empty())
+        join(excluding_, first + term.atoms[0], first + term.atoms[1]);
+      else if (function.section == "bonds" || function.section == "constraints")
+        springs_[pair(term.atoms[0], term.atoms[1])] = &term.place;
       if (function.section == "pairs") stated_[pair(term.atoms[0], term.atoms[1])].listings.push_back(&term);
       // These are refused, and their exclusions are no further reason.
       if (function.kind == Kind::settle || function.section.starts_with("virtual")) exempt_.insert(&molecule);
@@ -95,8 +103,10 @@ class SpecialWeights {
     seen_[site] = true;
     for (std::size_t k = 0; k < found.size() && found[k].bonds < bonds && found.size() <= most_partners; ++k) {
       for (const Neighbour& next : graph[found[k].site]) {
-        if (!seen_[next.site]) found.push_back({next.site, found[k].length + next.length, found[k].bonds + 1});
+        if (seen_[next.site]) continue;
         seen_[next.site] = true;
+        found.push_back({next.site, found[k].length + next.length, found[k].bonds + 1,
+                         next.spring != nullptr ? next.spring : found[k].spring});
       }
     }
     for (const Neighbour& partner : found) seen_[partner.site] = false;
@@ -114,9 +124,7 @@ class SpecialWeights {
       if (partner.site > site) pairs[partner.site].exclusion = &molecule.place;
     }
     for (const Neighbour& partner : within(weighted_bonds, site, bonded_)) {
-      if (partner.site <= site) continue;
-      pairs[partner.site].bonds = partner.bonds;
-      pairs[partner.site].reach = partner.length;
+      if (partner.site > site) pairs[partner.site].path = partner;
     }
     if (gave_up_) {
       return to_.findings.refused.add(
@@ -182,16 +190,25 @@ class SpecialWeights {
     if (full[0] == 0 && full[1] == 0) return;
     weight += listed;
     if (is_frozen) {
-      among_frozen_.emplace(facts.bonds, weight);
+      among_frozen_.emplace(facts.path.bonds, weight);
       if (listed > 0) count_shift(*facts.listings.front(), listed, full);
       return;
     }
     const Place& place = !facts.listings.empty()      ? facts.listings.front()->place
                          : facts.exclusion != nullptr ? *facts.exclusion
                                                       : molecule.place;
-    if (require_weight(a, b, facts.bonds, weight, place) && listed > 0) {
+    if (facts.path.bonds == 0) {
+      if (weight == 1 && listed == 0) return;
+      return to_.findings.refused.add(
+          place,
+          fmt::format("atoms {} and {} of the system are excluded or listed as a pair, and Cetane weights only pairs "
+                      "that are up to three bonds apart; lower nrexcl, or remove the line",
+                      a + 1, b + 1),
+          "far pairs");
+    }
+    if (require_weight(a, b, facts.path, weight, place) && listed > 0) {
       count_shift(*facts.listings.front(), listed, full);
-      if (facts.reach > to_.forces().cutoff) {
+      if (facts.path.length > to_.forces().cutoff) {
         to_.findings.refused.add(place,
                                  "this pair can pass the cutoff, which GROMACS does not apply to it and Cetane "
                                  "does; lengthen rvdw");
@@ -206,33 +223,30 @@ class SpecialWeights {
   }
 
   /// Whether Cetane can give the pair that weight.
-  bool require_weight(SiteIndex a, SiteIndex b, std::int64_t bonds, double weight, const Place& place) {
-    std::optional<Example>& example = examples_[bonds];
-    if (bonds == 0 ? weight == 1 : example && std::abs(weight - example->weight) <= weight_rounding * weight)
-      return true;
-    const std::string pair = fmt::format("atoms {} and {} of the system", a + 1, b + 1);
+  bool require_weight(SiteIndex a, SiteIndex b, const Neighbour& path, double weight, const Place& place) {
+    std::optional<Example>& example = examples_[path.bonds];
+    if (example && std::abs(weight - example->weight) <= weight_rounding * weight) return true;
+    const std::string pair = fmt::format("atoms {} and {}", a + 1, b + 1);
+    Remarks& refused = to_.findings.refused;
     if (weight > 1) {
-      to_.findings.refused.add(place,
-                               pair +
-                                   " are listed as a pair, and count more than once in all; exclude them "
-                                   "by nrexcl, and list them once",
-                               "counted twice");
-    } else if (bonds == 0) {
-      to_.findings.refused.add(place,
-                               pair +
-                                   " are excluded, and Cetane excludes only pairs that are up to three bonds "
-                                   "apart; lower nrexcl, or remove the exclusion",
-                               "far exclusions");
-    } else if (example) {
-      to_.findings.refused.add(
-          place,
-          fmt::format("{} are a 1-{} pair of weight {}, and {} have {}. Cetane gives all such pairs one weight; "
-                      "make nrexcl, [ exclusions ] and [ pairs ] treat them alike",
-                      pair, bonds + 1, weight, example->pair, example->weight),
-          fmt::format("uneven {}", bonds));
-    } else {
-      example = Example{weight, fmt::format("atoms {} and {} ({})", a + 1, b + 1, place.text())};
+      refused.add(place,
+                  fmt::format("{} of the system are listed as a pair, and count more than once in all; exclude them by "
+                              "nrexcl, and list them once",
+                              pair),
+                  "counted twice");
+    } else if (!example) {
+      example = Example{weight, fmt::format("{} ({})", pair, place.text()), path.spring};
       return true;
+    } else if (const Place* spring = path.spring != nullptr ? path.spring : example->spring) {
+      refused.add(*spring,
+                  "this bond makes no exclusions, and in Cetane all bonds do alike; make it an ordinary bond of its "
+                  "molecule, or remove it");
+    } else {
+      refused.add(place,
+                  fmt::format("{} of the system are a 1-{} pair of weight {}, and {} have {}. Cetane gives all such "
+                              "pairs one weight; make nrexcl, [ exclusions ] and [ pairs ] treat them alike",
+                              pair, path.bonds + 1, weight, example->pair, example->weight),
+                  fmt::format("uneven {}", path.bonds));
     }
     return false;
   }
@@ -241,6 +255,7 @@ class SpecialWeights {
   const System& system_;
   Graph bonded_, excluding_;  ///< Cetane's bonds, and those that nrexcl counts
   std::map<std::pair<SiteIndex, SiteIndex>, PairFacts> stated_;
+  std::map<std::pair<SiteIndex, SiteIndex>, const Place*> springs_;
   std::set<const MoleculeType*> exempt_;
   std::vector<bool> seen_;  ///< all false between searches
   std::map<std::pair<int, int>, std::array<double, 2>> strengths_;

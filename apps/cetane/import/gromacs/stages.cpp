@@ -51,7 +51,7 @@ void read_velocities(bool leaps, Translation& to) {
   if (!mdp.is_yes("gen-vel")) {
     if (leaps && std::ranges::any_of(velocities, [](Vec3 velocity) { return velocity != Vec3{}; })) {
       mdp.replace("integrator",
-                  "velocity Verlet, in place of leap-frog. That takes the .gro's velocities to be half a "
+                  "velocity Verlet, in place of leap-frog, which takes the .gro's velocities to be half a "
                   "step before the positions, and Cetane takes them at the same time");
     }
     return;
