@@ -15,7 +15,8 @@ class Pairs(GromacsImportTest):
         run = self.assert_agrees()
         self.assertEqual(run["units"], "real")
         self.assertEqual(run["system"]["periodic"], [True] * 3)
-        self.assert_agrees(topology(TYPES.replace("1 2 yes", "1 3 yes")), "vdw-modifier = None\nrvdw = 1.2\nrcoulomb = 1.2")
+        self.assert_agrees(topology(TYPES.replace("1 2 yes", "1 3 yes")),
+                           "vdw-modifier = None\nrvdw = 1.2\nrcoulomb = 1.2")
         self.assert_agrees(topology(BY_STRENGTHS, more=listed_pairs()))
         self.assert_agrees(topology(TYPES + "[ nonbond_params ]\nMID END 1 0.36 0.9\n", more=listed_pairs()))
 
@@ -180,7 +181,8 @@ class Files(GromacsImportTest):
                                         dihedrals=dihedrals, more=listed_pairs()))
         gromos = topology('#include "gromos54a7.ff/forcefield.itp"\n', "", atoms=atoms("CH3", "CH2"), bonds="2 gb_27",
                           angles="2 ga_15", dihedrals="1 gd_34", more=listed_pairs())
-        self.assert_refused([("1 2 2", "quartic bonds"), ("1 2 3 2", "cosine"), ("1 4 1", "parameters of its own")], gromos)
+        self.assert_refused([("1 2 2", "quartic bonds"), ("1 2 3 2", "cosine"), ("1 4 1", "parameters of its own")],
+                            gromos)
 
     def test_water_is_refused_where_its_force_field_says_it(self):
         self.give('#include "oplsaa.ff/forcefield.itp"\n#include "oplsaa.ff/spce.itp"\n[ molecules ]\nSOL 36\n')

@@ -142,6 +142,19 @@ Vec3 read_deformation(const std::vector<Barostat>& barostats, Translation& to) {
   return nm / ps * Vec3{values[0], values[1], values[2]};
 }
 
+void check_guides(const std::vector<Guide>& guides, Translation& to) {
+  const System& system = to.system();
+  const auto is_guided = [&](SiteIndex site) {
+    return std::ranges::any_of(guides, [&](const Guide& guide) { return system.kind_of(site).is_among(guide.types); });
+  };
+  const auto has_guided_end = [&](const Bond& bond) { return std::ranges::any_of(bond.sites, is_guided); };
+  if (to.forces().rigid_bonds && std::ranges::any_of(system.bonds, has_guided_end)) {
+    to.mdp.refuse(
+        "freezedim",
+        "Cetane cannot hold atoms with rigid bonds along some axes only; freeze all axes, or make the bonds flexible");
+  }
+}
+
 /// The anchors of Cetane's tethers follow the box.
 void check_anchors(Translation& to) {
   const bool has_tethers = std::ranges::any_of(
@@ -221,6 +234,12 @@ void add_dynamics(ExportedStage whole, std::string_view integrator, Translation&
     to.study.stages.push_back({std::move(stage), mdp.quoted(anneals ? "annealing" : "nsteps")});
     begin = end;
   }
+  // GROMACS stops the drift before the first step too.
+  for (DriftRemoval once : whole.drift_removals) {
+    once.every = 0;
+    const bool is_drawn_without = to.study.temperature && once.types.empty() && !once.rotation;
+    if (!is_drawn_without) to.study.stages.front().stage.drift_removals.push_back(once);
+  }
 }
 
 }  // namespace
@@ -229,6 +248,7 @@ void add_stages(const std::vector<Guide>& guides, Translation& to) {
   const std::string_view integrator = to.mdp.choice(
       "integrator", {"md", "md-vv", "md-vv-avek", "sd", "steep", "cg", "l-bfgs", "bd", "nm", "tpi", "tpic", "mimic"});
   read_outputs(to);
+  check_guides(guides, to);
   const ExportedStage stage{.steps = read_steps(to.mdp), .guides = guides};
   if (integrator == "steep" || integrator == "cg" || integrator == "l-bfgs") return add_minimisation(stage, to);
   if (!integrator.starts_with("md") && integrator != "sd") {
