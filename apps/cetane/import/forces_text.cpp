@@ -21,23 +21,24 @@ std::vector<Type> if_long(const std::vector<Type>& types) {
   return types.size() > most_term_types || !have_one_style(types) ? types : std::vector<Type>();
 }
 
-/// The style and the coefficients of the types that are new, or differ.
+/// The coefficients of the types that are new or differ, and their style if that is new.
 template <class Type>
 TomlKeys term_keys(const std::vector<Type>& before, const std::vector<Type>& after, std::string_view kind) {
   TomlKeys coefficients;
-  std::vector<Type> changed;
+  bool is_restyled = false;
   for (std::size_t type = 0; type < after.size(); ++type) {
     if (type < before.size() && before[type].form() == after[type].form()) continue;
     std::vector<std::string> numbers;
     for (const double value : after[type].form().coefficients) numbers.push_back(toml_number(value));
     coefficients.add(std::to_string(type + 1), toml_list(numbers));
-    changed.push_back(after[type]);
+    is_restyled = is_restyled || type >= before.size() || before[type].form().style != after[type].form().style;
   }
-  if (changed.empty()) return {};
-  if (!have_one_style(changed))
-    throw InputError(
-        fmt::format("{} of several styles change at once; change those of one style before each run", kind));
-  return TomlKeys().add("style", toml_word(changed[0].form().style)).add("coefficients", coefficients.in_braces());
+  if (coefficients.empty()) return {};
+  if (is_restyled && !have_one_style(after))
+    throw InputError(fmt::format("some {} change their style and others have another; give all the same", kind));
+  return TomlKeys()
+      .add_if(is_restyled, "style", toml_word(after[0].form().style))
+      .add("coefficients", coefficients.in_braces());
 }
 
 void add_settings(const ForceField& before, const ForceField& after, TomlKeys& keys) {

@@ -136,13 +136,7 @@ std::vector<std::string> try_out(const Draft& draft, const std::string& input, c
     RunFile run = load_run_file(draft.path() / run_file_name, {});
     for (const std::string& note : run.setup.notes) notes.push_back(draft.reworded(note));
     Simulation simulation = start_simulation(run);
-    for (std::size_t k = 0; k < run.stages.size(); ++k) {
-      try {
-        if (!run.stages[k].minimisation) simulation.check(run.stages[k].stage);
-      } catch (const InputError& error) {
-        problems.add(error, origins[k].place + ": Cetane cannot run this: ");
-      }
-    }
+    check_stages(run, simulation);
   } catch (const InputError& error) {
     for (const std::string& problem : error.problems()) problems.add(placed_in_input(problem, draft, input, origins));
   } catch (const Instability& error) {

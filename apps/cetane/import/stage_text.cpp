@@ -79,6 +79,7 @@ class ControlTables {
         .add_if(guide.velocity.has_value(), "velocity", toml_vector(guide.velocity.value_or(Vec3{})))
         .add_if(guide.force != Vec3{}, "force", toml_vector(guide.force))
         .add_if(guide.as_one, "as_one", "true")
+        .add_if(guide.damping_time.has_value(), "damping_time", toml_number(guide.damping_time.value_or(0)))
         .add_if(guide.period.has_value(), "amplitude", toml_vector(guide.amplitude))
         .add_if(guide.period.has_value(), "period", toml_number(guide.period.value_or(0)));
   }

@@ -82,7 +82,7 @@ void tell_tethers_apart(ImportedStudy& study) {
       Tethers::Parameters anew = tethers->parameters();
       const auto looks_the_same = [&](const auto& other) {
         const auto* old = dynamic_cast<const Tethers*>(other.get());
-        return old != nullptr && old->parameters().types == anew.types &&
+        return old != nullptr && std::ranges::is_permutation(old->parameters().types, anew.types) &&
                old->parameters().stiffness == anew.stiffness && old->parameters().axes == anew.axes;
       };
       if (std::ranges::none_of(before, looks_the_same)) continue;
