@@ -1,12 +1,10 @@
 #pragma once
 
-#include "cetane/exchange.hpp"
-#include "framework/exchange/exported_text.hpp"
+#include "framework/exchange/lammps_script.hpp"
 
 namespace cetane::detail {
 
-/// The part of a LAMMPS script that runs the stages. It needs the groups `mobile` and, if any site is, `frozen`.
-std::string lammps_stages(const Setup& setup, const std::vector<ExportedStage>& stages, std::uint64_t seed,
-                          ExportNotes& notes);
+/// Writes a stage's controls and its `run` or `minimize`, once its forces are set.
+void write_lammps_stage(LammpsScript& script, std::size_t number);
 
 }  // namespace cetane::detail

@@ -20,9 +20,9 @@ def as_options(settings):
     return [word for setting in settings for word in ["--set", setting]]
 
 
-def chains_data(length=1, mass=1, plane=False, terms=3):
+def chains_data(length=1, mass=1, plane=False, terms=3, seed=1):
     """Zigzags of five sites, between loose sites of type 3, with two types of each of the first `terms` kinds."""
-    draw = random.Random(1)
+    draw = random.Random(seed)
     rows = list(itertools.product(range(5), [None] if plane else range(5)))
     atoms, lists = [], [[], [], []]
     for molecule, (y, z) in enumerate(rows, 1):
@@ -42,6 +42,23 @@ def chains_data(length=1, mass=1, plane=False, terms=3):
             + ("-0.5 0.5" if plane else f"0 {6.5 * length}") + " zlo zhi\n"
             + "".join(f"\n{name}\n\n" + "".join(f"{k} {row}\n" for k, row in enumerate(found, 1))
                       for name, found in sections))
+
+
+def data_section(text, heading):
+    """The rows of a data file's section, by id."""
+    rows = re.search(rf"^{heading}.*\n\n((?:.+\n)+)", text, re.MULTILINE)[1].splitlines()
+    return {int(row.split()[0]): [float(word) for word in row.split()[1:]] for row in rows}
+
+
+def box_edges(text):
+    return [float(hi) - float(lo) for lo, hi in re.findall(r"^(\S+) (\S+) .lo .hi$", text, re.MULTILINE)]
+
+
+def unwrapped_positions(text):
+    """Of a data file with image flags, by id."""
+    edges = box_edges(text)
+    return {site: [row[axis - 6] + row[axis - 3] * edges[axis] for axis in range(3)]
+            for site, row in data_section(text, "Atoms").items()}
 
 
 class PeerTest(ProgramTest):
@@ -123,6 +140,14 @@ class PeerTest(ProgramTest):
     def gromacs_table(lines):
         return {names[at:at + 15].strip(): float(values[at:at + 15])
                 for names, values in zip(lines[::2], lines[1::2]) for at in range(0, len(values), 15)}
+
+    def positions(self, name):
+        return unwrapped_positions(self.read(name).decode())
+
+    def assert_same_vectors(self, theirs, ours, distance):
+        self.assertEqual(theirs.keys(), ours.keys())
+        worst = max(ours, key=lambda site: math.dist(theirs[site], ours[site]))
+        self.assertLess(math.dist(theirs[worst], ours[worst]), distance, f"site {worst}: {theirs[worst]} {ours[worst]}")
 
     def assert_close(self, theirs, ours, share):
         self.assertAlmostEqual(theirs, ours, delta=share * abs(ours))

@@ -31,7 +31,8 @@ IN_BOTH = [[], ["forces.truncation=none"], ["forces.mixing=geometric"], ["forces
            [torsions("nharmonic", [3, 1, -2, 0.5], [5, 0, 1, 0, -1, 2])],
            [torsions("nharmonic", [6, 2.2, -2.9, -3.1, 0.7, 6.3, 7.5], [1, 2])]]
 IN_LAMMPS_ALONE = [[FENE, "forces.special=[0,1,1]"], [COSINE], ["forces.truncation=force-shift"],
-                   ["forces.pair.0.cutoff=1.5"], [torsions("harmonic", [1, 1, 7], [1, -1, 12])],
+                   ["forces.pair.0.cutoff=1.5"], [MORSE, "system.frozen=[3]"],
+                   [torsions("harmonic", [1, 1, 7], [1, -1, 12])],
                    [torsions("nharmonic", [9, 1, 2, 3, -4, 5, -6, 1, 2, -1], [2, 0, 0])],
                    [OPEN_Z, f"forces.wall=[{wall('lj93', 'zlo', -0.8)}, {wall('lj1043', 'zhi', 6.5)}]"],
                    [ALL_OPEN, "system.frozen=[3]", f"forces.wall=[{wall('lj93', 'xhi', 9.6)}]"]]
@@ -40,6 +41,9 @@ AS_TABLES = [["forces.truncation=quadratic"], ["forces.truncation=spline", "forc
              [MORSE, 'forces.pair.0={types=[1,1], style="mie", epsilon=1, sigma=1, n=9, m=6, cutoff=2}',
               'forces.pair.1={types=[1,2], style="table", file="well.txt"}'],
              [ALL_OPEN, "forces.cutoff=12", "forces.truncation=quadratic"]]
+SMALLER = {"film": [("count = 300", "count = 40"), (r"\[15, 15\]", "[7, 7]")], "slit": [(r"\[12, 12\]", "[6, 6]")],
+           "droplet": [("radius = 36", "radius = 14")], "brush": [("width = 32", "width = 12")],
+           "melt": [("count = 256", "count = 64")]}
 
 
 class Lammps(PeerTest):
@@ -155,22 +159,36 @@ class Gromacs(PeerTest):
 
 
 class Templates(PeerTest):
-    def shortened(self, kind, *replacements):
-        """The template with a few steps in each stage."""
-        self.cetane("new", kind)
-        text = re.sub(r"(?m)^(steps|minimise) = \d+", r"\1 = 10", self.read(kind + ".toml").decode())
-        for old, new in replacements:
+    def shortened(self, text, *replacements):
+        """With a few steps in each stage."""
+        for old, new in [(r"(?m)^(steps|minimise) = \d+", r"\1 = 10"), (r"(?m)^from = \d+", "from = 0"), *replacements]:
             text = re.sub(old, new, text)
-        return self.write(kind + ".toml", re.sub(r"(?m)^from = \d+", "from = 0", text))
+        return self.write("short.toml", text)
 
-    def test_each_runs_in_both(self):
-        smaller = {"film": [("count = 300", "count = 40"), (r"\[15, 15\]", "[7, 7]")],
-                   "droplet": [("radius = 36", "radius = 14")],
-                   "slit": [(r"\[12, 12\]", "[6, 6]"), (r"(?m)^drive.*", ""), (', axes = "y"', "")],
-                   "brush": [("width = 32", "width = 12")], "melt": [("count = 256", "count = 64")]}
-        for kind, replacements in smaller.items():
+    def template(self, kind):
+        self.cetane("new", kind)
+        return self.read(kind + ".toml").decode()
+
+    def test_each_starts_in_lammps(self):
+        kinds = re.search(r"\{(\w+(?:,\w+)+)\}", self.cetane("new", "--help").stdout)[1].split(",")
+        self.assertEqual(set(kinds), set(SMALLER))
+        tutorial = re.search("```toml\n(.*?)```", (SOURCE / "docs/tutorial.md").read_text(), re.DOTALL)[1]
+        for kind in [*kinds, "tutorial"]:
             with self.subTest(kind):
-                run_file = self.shortened(kind, *replacements)
+                text = tutorial if kind == "tutorial" else self.template(kind)
+                run_file = self.shortened(text, *SMALLER.get(kind, [("thickness = 30", "thickness = 10")]))
+                stages = self.in_lammps(run_file)
+                self.assert_close(stages[0][0]["PotEng"], self.starting_energy(run_file)["potential"], 1e-6)
+                self.assertEqual(len(stages), text.count("[[stage]]"))
+                self.assertEqual("rigid bonds become stiff" in self.notes, kind != "brush")
+                self.assert_close(stages[-1][-1]["Time"] - stages[-1][0]["Time"],
+                                  10 * float(re.findall(r"timestep = (\S+)", text)[-1]), 1e-9)
+
+    def test_each_starts_in_gromacs_unless_it_drives(self):
+        for kind, replacements in SMALLER.items():
+            with self.subTest(kind):
+                undriven = [(r"(?m)^drive.*", ""), (', axes = "y"', "")]
+                run_file = self.shortened(self.template(kind), *replacements, *undriven)
                 units = "lj" if kind == "brush" else "real"
                 ours = self.starting_energy(run_file)
                 stages = self.in_gromacs(run_file, program="gmx")
@@ -178,10 +196,6 @@ class Templates(PeerTest):
                 self.assert_close(first["LJ (SR)"] + first.get("FENE Bonds", 0), ours["pair"] + ours["bond"], 1e-4)
                 self.assert_close(first.get("Angle", 0), ours["angle"], 1e-4)
                 self.assert_close(first.get("Ryckaert-Bell.", 0), ours["torsion"], 1e-4)
-                flexible = ["forces.bonds.rigid=false"]
-                stages = self.in_lammps(run_file, *flexible)
-                ours = self.starting_energy(run_file, *flexible, *(["forces.truncation=none"] * (kind == "melt")))
-                self.assert_close(stages[0][0]["PotEng"], ours["potential"], 1e-8)
 
 
 if __name__ == "__main__":

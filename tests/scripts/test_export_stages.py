@@ -4,11 +4,19 @@ import re
 import unittest
 
 from peers import IN_GROMACS, SCALES, PeerTest, as_options
-from support import SMALL_FILM, SOURCE
+from support import SOURCE
 
 FAULTS = SOURCE / "tests/faults"
 OPEN_Z = "system.periodic=[true,true,false]"
 WALL = 'forces.wall={style="lj93", side="zlo", position=-0.8, epsilon=1, sigma=1, cutoff=2.5}'
+TIP = "forces.tip={centre=[0,0,0], radius=1, stiffness=1}"
+TETHER = "forces.tether={types=[3], stiffness=1}"
+HEAT = "stage.0.thermostat={temperature=1, time=0.1}"
+SQUEEZE = "stage.0.barostat={pressure=1}"
+STRETCH = "stage.0.strain={rate=[0.1,0,0]}"
+DRIVE = "stage.0.drive={types=[3], velocity=[1,0,0]}"
+HOLD = "stage.0.guide={types=[3], velocity=[0,0,0]}"
+LIMIT = "stage.0.limit={distance=0.01}"
 STYLES = ["csvr", "langevin", "nose-hoover", "rescale"]
 
 
@@ -192,33 +200,49 @@ class Refusals(PeerTest):
         self.assertRegex(message, f"^(note: .*\n)*error: .*{re.escape(cause)}.*; .*{re.escape(advice)}.*\n$")
         self.assertFalse((self.folder / "refused").exists())
 
-    def test_what_neither_has_is_taken_out(self):
-        heat, squeeze = bath("csvr", 1, 0.1), "stage.0.barostat={pressure=1}"
-        # Each mend takes the last setting out.
-        for settings, cause, advice in [
-                (["forces.tip={centre=[0,0,0], radius=1, stiffness=1}"], "a tip", "take it out"),
-                (["forces.tether={types=[3], stiffness=1}"], "tethers", "take it out"),
-                (["stage.0.body_force={force=[1,0,0]}"], "stage.0: the body_force", "take it out"),
-                (["stage.0.strain={rate=[0.1,0,0]}"], "strain", "take it out"),
-                (["stage.0.stadium={centre=[3,3], half_axes=[2,2], damping=1}"], "stadium", "take it out"),
-                (["system.frozen=[3]", "stage.0.drive={types=[3], velocity=[1,0,0]}"], "drive", "take it out"),
-                ([heat, "stage.0.thermostat=[{temperature=1}, {temperature=2}]"], "second thermostat", "take it out"),
-                ([heat, "stage.0.thermostat.types=[1]"], "some types", "take out its `types`"),
-                ([heat, "stage.0.thermostat.axes=xy"], "some axes", "take out its `axes`"),
-                ([heat, squeeze, "stage.0.barostat.axes=z"], "barostat on some axes", "take out its `axes`"),
-                ([heat, OPEN_Z, squeeze], "open axis", "take the barostat out"),
-                ([heat, "system.frozen=[3]", squeeze], "frozen sites", "take the barostat out")]:
-            with self.subTest(cause):
-                for target in ["lammps", "gromacs"]:
-                    self.assert_refused(target, self.chains(), settings, cause, advice)
-                    self.export(target, "chains.toml", settings[:-1])
+    def assert_taken_out(self, target, cases):
+        """Each mend takes the last setting out."""
+        for settings, cause, advice in cases:
+            with self.subTest(target=target, cause=cause):
+                self.assert_refused(target, self.chains(), settings, cause, advice)
+                self.export(target, "chains.toml", settings[:-1])
 
-    def test_a_tethered_substrate_is_frozen_or_freed(self):
-        run_file, short = self.write("film.toml", SMALL_FILM), ["stage.0.steps=10", "build.chains.0.count=10"]
-        self.assert_refused("gromacs", run_file, [*short, "build.substrate.motion=tethered"], "tethers",
-                            '"frozen" or "mobile"')
-        for motion in ["frozen", "mobile"]:
-            self.in_gromacs(run_file, *short, "build.substrate.motion=" + motion)
+    def test_what_neither_has_is_taken_out(self):
+        for target in ["lammps", "gromacs"]:
+            self.assert_taken_out(target, [
+                (["stage.0.stadium={centre=[3,3], half_axes=[2,2], damping=1}"], "stadium", "take it out"),
+                ([HEAT, OPEN_Z, "stage.0.barostat={pressure=1, axes='z'}"], "open axis", "take the barostat out"),
+                ([OPEN_Z, "stage.0.strain={rate=[0,0,0.1]}"], "strain along an open axis", "a rate of 0"),
+                ([HEAT, SQUEEZE, STRETCH], "second barostat or strain", "keep one"),
+                ([HEAT, "system.frozen=[3]", SQUEEZE], "frozen sites", "take the barostat out")])
+
+    def test_what_lammps_lacks_is_taken_out(self):
+        swing = "stage.0.guide={types=[3], axes='x', amplitude=[0.1,0,0], period=1}"
+        self.assert_taken_out("lammps", [
+            ([TETHER, STRETCH], "strain with tethers", "take it out"),
+            ([HEAT, TIP, SQUEEZE], "barostat with a tip", "take the barostat out"),
+            (["system.frozen=[3]", DRIVE, STRETCH], "drive in a box that changes", "take out the strain"),
+            ([swing, STRETCH], "swings in a box that changes", "the strain"),
+            ([HEAT, SQUEEZE, LIMIT], "limit beside a barostat", "its own stage"),
+            ([LIMIT, swing], "limit on sites that a guide moves", "out of its `types`"),
+            ([HOLD, "stage.0.momentum={rotation=true}"], "on guided sites", "out of its `types`"),
+            (["stage.0.momentum={every=0}", "stage.0.momentum.keep_energy=true"], "only once", "out `keep_energy`"),
+            (["stage.0.pair_strength=0.5", "forces.truncation=spline"], "pair_strength", 'truncation = "shift"')])
+
+    def test_controls_that_gromacs_lacks_go_to_lammps(self):
+        for settings, cause in [
+                ([TIP], "a tip"), (["system.frozen=[3]", DRIVE], "drive"), ([LIMIT], "limit"),
+                ([HEAT, "stage.0.thermostat.axes=xy"], "some axes"), (["stage.0.pair_strength=[0,1]"], "ramp"),
+                (["stage.0.guide={types=[3], velocity=[1,0,0]}"], "guide that does more than hold"),
+                ([HEAT, "stage.0.barostat={pressure=[1,2]}"], "ramp of the pressure"),
+                ([HEAT, SQUEEZE, "stage.0.barostat.axes=xz"], "z together with x or y"),
+                ([HEAT, SQUEEZE, "stage.0.barostat.axes=xy", OPEN_Z], "beside an open axis"),
+                ([HEAT, SQUEEZE, HOLD], "beside a guide"), (["stage.0.momentum={types=[1]}"], "leaves some"),
+                (["stage.0.momentum={axes='x'}"], "momentum with `axes`"), (["stage.0.velocity={scale=2}"], "velocity"),
+                (["stage=[{minimise=5, body_force={force=[1,0,0], types=[3]}}]"], "body_force in a minimisation")]:
+            with self.subTest(cause):
+                self.assert_refused("gromacs", self.chains(), settings, cause, "export to LAMMPS")
+                self.in_lammps("chains.toml", *settings)
 
     def test_what_gromacs_lacks_goes_to_lammps(self):
         for plane, settings, cause in [
@@ -242,7 +266,6 @@ class Refusals(PeerTest):
         self.assert_refused("lammps", "chains.toml", ["stage.0.steps=3000000000"], "count of steps", "split the stage")
         self.export("lammps", "chains.toml", [halves])
         for target, settings, cause, advice, mend in [
-                ("lammps", ["forces.bonds.rigid=true"], "rigid bonds", "rigid = false", "forces.bonds.rigid=false"),
                 ("lammps", [mie, "forces.tail=true"], "tail", "forces.tail = false", "forces.tail=false"),
                 ("gromacs", ["forces.cutoff=3.25"], "half the box", "shorten forces.cutoff", "forces.cutoff=3.2"),
                 ("gromacs", [bath("rescale", 1, 0.1)], "rescale", '"csvr"', "stage.0.thermostat.style=csvr"),

@@ -92,8 +92,8 @@ class OtherTools(ProgramTest):
     def test_what_cannot_be_exported_is_refused_by_name(self):
         self.write("run.toml", SMALL_FILM)
         failed = self.cetane("export", "run.toml", "--to", "gromacs", "--out", "out", "--set",
-                             "stage.0.body_force={force=[1,0,0]}", "--set", "forces.truncation=spline", status=2)
-        self.assertIn("body_force", failed.stderr)
+                             "stage.0.limit={distance=1}", "--set", "forces.truncation=spline", status=2)
+        self.assertIn("limit", failed.stderr)
         self.assertIn("spline", failed.stderr)
         self.assertFalse((self.folder / "out").exists())
 
