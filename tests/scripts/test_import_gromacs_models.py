@@ -134,6 +134,10 @@ class Files(GromacsImportTest):
         self.assertEqual(self.ours(), wanted)
         self.assert_refused([("#include <field", "not found")], top, "define = -DSOFT -DSTIFFNESS=9000")
 
+    def test_names_that_a_run_file_could_mistake(self):
+        top = topology(atoms=ATOMS.replace("C3 3", "C3 3 0 28")).replace("END", "12").replace("MID", 'C"*')
+        self.assert_agrees(top, "freezegrps = 2 all\nfreezedim = N N Y Y N N", index(**{"2": [1, 9], "all": [3]}))
+
     def test_limits(self):
         self.assert_refused([("#include", "include itself")], '#include "topol.top"\n')
         self.assert_refused([("#include", "not found")], '#include "/dev/zero"\n')

@@ -140,6 +140,7 @@ class Stages(GromacsImportTest):
         self.assertNotIn("half a step", self.said)
         self.stages("")
         self.assertIn("half a step", self.said)
+        self.assertIn("gives no key", self.said)
 
 
 class Keys(GromacsImportTest):

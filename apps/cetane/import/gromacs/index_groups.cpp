@@ -61,8 +61,8 @@ std::optional<IndexGroup> IndexGroups::from_residues(const std::string& name) co
   };
   IndexGroup group{name, {}};
   for (const Block& block : topology_.blocks) {
-    std::vector<bool> of_one;
-    for (const Atom& atom : block.type->atoms) of_one.push_back(has(atom));
+    std::vector<bool> of_one(block.type->atoms.size());
+    std::transform(block.type->atoms.begin(), block.type->atoms.end(), of_one.begin(), has);
     for (std::size_t copy = 0; copy < block.count; ++copy)
       group.members.insert(group.members.end(), of_one.begin(), of_one.end());
   }

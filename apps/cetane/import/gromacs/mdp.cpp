@@ -39,6 +39,7 @@ Mdp::Mdp(const std::filesystem::path& path, Findings& findings)
     const std::string line = plain_punctuation(raw->substr(0, raw->find(';')));
     if (!trimmed(line).empty()) read_line(trimmed(line), reader.line_number());
   }
+  if (entries_.empty()) findings.replaced.add(file_, "the file gives no key, so GROMACS's defaults hold throughout");
 }
 
 void Mdp::read_line(std::string_view line, std::size_t number) {

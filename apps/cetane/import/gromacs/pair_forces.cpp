@@ -155,8 +155,9 @@ void name_frozen_pair_energy(Translation& to) {
   std::string amount;
   try {
     if (to.frozen_pairs_agree) {
-      amount = fmt::format(", of {:.10g} kcal/mol",
-                           starting_pair_energy(std::move(thawed), forces) - starting_pair_energy(system, forces));
+      const double energy = starting_pair_energy(std::move(thawed), forces) - starting_pair_energy(system, forces);
+      if (energy == 0) return;
+      amount = fmt::format(", of {:.10g} kcal/mol", energy);
     }
   } catch (const Instability&) {
     amount = ", which is not finite, since some overlap";

@@ -110,7 +110,7 @@ std::vector<BodyForce> read_accelerations(Translation& to) {
       if (!groups[k].members[site] || system.is_frozen(site)) continue;
       IndexGroup& part = by_mass[system.type_of(site).mass];
       if (part.members.empty())
-        part = {groups[k].name + "_" + system.type_of(site).name, std::vector<bool>(system.size())};
+        part = {fmt::format("{}_{}", groups[k].name, system.type_of(site).name), std::vector<bool>(system.size())};
       part.members[site] = true;
     }
     for (auto& [mass, part] : by_mass) {
@@ -187,7 +187,7 @@ std::set<std::int64_t> stage_ends(const std::vector<Bath>& baths, double start, 
 }
 
 template <class Control>
-void put(std::vector<Control> controls, std::optional<Control>& first, std::vector<Control>& others) {
+void put(const std::vector<Control>& controls, std::optional<Control>& first, std::vector<Control>& others) {
   if (controls.empty()) return;
   first = controls.front();
   others.assign(controls.begin() + 1, controls.end());
