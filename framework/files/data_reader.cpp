@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "cetane/data_listing.hpp"
 #include "framework/files/data_contents.hpp"
 
 namespace cetane {
@@ -26,6 +27,10 @@ class Assembler {
     system_.bonds = terms<2>(detail::bond_kind);
     system_.angles = terms<3>(detail::angle_kind);
     system_.torsions = terms<4>(detail::torsion_kind);
+  }
+
+  double charge_of(const DataContents::Atom& atom) const {
+    return has_charges_ ? atom.between[contents_.columns_between - 1] : 0;
   }
 
  private:
@@ -64,12 +69,12 @@ class Assembler {
     std::stable_sort(atoms.begin(), atoms.end(), [](const auto& a, const auto& b) { return a.id < b.id; });
     const bool charge_style = is_charge_style();
     const bool has_molecules = contents_.columns_between > 1 && !charge_style;
-    const bool has_charges = charge_style || contents_.columns_between == 3;
+    has_charges_ = charge_style || contents_.columns_between == 3;
     std::string guess;
     if (contents_.atom_style.empty()) {
       const std::string reading = fmt::format("the columns are read as atom style {}; name another after 'Atoms #'",
                                               charge_style    ? "charge"
-                                              : has_charges   ? "full"
+                                              : has_charges_  ? "full"
                                               : has_molecules ? "molecular"
                                                               : "atomic");
       findings_.note(contents_.atoms_line, "no atom style is named, so " + reading);
@@ -79,7 +84,7 @@ class Assembler {
     for (const DataContents::Atom& atom : atoms) {
       const double molecule = has_molecules ? atom.between[0] : 0;
       const double type = atom.between[has_molecules ? 1 : 0];
-      if (has_charges && charged == nullptr && atom.between[contents_.columns_between - 1] != 0) charged = &atom;
+      if (charged == nullptr && charge_of(atom) != 0) charged = &atom;
       if (!is_type(type)) {
         complain(atom.line, fmt::format("the atom type is {}, and the header counts {} atom types{}", type,
                                         contents_.types[detail::atom_kind], guess));
@@ -96,8 +101,7 @@ class Assembler {
     contents_.rows_lost = contents_.rows_lost || system_.size() < atoms.size();
     if (charged == nullptr) return;
     detail::report_charge(charged->line,
-                          fmt::format("atom {} has a charge of {}{}", charged->id,
-                                      charged->between[contents_.columns_between - 1], guess),
+                          fmt::format("atom {} has a charge of {}{}", charged->id, charge_of(*charged), guess),
                           options_, findings_);
   }
 
@@ -183,6 +187,7 @@ class Assembler {
   const ReadOptions& options_;
   System& system_;
   Findings& findings_;
+  bool has_charges_ = false;
 };
 
 /// Sites without bonds that share an id are commonly a substrate, and are let be if other sites have bonds.
@@ -204,7 +209,49 @@ void adopt_forces(const DataContents& contents, const ReadOptions& options, Forc
   detail::adopt_terms(contents, options, forces, findings);
 }
 
+void list_rows(const DataContents::Coefficients& section, std::vector<DataListing::Row>& rows) {
+  for (const auto& [types, row] : section.rows) {
+    rows.push_back({row.line, {types.first, types.second}, row.words});
+    if (row.style != section.style) rows.back().words.insert(rows.back().words.begin(), row.style);
+  }
+  std::ranges::sort(rows, {}, &DataListing::Row::line);
+}
+
 }  // namespace
+
+DataListing list_data(const std::filesystem::path& path, const ReadOptions& options) {
+  const ReadOptions taken{options.units, options.periodic, options.dimensions, options.atom_style, true};
+  LineReader reader(path);
+  Findings of_sections(reader);
+  DataContents contents = detail::scan_data(reader, taken, of_sections);
+  if (contents.rows_lost) of_sections.problems.raise();
+
+  DataListing listing;
+  for (int type = 0; type < contents.types[detail::atom_kind]; ++type)
+    listing.has_mass.push_back(!contents.masses.emplace(type, 1).second);
+  Findings of_sites(reader);
+  Assembler assembler(contents, taken, listing.system, of_sites);
+  assembler.assemble();
+  try {
+    of_sections.problems.raise();
+  } catch (const InputError& error) {
+    listing.problems = error.problems();
+    if (of_sites.problems.any()) of_sites.problems.add(error);
+  }
+  of_sites.problems.raise();
+
+  for (const DataContents::Atom& atom : contents.atoms) {
+    listing.images.push_back({1.0 * atom.image[0], 1.0 * atom.image[1], 1.0 * atom.image[2]});
+    listing.charges.push_back(assembler.charge_of(atom));
+    if (listing.charge_line == 0 && listing.charges.back() != 0) listing.charge_line = atom.line;
+  }
+  for (std::size_t kind = 0; kind < detail::data_kinds; ++kind) {
+    listing.kinds[kind] = {static_cast<int>(contents.types[kind]), contents.labels[kind], {}};
+    list_rows(contents.coefficients[kind], listing.kinds[kind].coefficients);
+  }
+  list_rows(contents.cross_pairs, listing.kinds[detail::atom_kind].coefficients);
+  return listing;
+}
 
 Setup read_data(const std::filesystem::path& path, const ReadOptions& options) {
   LineReader reader(path);
