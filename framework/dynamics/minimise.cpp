@@ -108,7 +108,7 @@ void require_only_forces(const Minimisation& settings, Simulation& simulation) {
 
 }  // namespace
 
-void Simulation::check(const Minimisation& settings) {
+void Simulation::check_minimisation(const Minimisation& settings) {
   check(Stage{0, 1, settings.controls, settings.forces});
   require_only_forces(settings, *this);
 }

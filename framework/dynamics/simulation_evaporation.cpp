@@ -36,8 +36,7 @@ Bounds staying_bounds(detail::Engine& engine, const detail::Anchoring& anchoring
         }
       },
       detail::Grouping::by_molecule);
-  for (std::size_t thread = 1; thread < by_thread.size(); ++thread) by_thread[0] += by_thread[thread];
-  return by_thread[0].staying(model.forces);
+  return detail::total_of(by_thread).staying(model.forces);
 }
 
 }  // namespace

@@ -92,14 +92,14 @@ bool Simulation::conserves_momentum(int axis) const {
 
 double Simulation::degrees_of_freedom(const std::vector<int>& types, std::array<bool, 3> axes) const {
   double count = 0;
-  for (const auto& [kind, census] : state_->mobile) {
-    if (!kind.is_among(types)) continue;
-    const std::array<bool, 3> guided = state_->engine->motion().guided_axes(kind);
-    for (int axis = 0; axis < box().dimensions; ++axis) {
-      if (!axes[axis] || guided[axis]) continue;
-      count += census.freedoms / box().dimensions -
-               (conserves_momentum(axis) ? census.sites / static_cast<double>(topology().size()) : 0);
+  for (int axis = 0; axis < box().dimensions; ++axis) {
+    State::Census free;
+    for (const auto& [kind, census] : state_->mobile) {
+      if (axes[axis] && kind.is_among(types) && !state_->engine->motion().guided_axes(kind)[axis])
+        free = {free.sites + census.sites, free.freedoms + census.freedoms};
     }
+    count += free.freedoms / box().dimensions -
+             (conserves_momentum(axis) ? free.sites / static_cast<double>(topology().size()) : 0);
   }
   return count;
 }

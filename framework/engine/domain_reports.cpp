@@ -36,8 +36,10 @@ std::vector<DomainReport> domain_reports(const DomainSet& domains) {
     report.sites = domain.sites.size();
     report.time = domains.time_of(domain);
     if (!domain.terms.empty()) report.culling = pair_term_of(domain).culling();
-    report.neighbours.assign(domains.graph.neighbours(domain.number).begin(),
-                             domains.graph.neighbours(domain.number).end());
+    // There is no graph before the first evaluation.
+    if (domain.number < domains.graph.size())
+      report.neighbours.assign(domains.graph.neighbours(domain.number).begin(),
+                               domains.graph.neighbours(domain.number).end());
     for (const Import& import : domain.exports.imports) {
       if (import.owner != domain.number) add_traffic(domain, import, domains, reports);
     }

@@ -155,8 +155,7 @@ Tensor Engine::constraint_virial() {
     domain.integrator.add_constraint_virial(step(), by_domain[domain.number], workspace);
   });
   domains_.raise_faults(step());
-  for (std::size_t number = 1; number < by_domain.size(); ++number) by_domain[0] += by_domain[number];
-  return by_domain[0].value();
+  return total_of(by_domain).value();
 }
 
 MoleculeEnergies Engine::molecule_energies() {
@@ -167,8 +166,7 @@ MoleculeEnergies Engine::molecule_energies() {
     by_thread[thread] += energies;
   };
   visit(add, Grouping::by_molecule);
-  for (std::size_t thread = 1; thread < by_thread.size(); ++thread) by_thread[0] += by_thread[thread];
-  return by_thread[0];
+  return total_of(by_thread);
 }
 
 std::optional<std::array<double, 4>> Engine::tallied(const Control& control) const {

@@ -30,6 +30,7 @@ struct Disguise {
     other.box.hi += origin + faces;
     for (SiteIndex site = 0; site < system.size(); ++site) {
       other.sites[place[site]].type = system.sites[site].type;
+      other.memberships[place[site]] = system.memberships[site];
       other.positions[place[site]] = system.positions[site] + origin + times(images[site], system.box.edges());
       other.velocities[place[site]] = system.velocities[site];
     }
@@ -68,6 +69,9 @@ struct Experiment {
     // What is fixed in the laboratory meets other sites where a scaling has another centre.
     if (has_stadium && !has_barostat && !has_strain) all.push_back(stadium({origin.x, origin.y + 3, 2, 1.5, 3}));
     if (has_strain) all.push_back(strain({0.05, -0.03, 0}));
+    if (has_guide) all.push_back(guide({{some_group}, {true, all_axes, false}, {}, {0.5, 0, 0}, has_load}));
+    if (has_limit) all.push_back(limit_speed({0.003, {low_group}}));
+    if (has_limit) all.push_back(remove_drift({5, heated}));
     return all;
   }
 
@@ -75,6 +79,7 @@ struct Experiment {
   std::vector<int> heated = toss() ? std::vector{0} : std::vector<int>();
   bool all_axes = toss(), has_barostat = toss(), has_drive = toss(), has_load = toss(), has_force = one_in(3);
   bool has_stadium = one_in(3), has_strain = one_in(4), has_tethers = one_in(4), has_tip = one_in(3);
+  bool has_guide = one_in(3), has_limit = one_in(3);
 };
 
 struct Ending {
@@ -134,8 +139,8 @@ TEST_CASE("no control depends on the origin, the images or the numbering") {
     }
   };
   CHECK(rc::check(property));
-  coverage.require({"CellRescaling", "Strain", "RigidDrive", "BodyForce", "DampingStadium", "Langevin", "NoseHoover",
-                    "StochasticRescale"});
+  coverage.require({"CellRescaling", "Strain", "RigidDrive", "ConstantForce", "GuidedMotion", "DampingStadium",
+                    "Langevin", "NoseHoover", "StochasticRescale"});
 }
 
 TEST_SUITE_END();

@@ -51,8 +51,9 @@ class Sitting {
   std::string run(bool checks_pairs) {
     try {
       for (const Stage& stage : study_.stages) {
-        stage.steps == 0 ? simulation.minimise({.iterations = 6}) : simulation.run(stage);
-        if (checks_pairs) check_pair_energy();
+        stage.steps == 0 ? simulation.minimise({.iterations = 6, .forces = stage.forces}) : simulation.run(stage);
+        // A resumed run may be anywhere in a ramp.
+        if (checks_pairs && std::ranges::all_of(study_.stages, has_full_strength)) check_pair_energy();
       }
       std::string bytes = state_bytes(simulation);
       for (const auto& averager : averagers_) bytes += averager->results().csv();
@@ -70,8 +71,10 @@ class Sitting {
   bool failed = false;
 
  private:
+  static bool has_full_strength(const Stage& stage) { return stage.pair_strength == Stage().pair_strength; }
+
   void check_pair_energy() {
-    const Reference wanted = reference_pairs({simulation.system(), study_.setup.forces});
+    const Reference wanted = reference_pairs({simulation.system(), simulation.force_field()});
     const double rounding = (study_.precision == Precision::full ? 1e-8 : 1e-5) * (wanted.pair_size + 10);
     RC_ASSERT(std::abs(simulation.energies().pair - wanted.energies.pair) <= rounding + wanted.at_cutoff);
   }
@@ -122,14 +125,18 @@ TEST_CASE("any study gives the same bytes under any engine settings, changed in 
     RC_TAG(plain.failed ? "fails alike" : replays > 0 ? "goes back" : "runs");
     failures += plain.failed ? 1 : 0;
     if (plain.failed) return;
-    for (const Stage& stage : study.stages) coverage.add(stage.controls);
+    for (const Stage& stage : study.stages) {
+      coverage.add(stage.controls);
+      coverage.add(stage.forces ? "new forces" : "");
+    }
     coverage.add(replays > 0 ? "going back" : "");
     coverage.add(study.setup.forces.rigid_bonds ? "rigid bonds" : "");
   };
   CHECK(rc::check(property));
   CHECK(failures <= 1 + coverage.draws / 10);
-  coverage.require({"going back", "pieces", "rigid bonds", "CellRescaling", "Strain", "RigidDrive", "BodyForce",
-                    "DampingStadium", "Langevin", "NoseHoover", "StochasticRescale"});
+  coverage.require({"going back", "pieces", "rigid bonds", "CellRescaling", "Strain", "RigidDrive", "ConstantForce",
+                    "new forces", "GuidedMotion", "SpeedLimiter", "DriftStopper", "VelocityChange", "DampingStadium",
+                    "Langevin", "NoseHoover", "StochasticRescale"});
 }
 
 TEST_CASE("the comparison fails when one pair is dropped") {

@@ -111,6 +111,22 @@ void freeze_some(Setup& setup, std::array<int, 3> cells) {
   }
 }
 
+void draw_groups(Setup& setup) {
+  System& system = setup.system;
+  system.add_group("some", [every = draw(2, 9)](SiteIndex site) { return site % every == 1; });
+  system.add_group("low", [&, top = system.box.lo.y + draw(1, 3)](SiteIndex site) {
+    return site == 0 || system.positions[site].y < top;
+  });
+  system.add_group("pinned", [every = draw(11, 70)](SiteIndex site) { return site % every == 5; });
+  if (one_in(4)) system.freeze(pinned_group);
+  if (one_in(5)) setup.forces.set_pair(some_group, toss() ? low_group : 0, LennardJones{0.3 * draw(0, 2), 0.9}, 2.2);
+}
+
+/// All sites, a type or a group.
+std::vector<int> draw_types() {
+  return std::array<std::vector<int>, 4>{{{}, {0}, {some_group}, {low_group, 1}}}[draw(0, 3)];
+}
+
 void draw_potentials(ForceField& forces, const Box& box) {
   forces.truncation = static_cast<Truncation>(draw(0, 4));
   forces.special = {0, 0.5 * draw(0, 2), 0.5 * draw(0, 2)};
@@ -127,13 +143,14 @@ void draw_external_forces(Setup& setup) {
   for (int axis = 0; axis < 3; ++axis) {
     if (!box.is_open(axis) || toss()) continue;
     const bool upper = toss();
-    external.push_back(
-        std::make_shared<Wall>(Wall::Parameters{static_cast<Wall::Style>(draw(0, 1)), axis, upper,
-                                                upper ? box.hi[axis] + 0.9 : box.lo[axis] - 0.9, 1, 1, 2.5}));
+    const auto style = static_cast<Wall::Style>(draw(0, setup.forces.rigid_bonds ? 3 : 4));
+    const double room = style == Wall::Style::reflect ? -0.4 : 0.9;
+    external.push_back(std::make_shared<Wall>(Wall::Parameters{
+        style, axis, upper, upper ? box.hi[axis] + room : box.lo[axis] - room, 1, 1, 2.5, draw_types()}));
   }
   if (one_in(4)) external.push_back(tip({setup.system.positions[7], 1.8, 3, draw_vector(4, box), 0.02, 0.2}));
   if (one_in(5)) external.push_back(tethers(setup.system, {0}, 20));
-  const bool is_free = external.empty() && std::ranges::count(setup.system.sites, frozen_type, &Site::type) == 0;
+  const bool is_free = external.empty() && !setup.system.has_frozen_sites();
   for (int jolts = setup.forces.rigid_bonds && !is_free ? 0 : draw(0, 5); jolts > 0; --jolts) {
     const auto site = is_free ? std::nullopt : std::optional<SiteIndex>(draw(0, 24));
     external.push_back(std::make_shared<Jolt>(site, 0.02 * jolts * jolts + 0.001 * draw(0, 9) + 0.0003));
@@ -147,9 +164,33 @@ bool has_wall(const ForceField& forces) {
 ControlPtr draw_thermostat(const Box& box) {
   Thermostat settings{static_cast<Thermostat::Style>(draw(0, 3)), 0.5 * draw(1, 3), 0.02 * draw(1, 20)};
   if (one_in(3)) settings.final_temperature = 2;
-  if (one_in(3)) settings.types = {0};
+  if (one_in(3)) settings.types = draw_types();
   if (one_in(3)) settings.axes = {toss(), true, box.dimensions == 3 && toss()};
   return thermostat(settings);
+}
+
+ControlPtr draw_guide(const Box& box) {
+  Guide settings{{toss() ? low_group : some_group}, {true, toss(), toss()}};
+  if (toss()) settings.velocity = {0.2 * draw(-2, 2), 0, 0};
+  if (one_in(4)) {
+    std::tie(settings.amplitude.x, settings.period) = std::pair(0.02, 0.2);
+  } else {
+    std::tie(settings.force.x, settings.as_one) = std::pair(draw_vector(2, box).x, toss());
+    if (one_in(3)) settings.damping_time = 0.1;
+  }
+  return guide(settings);
+}
+
+std::shared_ptr<const ForceField> draw_changed_forces(ForceField forces, const Box& box) {
+  draw_potentials(forces, box);
+  if (toss()) forces.set_pair(0, 0, soft(30, 1.3), 1.3);
+  if (toss())
+    forces.external.push_back(
+        std::make_shared<Tethers>(Tethers::Parameters{{some_group}, 15, {}, {}, {true, toss(), true}}));
+  if (one_in(3)) forces.rigid_bonds = false;
+  forces.set_pair(0, 1, LennardJones{0.7, 0.95});
+  forces.set_pair(0, frozen_type, LennardJones{0.7, 0.95});
+  return std::make_shared<ForceField>(std::move(forces));
 }
 
 /// Leaves out those that the system refuses.
@@ -157,6 +198,10 @@ std::vector<ControlPtr> draw_controls(Simulation& simulation) {
   const Box& box = simulation.box();
   const int up = box.dimensions - 1;
   std::vector<ControlPtr> controls;
+  if (one_in(5)) {
+    const auto way = static_cast<NewVelocities::Way>(draw(0, 2));
+    controls.push_back(new_velocities({way, draw_vector(0.5, box), 1.5, draw_types()}));
+  }
   if (toss()) controls.push_back(draw_thermostat(box));
   if (one_in(3)) {
     Barostat settings{0.5 * draw(0, 6), 0.1 * draw(1, 8), 0.02};
@@ -164,14 +209,17 @@ std::vector<ControlPtr> draw_controls(Simulation& simulation) {
     controls.push_back(barostat(settings));
   }
   if (toss()) {
-    Drive settings{{frozen_type}, draw_vector(5, box)};
+    Drive settings{{one_in(4) ? pinned_group : frozen_type}, draw_vector(5, box)};
     if (one_in(3)) std::tie(settings.load, settings.velocity[up]) = std::pair(0.5, 0);
     controls.push_back(drive(settings));
   }
-  if (one_in(4)) controls.push_back(body_force(draw_vector(2, box), toss() ? std::vector{0} : std::vector<int>()));
+  if (one_in(4)) controls.push_back(body_force(draw_vector(2, box), draw_types()));
   if (one_in(6)) controls.push_back(stadium({box.lo.x + 2, box.lo.y + 2, 2, 1.5, 3}));
   if (one_in(6)) controls.push_back(strain(draw_vector(0.06, box)));
   if (one_in(3)) controls.push_back(std::make_shared<MoleculeDrag>());
+  if (one_in(5)) controls.push_back(remove_drift({draw(0, 9), draw_types(), {true, toss(), toss()}, toss(), toss()}));
+  if (one_in(4)) controls.push_back(draw_guide(box));
+  if (one_in(6)) controls.push_back(limit_speed({0.001 * draw(1, 6), draw_types()}));
   keep_allowed(controls, simulation);
   return controls;
 }
@@ -208,12 +256,13 @@ Setup draw_system() {
   system.box.periodic = {!one_in(4), !one_in(4), toss()};
   if (!is_gas && one_in(3)) add_branches(system);
   freeze_some(setup, cells);
+  draw_groups(setup);
   if (!is_gas && one_in(3)) {
     setup.forces.rigid_bonds = true;
     setup.forces.bonds = {BondType::harmonic(100, 1.12), BondType::harmonic(100, 1.14)};
     system.torsions.clear();
     // A rigid chain could not be fitted between two pins.
-    std::erase_if(system.bonds, [&](const Bond& bond) { return system.type_of(bond.sites[1]).frozen; });
+    std::erase_if(system.bonds, [&](const Bond& bond) { return system.is_frozen(bond.sites[1]); });
   }
   draw_potentials(setup.forces, system.box);
   draw_external_forces(setup);
@@ -227,8 +276,11 @@ Setup draw_system() {
 std::vector<Stage> draw_stages(const Setup& setup) {
   Simulation simulation(setup.system, setup.forces, {.engine = {.threads = 1}});
   std::vector<Stage> stages(draw(1, 4));
-  for (Stage& stage : stages)
+  for (Stage& stage : stages) {
     stage = one_in(8) ? Stage{} : Stage{draw(1, one_in(5) ? 160 : 60), 0.001 * draw(1, 3), draw_controls(simulation)};
+    if (one_in(5)) stage.forces = draw_changed_forces(setup.forces, setup.system.box);
+    if (one_in(6)) stage.pair_strength = {0.25 * draw(2, 4), 0.25 * draw(3, 5)};
+  }
   return stages;
 }
 

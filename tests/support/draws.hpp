@@ -14,6 +14,9 @@ inline int draw(int least, int most) { return *rc::gen::resize(rc::kNominalSize,
 inline bool toss() { return draw(0, 1) == 1; }
 inline bool one_in(int count) { return draw(1, count) == 1; }
 
+/// The groups of a drawn system. The last may be frozen.
+inline constexpr int some_group = first_group, low_group = first_group + 1, pinned_group = first_group + 2;
+
 EngineSettings draw_engine(const ForceField& forces);
 
 /// Chains, branches and rings, rigid or not, dense or dilute, with any potentials, frozen sites and external forces.

@@ -74,14 +74,14 @@ std::vector<int> bonds_away(const System& system, SiteIndex from) {
 
 void add_pairs(const Setup& setup, Reference& result) {
   const System& system = setup.system;
-  std::map<std::pair<int, int>, PairRule> rules;
+  std::map<std::pair<SiteKind, SiteKind>, PairRule> rules;
   for (SiteIndex i = 0; i < system.size(); ++i) {
     const std::vector<int> away = bonds_away(system, i);
     for (SiteIndex j = 0; j < i; ++j) {
-      if (system.type_of(i).frozen && system.type_of(j).frozen) continue;
-      const std::pair types(system.sites[i].type, system.sites[j].type);
+      if (system.is_frozen(i) && system.is_frozen(j)) continue;
+      const std::pair types(system.kind_of(i), system.kind_of(j));
       if (!rules.contains(types)) {
-        const PairRule rule = setup.forces.pair(types.first, types.second).value();
+        const PairRule rule = setup.forces.pair_between(types.first, types.second).value();
         rules[types] = {truncated(rule.potential, setup.forces.tail ? Truncation::none : setup.forces.truncation,
                                   *rule.cutoff, setup.forces.spline_start),
                         rule.cutoff};
@@ -135,9 +135,10 @@ Reference reference(const Setup& setup) {
   }
   for (const auto& external : forces.external) {
     for (SiteIndex i = 0; i < system.size(); ++i) {
-      if (system.type_of(i).frozen) continue;
+      if (system.is_frozen(i)) continue;
       const auto [energy, force] =
-          external->on({system.positions[i], i, system.sites[i].type, system.type_of(i).mass}, system.box, 0);
+          external->on({system.positions[i], i, system.sites[i].type, system.type_of(i).mass, system.kind_of(i).groups},
+                       system.box, 0);
       result.energies.external += energy;
       result.forces[i] += force;
     }

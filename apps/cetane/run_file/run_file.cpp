@@ -239,7 +239,7 @@ void check_stages(const RunFile& run, Simulation& simulation) {
     acting = planned.exported.forces ? planned.exported.forces : acting;
     try {
       (planned.minimisation ? planned.minimisation->forces : planned.stage.forces) = acting;
-      planned.minimisation ? simulation.check(*planned.minimisation) : simulation.check(planned.stage);
+      planned.minimisation ? simulation.check_minimisation(*planned.minimisation) : simulation.check(planned.stage);
     } catch (const InputError& error) {
       problems.add(error, planned.place + ": ");
     }

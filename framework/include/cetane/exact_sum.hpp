@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstdint>
 #include <limits>
+#include <vector>
 
 namespace cetane {
 
@@ -66,4 +67,15 @@ class ExactSums {
   std::array<ExactSum, N> sums_{};
 };
 
+namespace detail {
+
+/// Of what threads or domains have added up apart.
+template <class Sums>
+Sums total_of(const std::vector<Sums>& parts) {
+  Sums total = parts.front();
+  for (std::size_t k = 1; k < parts.size(); ++k) total += parts[k];
+  return total;
+}
+
+}  // namespace detail
 }  // namespace cetane

@@ -104,7 +104,7 @@ class Simulation {
   void run(const Stage& stage);
   /// Throws the InputError that `run` would, without running: for a later stage, before hours go into the earlier.
   void check(const Stage& stage);
-  void check(const Minimisation& settings);
+  void check_minimisation(const Minimisation& settings);
   /// A stage that lowers the potential energy. It takes no step and no time, and leaves the velocities as they were.
   void minimise(const Minimisation& settings = {});
   /// How the last call of that ended; nothing if the run had stopped, or had resumed past it.
@@ -170,8 +170,7 @@ class Simulation {
           by_thread[thread] += sums;
         },
         needs, showing);
-    for (std::size_t thread = 1; thread < by_thread.size(); ++thread) by_thread[0] += by_thread[thread];
-    return by_thread[0].value();
+    return detail::total_of(by_thread).value();
   }
   /// A visit to each site, which the engine may put off until the next step begins, where it costs no barrier. Whoever
   /// looks before that finds it done. The visitor is kept until then, so it must hold no reference that ends sooner.
