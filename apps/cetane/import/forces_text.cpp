@@ -9,6 +9,7 @@ namespace {
 
 constexpr std::size_t most_pair_rules = 12;
 constexpr std::size_t most_term_types = 4;
+constexpr std::size_t longest_table = 105;  ///< in characters, to stay on one line
 
 template <class Type>
 bool have_one_style(const std::vector<Type>& types) {
@@ -21,9 +22,10 @@ std::vector<Type> if_long(const std::vector<Type>& types) {
   return types.size() > most_term_types || !have_one_style(types) ? types : std::vector<Type>();
 }
 
-/// The coefficients of the types that are new or differ, and their style if that is new.
+/// The coefficients of the types that are new or differ, and their style if that is new. `others` are further keys.
 template <class Type>
-TomlKeys term_keys(const std::vector<Type>& before, const std::vector<Type>& after, std::string_view kind) {
+void add_terms(const std::string& kind, const std::vector<Type>& before, const std::vector<Type>& after,
+               TomlKeys others, TomlKeys& keys) {
   TomlKeys coefficients;
   bool is_restyled = false;
   for (std::size_t type = 0; type < after.size(); ++type) {
@@ -33,12 +35,17 @@ TomlKeys term_keys(const std::vector<Type>& before, const std::vector<Type>& aft
     coefficients.add(std::to_string(type + 1), toml_list(numbers));
     is_restyled = is_restyled || type >= before.size() || before[type].form().style != after[type].form().style;
   }
-  if (coefficients.empty()) return {};
   if (is_restyled && !have_one_style(after))
     throw InputError(fmt::format("some {} change their style and others have another; give all the same", kind));
-  return TomlKeys()
-      .add_if(is_restyled, "style", toml_word(after[0].form().style))
-      .add("coefficients", coefficients.in_braces());
+  if (is_restyled) others.add("style", toml_word(after[0].form().style));
+  const TomlKeys all = TomlKeys(others).add_if(!coefficients.empty(), "coefficients", coefficients.in_braces());
+  if (all.in_braces().size() <= longest_table) {
+    keys.add_if(!all.empty(), kind, all.in_braces());
+    return;
+  }
+  for (const TomlKeys::Entry& entry : others.entries()) keys.add(kind + "." + entry.key, entry.value);
+  for (const TomlKeys::Entry& entry : coefficients.entries())
+    keys.add(kind + ".coefficients." + entry.key, entry.value);
 }
 
 void add_settings(const ForceField& before, const ForceField& after, TomlKeys& keys) {
@@ -55,14 +62,11 @@ void add_settings(const ForceField& before, const ForceField& after, TomlKeys& k
 }
 
 void add_terms(const System& system, const ForceField& before, const ForceField& after, TomlKeys& keys) {
-  const TomlKeys bonds =
-      term_keys(before.bonds, after.bonds, "bonds")
-          .add_if(after.rigid_bonds != before.rigid_bonds, "rigid", after.rigid_bonds ? "true" : "false");
-  const TomlKeys angles = term_keys(before.angles, after.angles, "angles");
-  const TomlKeys torsions = term_keys(before.torsions, after.torsions, "torsions");
-  keys.add_if(!bonds.empty() && !system.bonds.empty(), "bonds", bonds.in_braces())
-      .add_if(!angles.empty() && !system.angles.empty(), "angles", angles.in_braces())
-      .add_if(!torsions.empty() && !system.torsions.empty(), "torsions", torsions.in_braces());
+  const TomlKeys rigid =
+      TomlKeys().add_if(after.rigid_bonds != before.rigid_bonds, "rigid", after.rigid_bonds ? "true" : "false");
+  if (!system.bonds.empty()) add_terms("bonds", before.bonds, after.bonds, rigid, keys);
+  if (!system.angles.empty()) add_terms("angles", before.angles, after.angles, {}, keys);
+  if (!system.torsions.empty()) add_terms("torsions", before.torsions, after.torsions, {}, keys);
 }
 
 std::string wall_table(const Wall::Parameters& wall, const KindNames& names) {

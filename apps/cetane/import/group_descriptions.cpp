@@ -49,6 +49,11 @@ class GroupDescriber {
   GroupDescriber(const System& system, const KindNames& names, int group) : system_(system), names_(names) {
     for (SiteIndex site = 0; site < system.size(); ++site)
       (system.kind_of(site).is(group) ? members_ : outsiders_).push_back(site);
+    std::set<int> its_types;
+    for (const SiteIndex site : members_) its_types.insert(system.sites[site].type);
+    by_type_.add("types", names.list({its_types.begin(), its_types.end()}));
+    std::ranges::copy_if(outsiders_, std::back_inserter(of_its_types_),
+                         [&](SiteIndex site) { return its_types.contains(system.sites[site].type); });
   }
 
   std::size_t size() const { return members_.size(); }
@@ -56,15 +61,9 @@ class GroupDescriber {
 
   void try_own_conditions() {
     if (members_.empty()) return offer(TomlKeys().add("except", names_.list({})));
-    std::set<int> its_types;
-    for (const SiteIndex site : members_) its_types.insert(system_.sites[site].type);
-    const std::vector<int> types(its_types.begin(), its_types.end());
-    std::vector<SiteIndex> of_its_types = outsiders_;
-    std::erase_if(of_its_types, [&](SiteIndex site) { return !its_types.contains(system_.sites[site].type); });
-    const TomlKeys by_type = TomlKeys().add("types", names_.list(types));
-    if (of_its_types.empty()) return offer(by_type);
+    if (of_its_types_.empty()) return offer(by_type_);
     try_further_conditions({}, outsiders_);
-    try_further_conditions(by_type, of_its_types);
+    try_further_conditions(by_type_, of_its_types_);
     std::vector<std::int64_t> ids;
     ids.reserve(size());
     for (const SiteIndex site : members_) ids.push_back(system_.sites[site].id);
@@ -80,6 +79,8 @@ class GroupDescriber {
       offer(TomlKeys().add("types", names_.list(*parts)));
     if (const auto parts = cover(outsiders_, members_, groups_and_types))
       offer(TomlKeys().add("except", names_.list(*parts)));
+    if (const auto parts = cover(of_its_types_, members_, groups); parts && !parts->empty())
+      offer(TomlKeys(by_type_).add("except", names_.list(*parts)));
   }
 
   std::string index_entry(const std::string& name) const {
@@ -162,6 +163,8 @@ class GroupDescriber {
   const System& system_;
   const KindNames& names_;
   std::vector<SiteIndex> members_, outsiders_;
+  TomlKeys by_type_;
+  std::vector<SiteIndex> of_its_types_;  ///< the outsiders that `by_type_` lets in
   std::optional<std::string> shortest_;
 };
 

@@ -4,6 +4,7 @@
 
 #include "apps/cetane/import/forces_text.hpp"
 #include "apps/cetane/import/group_descriptions.hpp"
+#include "apps/cetane/import/remark_lines.hpp"
 #include "apps/cetane/import/stage_text.hpp"
 #include "cetane/errors.hpp"
 #include "cetane/text.hpp"
@@ -12,29 +13,6 @@ namespace cetane::app {
 namespace {
 
 constexpr const char* data_file_name = "system.data";
-
-/// Remarks with the same text share a line.
-std::vector<std::string> joined_remarks(const std::vector<Remark>& remarks, bool places_first) {
-  constexpr std::size_t most_places = 4;
-  std::vector<std::string> texts;
-  std::map<std::string, std::vector<std::string>> places;
-  for (const Remark& remark : remarks) {
-    if (!places.contains(remark.text)) texts.push_back(remark.text);
-    std::vector<std::string>& its = places[remark.text];
-    if (its.size() <= most_places && std::ranges::count(its, remark.place) == 0)
-      its.push_back(its.size() < most_places ? remark.place : "and more");
-  }
-  for (std::string& text : texts) {
-    const std::string where = fmt::format("{}", fmt::join(places[text], ", "));
-    if (!where.empty()) text = places_first ? fmt::format("{}: {}", where, text) : fmt::format("{} ({})", text, where);
-    text = printable(text);
-  }
-  return texts;
-}
-
-std::string left_out_line(const ImportedStudy& study) {
-  return fmt::format("{}", fmt::join(joined_remarks(study.left_out, false), "; "));
-}
 
 /// `write_data` stores a model in comments, and widens an open box. Here the run file alone holds the model.
 void write_plain_data(const std::filesystem::path& path, const System& system, const ForceField& coefficients) {
@@ -98,8 +76,9 @@ void tell_tethers_apart(ImportedStudy& study) {
 std::string heading(const ImportedStudy& study, const std::string& source) {
   std::string text = toml_comment("Imported from " + source + ".");
   if (!study.replaced.empty()) text += "#\n# Replaced by an equivalent:\n";
-  for (const std::string& line : joined_remarks(study.replaced, true)) text += toml_comment(line, "  ");
-  if (!study.left_out.empty()) text += "#\n" + toml_comment("Left out: " + left_out_line(study));
+  for (const std::string& line : replaced_lines(study)) text += toml_comment(line, "  ");
+  if (!study.left_out.empty()) text += "#\n# Left out:\n";
+  for (const std::string& line : left_out_lines(study)) text += toml_comment(line, "  ");
   const Units& units = study.setup.system.units;
   const std::uint64_t seed = study.seed.value_or(1) & std::uint64_t{INT64_MAX};
   return text + '\n' +
@@ -174,8 +153,8 @@ std::string stage_sections(const ImportedStudy& study, const KindNames& names, F
 std::vector<std::string> notes_on(const ImportedStudy& study) {
   std::vector<std::string> notes(study.setup.notes.size());
   std::ranges::transform(study.setup.notes, notes.begin(), printable);
-  for (const std::string& line : joined_remarks(study.replaced, true)) notes.push_back(line);
-  if (!study.left_out.empty()) notes.push_back("left out: " + left_out_line(study));
+  for (const std::string& line : replaced_lines(study)) notes.push_back(line);
+  for (const std::string& line : left_out_lines(study)) notes.push_back("left out: " + line);
   return notes;
 }
 
