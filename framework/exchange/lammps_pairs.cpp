@@ -14,6 +14,13 @@ double table_start(const PairPotential& potential, double cutoff, double unreach
   return distance();
 }
 
+/// If not, all pairs are smoothed in tables, so that they end at their cutoffs in one way.
+bool is_all_lennard_jones(const ForceField& forces) {
+  const auto is_it = [](const PairRule& rule) { return rule.potential.lennard_jones().has_value(); };
+  return std::ranges::all_of(forces.pairs, [&](const auto& entry) { return is_it(entry.second); }) &&
+         std::ranges::all_of(forces.group_pairs, is_it, &GroupPairRule::rule);
+}
+
 }  // namespace
 
 std::string LammpsPairs::table_words(const PairPotential& potential, double cutoff) {
@@ -43,7 +50,7 @@ LammpsPairs::Coefficients LammpsPairs::coefficients(const ForceField& forces, in
   const bool is_plain = forces.truncation == Truncation::none || forces.truncation == Truncation::shift;
   const double untouched = forces.truncation == Truncation::spline ? forces.spline_start * cutoff : cutoff;
   if (form.style == "soft" && form.coefficients[1] <= untouched) return in_style("soft", "");
-  if (form.style == "lj" && forces.truncation == Truncation::force_shift)
+  if (forces.truncation == Truncation::force_shift && is_all_lennard_jones(forces))
     return in_style("lj/smooth/linear", own_cutoff);
   if (form.style == "lj" && is_plain) return in_style("lj/cut", own_cutoff);
   if (form.style == "morse" && is_plain) return in_style("morse", own_cutoff);

@@ -70,6 +70,10 @@ class Lammps(PeerTest):
                 self.assert_same_run(self.chains(), *settings, share=1e-5)
                 self.assertIn("tables", self.notes)
 
+    def test_a_soft_pair_ends_at_its_range(self):
+        self.assert_same_run(self.chains(), MORSE, 'forces.pair.1={types=[1,2], style="soft", height=9, range=1.7}',
+                             share=1e-5)
+
     def test_each_system_of_units(self):
         for units in ["real", "metal"]:
             with self.subTest(units):
