@@ -16,13 +16,15 @@ LennardJones typical_scales(const PairClasses::Interaction& pair, const Units& u
   if (const auto& lj = pair.whole.lennard_jones()) return *lj;
   LennardJones scales{units.boltzmann * units.room_temperature, pair.cutoff / 2.5};
   constexpr int samples = 200;
-  double deepest = 0;
+  // A table's spline rings where the energy is flat, and that is no well.
+  const double shallowest = -1e-6 * scales.epsilon;
+  double deepest = shallowest;
   for (int k = samples; k > samples / 10; --k) {
     const double r = pair.cutoff * k / samples;
     const double energy = pair.whole.energy(r * r);
     if (energy < deepest) {
       deepest = energy;
-    } else if (energy > 0 && deepest < 0) {
+    } else if (energy > 0 && deepest < shallowest) {
       return {-deepest, r};
     }
   }

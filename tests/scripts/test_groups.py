@@ -193,6 +193,12 @@ class ChangingForces(GroupTest):
         for ours, wanted in zip(doubled["forces"]["3"] + doubled["virial"], higher["forces"]["3"] + higher["virial"]):
             self.assertAlmostEqual(ours, wanted, delta=1e-7)
 
+    def test_a_push_off_may_be_a_table_that_ends_in_zeros(self):
+        self.write("push.txt", "".join(f"{k / 50} {20 * max(1.2 - k / 50, 0)**2}\n" for k in range(151)))
+        rows = self.in_cetane(self.chains(), "groups.all={}",
+                              'forces.pair={types=["all","all"], style="table", file="push.txt"}')
+        self.assert_close(rows[-1]["total"], rows[0]["total"], 1e-3)
+
     def test_a_stage_changes_the_forces_as_going_on_would_and_resumes(self):
         run = self.chains()
         change = ('{special=[0,1,1], cutoff=2.5, bonds={coefficients={2=[80,1.05]}}, tether={types=[3], stiffness=9}}')
