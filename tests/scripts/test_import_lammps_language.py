@@ -71,6 +71,7 @@ run 99""")
         self.assertIn("shell", self.notes)
         self.assertFalse(any((self.folder / name).exists() for name in ["made", "folder", "printed"]))
         self.assert_refused(script(RUN, before="shell ./make-chains\n"), "shell", "may write 'chains.data'")
+        self.assert_refused(script(RUN, before="shell cp old/chains.data .\n"), "shell", "may write 'chains.data'")
         self.assert_refused(script("python f invoke\n" + RUN), "python", "no command is ever executed")
 
     def test_what_only_running_can_tell_is_harmless_until_it_is_used(self):
@@ -134,6 +135,12 @@ class Equivalents(ScriptTest):
         self.assertEqual(stages[0]["minimise"]["iterations"], 50)
         self.assertEqual(listed(stages[0]["guide"]), [{"types": ["low"]}])
         self.assertEqual(listed(stages[1]["velocity"]), [{"draw": 2}])
+
+    def test_a_comment_names_the_command_that_a_line_stands_for(self):
+        stage = self.stage("fix 1 all nve\n"
+                           "fix 2 all temp/rescale 5 v_x 0 0 1 # stands for: fix 2 all temp/csvr 2 2 1 5")
+        self.assertEqual(listed(stage["thermostat"]), [{"temperature": 2, "time": 1}])
+        self.assertIn("its comment names", self.notes)
 
     def test_intervals_carry_over(self):
         document = self.bring(script("thermo 50\ndump 1 all custom 200 a id x y z vx\n"

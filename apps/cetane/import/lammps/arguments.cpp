@@ -95,9 +95,12 @@ std::string plain_style(std::string style) {
 }
 
 bool is_one_of(std::string_view word, std::string_view list) {
-  std::vector<std::string_view> words;
-  split_words(list, words);
-  return std::ranges::find(words, word) != words.end();
+  for (std::size_t at = 0; at < list.size();) {
+    const std::size_t end = std::min(list.find(' ', at), list.size());
+    if (list.substr(at, end - at) == word) return true;
+    at = end + 1;
+  }
+  return false;
 }
 
 }  // namespace cetane::app::lammps

@@ -83,6 +83,8 @@ const std::vector<Followed>& followed_commands() {
       {"units", c::units},
       {"variable", c::variable},
       {"velocity", c::velocity},
+      {"write_data", c::write_state},
+      {"write_restart", c::write_state},
   };
   return table;
 }
@@ -91,11 +93,10 @@ struct Reason {
   std::string_view names, text;
 };
 
-constexpr std::array<Reason, 8> left_out_commands{{
+constexpr std::array<Reason, 7> left_out_commands{{
     {"echo log info thermo_style thermo_modify uncompute pair_write bond_write angle_write dihedral_write write_coeff "
      "write_dump write_molecule group2ndx geturl",
      "it only measures or prints"},
-    {"write_data write_restart", "Cetane writes final.data and a checkpoint when the last stage ends"},
     {"neighbor newton processors package suffix comm_style comm_modify communicate balance atom_modify timer box",
      "it only tunes how LAMMPS computes"},
     {"min_style min_modify", "Cetane has one way to minimise"},
@@ -125,7 +126,8 @@ const Reason* reason_for(const Table& table, std::string_view name) {
   if (const Reason* const reason = reason_for(refused_commands, name)) throw Refusal{std::string(reason->text)};
   std::vector<std::string> names;
   for (const Followed& entry : followed_commands()) names.emplace_back(entry.name);
-  const auto nearest = nearest_name(name, names);
+  constexpr std::size_t shortest_slip = 4;
+  const auto nearest = name.size() < shortest_slip ? std::nullopt : nearest_name(name, names);
   refuse("Cetane does not know this command; {}",
          nearest ? "did you mean '" + *nearest + "'?" : "remove it if it does not bear on the dynamics");
 }
@@ -139,7 +141,7 @@ std::string_view first_word(std::string_view text) {
 
 bool is_harmless(std::string_view text) {
   const std::string_view name = first_word(text);
-  return is_one_of(name, "print NULL dump dump_modify undump restart thermo") ||
+  return is_one_of(name, "print NULL dump dump_modify undump restart thermo write_data write_restart") ||
          reason_for(left_out_commands, name) != nullptr;
 }
 

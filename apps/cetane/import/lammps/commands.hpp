@@ -21,7 +21,7 @@ void make_study(Script& script);
 namespace commands {
 
 // flow.cpp
-Command branch, include, jump, label, quit, clear, shell, print;
+Command branch, include, jump, label, quit, clear, shell, print, write_state;
 // variables.cpp
 Command variable, next;
 // system_commands.cpp
@@ -47,7 +47,7 @@ Command thermo, dump, dump_modify, undump, restart;
 /// Takes over the intervals that hold in the run at hand.
 void carry_outputs(Script& script);
 
-Faces read_faces(Arguments& arguments);
+Faces read_faces(Script& script, Arguments& arguments);
 SiteSet sites_in_region(Script& script, std::string_view name);
 
 }  // namespace cetane::app::lammps

@@ -160,7 +160,7 @@ void commands::change_box(Script& script, Arguments& arguments) {
       rest.choice({"final", "delta"});
       if (rest.number() != 0) refuse("it tilts the box (triclinic), which Cetane does not do; use an orthogonal box");
     } else if (rest.take("boundary")) {
-      atoms.faces = read_faces(rest);
+      atoms.faces = read_faces(script, rest);
     } else if (rest.take("remap")) {
       for_each_site(sites, [&](SiteIndex site) {
         Vec3& position = atoms.system.positions[site];

@@ -50,11 +50,12 @@ std::vector<Branch> read_branches(Arguments& arguments) {
   return branches;
 }
 
-void note_writer(Script& script, std::string text) {
+void note_writer(Script& script, const std::string& file) {
   const auto is_same = [&](const Script::Writer& writer) { return writer.origin.place == script.origin.place; };
-  const auto known = std::ranges::find_if(script.writers, is_same);
-  if (known == script.writers.end()) return script.writers.push_back({script.origin, std::move(text)});
-  if (known->text.find(text) == std::string::npos && known->text.size() < max_line_length) known->text += " " + text;
+  auto known = std::ranges::find_if(script.writers, is_same);
+  if (known == script.writers.end()) known = script.writers.insert(known, {script.origin, {}});
+  const std::string name = file.substr(file.find_last_of("/>") + 1);
+  known->files.insert(name.find_first_of("*?") == std::string::npos ? name : "*");
 }
 
 }  // namespace
@@ -134,15 +135,24 @@ void commands::shell(Script& script, Arguments& arguments) {
     script.folder /= arguments.word();
     return script.leave_out("it only says where the files are");
   }
-  const std::string text = fmt::format("{} {}", program, fmt::join(arguments.rest(), " "));
-  if (!is_one_of(program, "mkdir rmdir rm putenv"))
-    note_writer(script, is_one_of(program, "cp mv touch echo cat date ls pwd gzip") ? text : "");
+  if (is_one_of(program, "cp mv touch echo cat date ls pwd gzip")) {
+    for (const std::string& word : arguments.rest()) note_writer(script, word);
+  } else if (!is_one_of(program, "mkdir rmdir rm putenv")) {
+    note_writer(script, "*");
+  }
   script.leave_out("no command is ever executed, and the script reads nothing that this one writes");
+}
+
+void commands::write_state(Script& script, Arguments& arguments) {
+  const std::string file = arguments.any();
+  // A star there stands for the step.
+  if (file.find('*') == std::string::npos) note_writer(script, file);
+  script.leave_out("Cetane writes final.data and a checkpoint when the last stage ends");
 }
 
 void commands::print(Script& script, Arguments& arguments) {
   while (!arguments.empty()) {
-    if (is_one_of(arguments.any(), "file append") && !arguments.empty()) note_writer(script, " " + arguments.any());
+    if (is_one_of(arguments.any(), "file append") && !arguments.empty()) note_writer(script, arguments.any());
   }
   script.leave_out("it only measures or prints");
 }

@@ -207,9 +207,9 @@ void check_bodies(Script& script, const Plan& plan, const std::vector<Part>& par
       if (motion.body == nullptr) continue;
       for (std::size_t other = 0; other < cells.size(); ++other) {
         if (!parts[other].is_in(motion.body) || cells[other].motions[axis] == motion) continue;
-        script.report.refuse(
-            parts[k].forces[axis].holder->origin,
-            {"other fixes treat some of its sites apart from the rest; let them all name the same group"});
+        script.report.refuse(parts[k].forces[axis].holder->origin,
+                             {"other fixes, or friction on unlike masses, treat some of its sites apart from the rest; "
+                              "let all name the same group, of one mass"});
       }
     }
   }

@@ -176,20 +176,23 @@ class PairResolver {
     }
   }
 
+  /// Whether a type's own coefficients are missing or wrong, which has been reported.
+  bool is_refused(int type) const {
+    const auto own = assignments_.find({type, type});
+    return own == assignments_.end() || (acting_.at(own->first).part == nullptr && !own->second.parts.empty());
+  }
+
   void mix(TypePair pair, Coefficients& found) {
     const auto [a, b] = pair;
     if (a != b) {
+      if (is_refused(a) || is_refused(b)) return;
       const Coefficients& first = acting_.at({a, a});
       const Coefficients& second = acting_.at({b, b});
-      const auto is_refused = [&](int type) {
-        return !assignments_.contains({type, type}) ||
-               (acting_.at({type, type}).part == nullptr && !assignments_.at({type, type}).parts.empty());
-      };
-      if (is_refused(a) || is_refused(b)) return;
-      const PairForm* const form =
-          first.part == nullptr || first.part != second.part ? nullptr : pair_form(first.part->name);
-      if (form != nullptr && form->is(PairForm::mixes)) found = mixed(first, second);
-      if (form != nullptr && (form->is(PairForm::mixes) || (form->make == nullptr && !first.table))) return;
+      if (first.part != nullptr && first.part == second.part && !first.table) {
+        const PairForm& form = *pair_form(first.part->name);
+        if (form.is(PairForm::mixes)) found = mixed(first, second);
+        if (form.is(PairForm::mixes) || form.make == nullptr) return;
+      }
     }
     script_.report.refuse(
         styles_.origin,

@@ -39,6 +39,7 @@ void keep_adaptations(Script& script, const std::vector<Adaptation>& adaptations
 void take_forces(Script& script, Plan& plan) {
   Run& run = plan.run;
   const Origin pair_origin = script.styles[site_types].name.empty() ? script.origin : script.styles[site_types].origin;
+  if (script.styles[site_types].name.empty()) script.replace("no pair_style is given, so that no pairs act");
   script.attempt(pair_origin, [&] {
     judge_pair_styles(script);
     run.pairs = script.pairs && plan.adaptations.empty()

@@ -36,7 +36,7 @@ std::filesystem::path Script::file(const std::string& name, bool is_potential) {
   if (limits.stays_in_folder && (given.has_parent_path() || given.is_absolute()))
     refuse("{} lies outside the script's folder; move it there", shown(name));
   for (const Writer& writer : writers) {
-    if (!writer.text.empty() && writer.text.find(given.filename().string()) == std::string::npos) continue;
+    if (!writer.files.contains("*") && !writer.files.contains(given.filename().string())) continue;
     report.refuse(writer.origin, {fmt::format("no command is ever executed, and this one may write {}, which {} reads; "
                                               "do it by hand, and remove it",
                                               shown(name), origin.place)});

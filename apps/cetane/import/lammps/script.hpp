@@ -129,7 +129,7 @@ struct Script : Model {
   std::map<std::filesystem::path, std::shared_ptr<const std::vector<Line>>> files;
   struct Writer {
     Origin origin;
-    std::string text;  ///< which names the files that it may write; empty for any
+    std::set<std::string> files;  ///< that it may write, without their folders; `*` for any
   };
   std::vector<Writer> writers;
   std::vector<Cursor> cursors;

@@ -69,17 +69,16 @@ DataListing list_data_file(Script& script, const std::string& name) {
   }
 }
 
-void note_open_faces(Script& script) {
+void note_open_faces(Script& script, const Faces& all) {
   const auto is_fixed = [](const std::array<char, 2>& faces) { return faces[0] == 'f' || faces[1] == 'f'; };
-  if (std::ranges::all_of(script.faces, [](const auto& faces) { return faces[0] == 'p'; })) return;
-  script.replace(
-      fmt::format("an axis that is not periodic is open, and the volume stays that of the start{}",
-                  std::ranges::any_of(script.faces, is_fixed) ? "; no site is lost beyond a fixed face" : ""));
+  if (std::ranges::all_of(all, [](const auto& faces) { return faces[0] == 'p'; })) return;
+  script.replace(fmt::format("an axis that is not periodic is open, and the volume stays that of the start{}",
+                             std::ranges::any_of(all, is_fixed) ? "; no site is lost beyond a fixed face" : ""));
 }
 
 }  // namespace
 
-Faces read_faces(Arguments& arguments) {
+Faces read_faces(Script& script, Arguments& arguments) {
   Faces faces{};
   for (auto& face : faces) {
     const std::string word = arguments.word();
@@ -87,6 +86,7 @@ Faces read_faces(Arguments& arguments) {
     if (word != "p" && word != "pp" && !is_open) refuse("{} is no boundary; give p, or f, s or m", shown(word));
     face = {word.front(), word.back()};
   }
+  note_open_faces(script, faces);
   return faces;
 }
 
@@ -105,8 +105,7 @@ void commands::dimension(Script& script, Arguments& arguments) {
 
 void commands::boundary(Script& script, Arguments& arguments) {
   require_no_atoms(script);
-  script.faces = read_faces(arguments);
-  note_open_faces(script);
+  script.faces = read_faces(script, arguments);
 }
 
 void commands::atom_style(Script& script, Arguments& arguments) {
