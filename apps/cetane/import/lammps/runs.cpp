@@ -212,13 +212,16 @@ void commands::run(Script& script, Arguments& arguments) {
 void commands::minimize(Script& script, Arguments& arguments) {
   ExportedStage stage{.steps = 1};
   script.attempt(script.origin, [&] {
-    arguments.number();
-    // LAMMPS judges by the length of the vector of all forces.
-    const double tolerance = arguments.number();
+    const double energy_tolerance = arguments.number();
+    const double force_tolerance = arguments.number();
     stage.steps = arguments.integer();
     arguments.integer();
     arguments.end();
-    if (tolerance > 0) stage.force = tolerance / std::sqrt(static_cast<double>(script.atoms().size()));
+    // LAMMPS judges by the length of the vector of all forces. A loose energy tolerance ends it long before a tight
+    // force does, so Cetane's own default is then the nearer.
+    const bool ends_by_energy = energy_tolerance >= 1e-6 && force_tolerance < 1;
+    if (force_tolerance > 0 && !ends_by_energy)
+      stage.force = force_tolerance / std::sqrt(static_cast<double>(script.atoms().size()));
   });
   add_run(script, stage, {}, "minimize");
   script.replace("Cetane minimises by FIRE, ends by the force or the iterations alone, and may find another minimum");
