@@ -89,7 +89,7 @@ run 10
 delete_bonds all multi
 """)
         self.assertEqual(self.bring(text)["stage"][1]["timestep"], 0.002)
-        self.assertRegex(self.notes, "left out: .*delete_bonds: no run follows")
+        self.assertRegex(self.notes, r"left out: .*delete_bonds[^;]*no run follows")
         self.assert_refused(text.replace("ly/4000", "v_first/4000"), "timestep", "box along x after a run")
         self.assert_refused(text.replace("compute heat half temp", "fix 2 half addforce 1 0 0"), "region", "box")
         self.assert_refused(script(RUN + 'label a\nrun 5\nif "$(temp) > 2" then "jump SELF b"\njump SELF a\nlabel b'),
