@@ -155,9 +155,14 @@ Box box_round_all_sites(const System& system, double margin) {
   return box;
 }
 
-bool drifts(const System& system) {
-  const Movement movement(system);
-  return norm2(movement.momentum) > 0.01 * movement.mass * movement.twice_kinetic;
+bool may_drift(const ExportedRun& run, std::size_t stage) {
+  const auto throws = [](const NewVelocities& change) { return change.velocity != Vec3{}; };
+  const auto pushes = [&](const ExportedStage& one) {
+    return std::ranges::any_of(one.velocities, throws) || !one.body_forces.empty() || !one.guides.empty();
+  };
+  const Movement movement(run.system);
+  return norm2(movement.momentum) > 0.01 * movement.mass * movement.twice_kinetic ||
+         std::ranges::any_of(std::span(run.stages).first(stage + 1), pushes);
 }
 
 /// Along a periodic axis heights are angles, and the way must not lead through the other frozen sites.

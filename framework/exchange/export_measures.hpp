@@ -27,8 +27,8 @@ AxisFlags conserving_axes(const System& system, const ExportedStage& stage);
 
 /// The box, widened along open axes until all sites lie `margin` inside it.
 Box box_round_all_sites(const System& system, double margin);
-/// Whether the motion of the centre of mass holds more than a hundredth of the kinetic energy.
-bool drifts(const System& system);
+/// Whether the centre of mass starts with over a hundredth of the kinetic energy, or the stages up to one push it.
+bool may_drift(const ExportedRun& run, std::size_t stage);
 /// +1 or −1: the way along the last axis in which a load presses the body.
 double load_direction(const System& system, const SiteFlags& body);
 /// How far a site lies from its anchor, if it starts away from that.

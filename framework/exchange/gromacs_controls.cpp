@@ -157,8 +157,8 @@ void add_drift_removal(MdpText& mdp) {
     // This also takes the same degrees of freedom from the temperature as Cetane does.
     const bool conserves_momentum = conserving_axes(mdp.system, mdp.stage) == axes_in(mdp.system.box);
     mdp.line("comm-mode = {}", conserves_momentum ? "linear" : "none");
-    if (conserves_momentum && drifts(mdp.system))
-      mdp.input.notes.add("the system drifts as a whole, and GROMACS takes that motion away");
+    if (conserves_momentum && may_drift(mdp.input.run, mdp.number))
+      mdp.input.notes.add("if the system drifts as a whole, GROMACS takes that motion away");
     if (!conserves_momentum && warns_of_free_drift(mdp)) {
       ++mdp.warnings;
       mdp.input.notes.add("the centre of mass is left free, as in Cetane, so grompp warns, and needs -maxwarn");

@@ -65,10 +65,7 @@ std::vector<LammpsTemperature> LammpsHeat::scaled_by(const Thermostat& bath) {
       (bath.axes[0] && conserving_[0]) || (bath.axes[1] && conserving_[1]) || (bath.axes[2] && conserving_[2]);
   if (conserving_ == axes_in(system_.box) && axes_in(system_.box, bath.axes) == conserving_) {
     parts[0].is_about_centre = true;
-  } else if (leaves_drift &&
-             (drifts(system_) || std::ranges::any_of(script_.run.stages, [](const ExportedStage& stage) {
-                return !stage.velocities.empty() || !stage.body_forces.empty();
-              }))) {
+  } else if (leaves_drift && may_drift(script_.run, number_)) {
     script_.notes.add("if the system drifts as a whole, the thermostat counts that motion as heat there");
   }
   return parts;

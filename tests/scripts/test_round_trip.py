@@ -50,6 +50,13 @@ class RoundTrip(PeerTest):
                                              self.positions(self.run_to_the_end("drawn.toml")),
                                              study.length * (1e-6 if study.is_exact else 1e-3))
 
+    def test_gromacs_starts_with_cetanes_energy(self):
+        for study, named in self.draws("gromacs"):
+            with named:
+                theirs = self.in_gromacs("drawn.toml")[0][0]["Potential"] / IN_GROMACS[study.units][0]
+                terms, _ = self.evaluate("drawn.toml")
+                self.assertAlmostEqual(theirs, terms["potential"], delta=1e-5 * sum(map(abs, terms.values())))
+
     def test_through_lammps(self):
         for study, named in self.draws("lammps"):
             with named:
