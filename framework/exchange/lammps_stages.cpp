@@ -70,15 +70,15 @@ class LammpsStage {
   SiteFlags add_drives() {
     SiteFlags driven(system_.size());
     refuse_if(!stage_.drives.empty() && box_changes(), "drive in a box that changes", "take out the strain");
-    for (auto drive = stage_.drives.rbegin(); drive != stage_.drives.rend(); ++drive) {
-      const SiteFlags body = without(frozen_sites(system_, drive->types), driven);
+    for (const Drive& drive : std::vector(stage_.drives.rbegin(), stage_.drives.rend())) {
+      const SiteFlags body = without(frozen_sites(system_, drive.types), driven);
       if (count_set(body) == 0) continue;
       driven = joined(driven, body);
-      const std::string group = script_.group(body, drive->types, "driven");
-      const std::string velocity = values_or_null(drive->velocity, {true, true, true});
-      if (drive->load) {
+      const std::string group = script_.group(body, drive.types, "driven");
+      const std::string velocity = values_or_null(drive.velocity, {true, true, true});
+      if (drive.load) {
         script_.line("velocity {} set {} units box", group, velocity);
-        add_load(*drive, body, group);
+        add_load(drive, body, group);
       } else {
         script_.fix("drive", group, fmt::format("move linear {} units box", velocity));
       }
