@@ -73,8 +73,13 @@ std::string LammpsExternals::add_tethers(const Tethers& tethers) {
 }
 
 void LammpsExternals::add_tip(const Tip& tip, double duration) {
-  const double start = std::clamp(tip.start_time - time_, 0.0, duration);
-  const double stop = std::clamp(tip.stop_time - time_, 0.0, duration);
+  // The clock is a sum, and so may miss a stage's end by its rounding.
+  const auto within_stage = [&](double time) {
+    const double slack = 1e-12 * (time_ + duration);
+    return time - time_ < slack ? 0 : time - time_ > duration - slack ? duration : time - time_;
+  };
+  const double start = within_stage(tip.start_time);
+  const double stop = within_stage(tip.stop_time);
   const Vec3 centre = tip.centre + (std::clamp(time_, tip.start_time, tip.stop_time) - tip.start_time) * tip.velocity;
   std::array<std::string, 3> words;
   for (int axis = 0; axis < 3; ++axis) {

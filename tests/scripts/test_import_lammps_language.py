@@ -127,7 +127,7 @@ class Equivalents(ScriptTest):
                             ("x 1 2 5 y 1 2 5 z 1 2 5 couple xz", ["xz", "y"])]:
             barostats = listed(self.stage("fix 1 all npt temp 1 1 0.5 " + words)["barostat"])
             self.assertEqual([barostat.get("axes", "xyz") for barostat in barostats], axes)
-            self.assertEqual({(*barostat["pressure"], barostat["time"]) for barostat in barostats}, {(1, 2, 5)})
+            self.assertEqual({(*barostat["pressure"], barostat["time"]) for barostat in barostats}, {(1, 2, 2.5)})
 
     def test_a_minimisation_holds_what_setforce_holds(self):
         stages = self.bring(script(SLABS + "fix 1 low setforce 0 0 0\nminimize 0 1e-3 50 500\nunfix 1\n"

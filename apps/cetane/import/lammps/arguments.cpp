@@ -1,6 +1,7 @@
 #include "apps/cetane/import/lammps/arguments.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "cetane/text.hpp"
 
@@ -85,6 +86,11 @@ Range range_of(std::string_view word, std::int64_t most) {
   if (range.first < 1 || range.last < 0 || range.last > most)
     refuse("{} is no number or range within 1 to {}; correct it", shown(word), most);
   return range;
+}
+
+double without_rounding(double value) {
+  const double nearest = parse_number(fmt::format("{:.8g}", value)).value_or(value);
+  return std::abs(nearest - value) <= 1e-11 * std::abs(value) ? nearest : value;
 }
 
 std::string plain_style(std::string style) {

@@ -32,6 +32,8 @@ class Arguments {
   bool yes_or_no();
   /// The word's place in the list.
   int choice(std::initializer_list<std::string_view> words);
+  /// The word itself.
+  std::string_view one_of(std::initializer_list<std::string_view> words) { return words.begin()[choice(words)]; }
   int axis() { return choice({"x", "y", "z"}); }
 
   /// Refuses the next word as a keyword that Cetane has nothing for.
@@ -53,6 +55,9 @@ struct Range {
 
 /// From `3`, `*`, `2*`, `*4` or `2*4`, within 1 to `most`.
 Range range_of(std::string_view word, std::int64_t most);
+
+/// The short number that a fitted or summed one stands for, if only rounding parts them.
+double without_rounding(double value);
 
 /// A style's name without the ending of an accelerator, such as `/omp`.
 std::string plain_style(std::string style);

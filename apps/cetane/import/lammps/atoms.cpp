@@ -81,7 +81,7 @@ void Atoms::follow(const std::vector<SiteIndex>& origins) {
   }
   images.assign(size(), {});
   velocities = system.velocities;
-  moved = stopped = {none(), none(), none()};
+  moved = stopped = flowing = {none(), none(), none()};
   ++edits;
 }
 

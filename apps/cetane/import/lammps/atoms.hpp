@@ -11,11 +11,17 @@ namespace cetane::app::lammps {
 using Axes = std::array<bool, 3>;
 using SiteSet = boost::dynamic_bitset<>;
 
+inline Axes only(int axis) { return {axis == 0, axis == 1, axis == 2}; }
+
 template <class Each>
 void for_each_site(const SiteSet& sites, Each each) {
   for (std::size_t site = sites.find_first(); site != SiteSet::npos; site = sites.find_next(site))
     each(static_cast<SiteIndex>(site));
 }
+
+/// Of a site whose velocity only running can tell. It stays so through all sums and products, and equals nothing.
+inline constexpr double unknown_velocity = std::numeric_limits<double>::quiet_NaN();
+inline bool is_known(double velocity) { return !std::isnan(velocity); }
 
 struct Group {
   SiteSet sites;
@@ -45,7 +51,8 @@ struct Atoms {
   Box box;
   Axes box_is_known{true, true, true};
   std::array<SiteSet, 3> moved;
-  std::vector<Vec3> velocities;    ///< NaN where only the run can tell
+  std::vector<Vec3> velocities;    ///< some may be `unknown_velocity`
+  std::array<SiteSet, 3> flowing;  ///< that have been given a velocity other than heat
   std::array<SiteSet, 3> stopped;  ///< at rest in Cetane, while LAMMPS keeps their `velocities` for later
 
   std::size_t size() const { return system.size(); }

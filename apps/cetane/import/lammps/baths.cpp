@@ -31,11 +31,49 @@ Freedoms count_freedoms(const Script& script, const Run& run, const SiteSet& sit
   return freedoms;
 }
 
+/// Marks the groups whose mean velocity, as the system begins, is too great to be chance.
+void find_starting_flows(Script& script) {
+  constexpr double deviations = 5;
+  Atoms& atoms = script.atoms();
+  for (const auto& entry : atoms.groups) {
+    const SiteSet& sites = entry.second.sites;
+    double mass = 0;
+    Vec3 momentum;
+    Vec3 twice_kinetic;
+    for_each_site(sites, [&](SiteIndex site) {
+      mass += atoms.mass(site);
+      momentum += atoms.mass(site) * atoms.velocities[site];
+      twice_kinetic += atoms.mass(site) * times(atoms.velocities[site], atoms.velocities[site]);
+    });
+    for (int axis = 0; axis < 3; ++axis) {
+      if (momentum[axis] * momentum[axis] * static_cast<double>(sites.count()) >
+              deviations * deviations * mass * twice_kinetic[axis] &&
+          !atoms.flowing[axis].intersects(sites))
+        atoms.flowing[axis] |= sites;
+    }
+  }
+}
+
+/// Whether some of the free sites have been set going.
+bool has_been_started(Script& script, const Run& run, const SiteSet& sites, int axis) {
+  return count_freedoms(script, run, sites & script.atoms().flowing[axis], only(axis)).free > 0;
+}
+
+void note_drift(Script& script, const Run& run, const On<Thermostat>& heat) {
+  for (int axis = 0; axis < script.dimensions; ++axis) {
+    if (heat.settings.axes[axis] && heat.sites->first.all() && has_been_started(script, run, heat.sites->first, axis))
+      script.report.replace(heat.origin,
+                            "a drift of the whole system that nothing brakes is left alone, where LAMMPS counts it as "
+                            "heat and scales it too");
+  }
+}
+
 void leave_flow_alone(Script& script, const Run& run, const Bath& bath, On<Thermostat>& heat) {
   if (bath.flows == Axes{}) return;
   std::string spared;
   for (int axis = 0; axis < script.dimensions; ++axis) {
-    if (!bath.flows[axis] || !heat.settings.axes[axis] || !is_driven(script.atoms(), run, axis)) continue;
+    if (!bath.flows[axis] || !heat.settings.axes[axis]) continue;
+    if (!is_driven(script.atoms(), run, axis) && !has_been_started(script, run, heat.sites->first, axis)) continue;
     heat.settings.axes[axis] = false;
     spared += "xyz"[axis];
   }
@@ -44,7 +82,7 @@ void leave_flow_alone(Script& script, const Run& run, const Bath& bath, On<Therm
     refuse("the sites flow along all its axes, and Cetane's thermostats cannot take a flow off; use temp/partial");
   script.report.replace(
       heat.origin, spared.empty()
-                       ? "no flow is taken off the velocities first, since nothing drives one"
+                       ? "no flow is taken off the velocities first, since the script neither drives nor starts one"
                        : fmt::format("it leaves the flow along {} alone by acting on the other axes only", spared));
 }
 
@@ -68,6 +106,7 @@ void compare_measures(Script& script, const Run& run, const Bath& bath, const On
 
 void settle_baths(Script& script, Plan& plan) {
   Run& run = plan.run;
+  if (!script.has_moved && (run.stage.steps > 0 || !plan.baths.empty())) find_starting_flows(script);
   std::vector<On<Thermostat>> kept;
   for (const Bath& bath : plan.baths) {
     On<Thermostat> heat = run.thermostats[bath.index];
@@ -81,6 +120,7 @@ void settle_baths(Script& script, Plan& plan) {
         return;
       }
       if (bath.measured != nullptr) compare_measures(script, run, bath, heat);
+      if (bath.measured != nullptr) note_drift(script, run, heat);
       kept.push_back(heat);
     });
   }

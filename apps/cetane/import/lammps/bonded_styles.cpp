@@ -13,7 +13,11 @@ Form as_given(const std::string& style, Arguments& words) {
   return form;
 }
 
-Form no_spring(const std::string& /*style*/, Arguments& /*words*/) { return {"harmonic", {0, 1}}; }
+/// `zero` may give the length or angle that `fix shake` holds.
+Form no_spring(const std::string& /*style*/, Arguments& words) {
+  const double rest = words.left() == 1 ? parse_number(words.peek()).value_or(0) : 0;
+  return {"harmonic", {0, rest > 0 ? rest : 1}};
+}
 Form no_torsion(const std::string& /*style*/, Arguments& /*words*/) { return {"opls", {0, 0, 0, 0}}; }
 
 /// K [1 + cos(nφ − d)]
@@ -100,7 +104,7 @@ std::vector<Type> term_types(Script& script, TypeKind kind, const Terms& terms) 
                      if (!is_off && line == nullptr)
                        refuse("{0} type {1} has no coefficients; give `{0}_coeff {1}`", term_words[kind],
                               entry.first + 1);
-                     Arguments words(is_off ? std::vector<std::string>() : line->words, script.report);
+                     Arguments words(line == nullptr ? std::vector<std::string>() : line->words, script.report);
                      const Style* const part = is_off ? nullptr : styles.part_for(words);
                      const std::string style = part == nullptr ? "zero" : part->name;
                      if (const TermForm* const form = term_form(kind, style))

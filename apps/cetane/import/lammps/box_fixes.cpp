@@ -15,7 +15,7 @@ struct Couplings {
   std::array<std::optional<Coupling>, 3> pressures;
   std::string coupled;  ///< the letters of the axes that scale together
   std::string dilated = "all";
-  std::optional<double> modulus;
+  double modulus = 10;  ///< LAMMPS's default, in any units
 };
 
 [[noreturn]] void refuse_tilt() {
@@ -55,7 +55,22 @@ Couplings read_couplings(Script& script, Arguments& arguments, Fix& fix) {
   return given;
 }
 
-void add_barostats(const Acting& acting, const Couplings& given) {
+/// What sets the pace of Cetane's barostat.
+struct Pace {
+  double share_of_time = 1, compressibility = 0;
+};
+
+/// LAMMPS's piston swings at the angular frequency √(3 / x) / time, where x is the compressibility as a share of an
+/// ideal gas's. With these, Cetane's relaxes at the rate 2 / x / time, which is more for every x up to 1.
+Pace pace_of_piston(Script& script, const Couplings& given) {
+  const Units& units = script.units;
+  const double coldest = given.heat ? std::min(given.heat->start, given.heat->stop) : 0;
+  const double ideal_pressure = static_cast<double>(script.atoms().size()) / script.atoms().box.volume() *
+                                units.boltzmann * (coldest > 0 ? coldest : units.room_temperature) * units.to_pressure;
+  return {0.5, parse_number(fmt::format("{:.2g}", 1 / ideal_pressure)).value_or(1)};
+}
+
+void add_barostats(const Acting& acting, const Couplings& given, Pace pace) {
   Script& script = acting.script;
   Run& run = acting.plan.run;
   const auto is_coupled = [&](int axis) { return given.coupled.find("xyz"[axis]) != std::string::npos; };
@@ -67,9 +82,8 @@ void add_barostats(const Acting& acting, const Couplings& given) {
       refuse("it acts along {}, which is not periodic; leave that axis out", "xyz"[axis]);
     if (done[axis]) continue;
     const Linear pressure = ramped(script, coupling->start, coupling->stop);
-    Barostat made{.pressure = pressure.first, .time = coupling->time};
-    if (!pressure.is_constant()) made.final_pressure = pressure.last;
-    if (given.modulus) made.compressibility = 1 / *given.modulus;
+    Barostat made{without_rounding(pressure.first), pace.share_of_time * coupling->time, pace.compressibility};
+    if (!pressure.is_constant()) made.final_pressure = without_rounding(pressure.last);
     for (int other = 0; other < 3; ++other) {
       made.axes[other] = other == axis || (is_coupled(axis) && is_coupled(other) && given.pressures[other]);
       done[other] = done[other] || made.axes[other];
@@ -127,9 +141,12 @@ FixAction fixes::nose_hoover(Script& script, Arguments& arguments, Fix& fix) {
       report.replace(acting.fix.origin,
                      "Cetane's Nosé-Hoover chain has three links and no drag, and samples the same ensemble");
     }
-    add_barostats(acting, given);
-    if (has_pressure)
-      report.replace(acting.fix.origin, "the barostat is stochastic cell rescaling, of the same ensemble");
+    if (!has_pressure) return;
+    add_barostats(acting, given, pace_of_piston(acting.script, given));
+    report.replace(
+        acting.fix.origin,
+        "the barostat is stochastic cell rescaling, of the same ensemble; with half the time, and the compressibility "
+        "of an ideal gas of the starting density, it is at least as quick as LAMMPS's piston in what is no thinner");
   };
 }
 
@@ -137,7 +154,7 @@ FixAction fixes::press_berendsen(Script& script, Arguments& arguments, Fix& fix)
   const Couplings given = read_couplings(script, arguments, fix);
   if (given.heat) refuse("it takes no temperature; remove it");
   return [given](const Acting& acting) {
-    add_barostats(acting, given);
+    add_barostats(acting, given, {.compressibility = 1 / given.modulus});
     acting.script.report.replace(
         acting.fix.origin, "the barostat is stochastic cell rescaling, which adds the noise that makes it isobaric");
   };
@@ -179,7 +196,7 @@ FixAction fixes::deform(Script& script, Arguments& arguments, Fix& fix) {
         return span.before == 0 ? atoms.edge(axis) : first_box.edges()[axis];
       };
       const double rate = rate_of(stretch, unit[axis], static_cast<double>(span.whole) * now.timestep, first_edge);
-      rates[axis] = rate / (1 + rate * static_cast<double>(span.before) * now.timestep);
+      rates[axis] = without_rounding(rate / (1 + rate * static_cast<double>(span.before) * now.timestep));
       if (!(1 + rates[axis] * static_cast<double>(span.steps) * now.timestep > 0))
         refuse("it squeezes the box to nothing; lower its rate");
       const double middle =
@@ -189,7 +206,10 @@ FixAction fixes::deform(Script& script, Arguments& arguments, Fix& fix) {
     }
     acting.plan.run.stage.strain_rates.push_back(rates);
     acting.plan.strain = acting.fix.origin;
-    if (interval > 1) now.report.replace(acting.fix.origin, "the box is stretched at every step, and not in stairs");
+    now.report.replace(acting.fix.origin, interval > 1
+                                              ? "the box is stretched at every step, and not in stairs"
+                                              : "each step begins with the forces of the stretched box, and in LAMMPS "
+                                                "with those from before, so the paths part a little");
   };
 }
 

@@ -166,6 +166,8 @@ void follow_command(Script& script, std::string_view text) {
     const std::string name = arguments.word();
     script.origin = origin = {origin.place, safe_word(name)};
     entry = entry_named(followed_commands(), name);
+    if (entry != nullptr && entry->reach == Followed::next_run && name != "variable" && !is_harmless(name))
+      script.has_changed_since_run = true;
     if (entry != nullptr) return entry->follow(script, arguments);
     const Reason* const reason = reason_for(left_out_commands, name);
     if (reason == nullptr) refuse_command(name);

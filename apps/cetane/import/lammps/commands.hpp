@@ -31,8 +31,10 @@ Command set, displace_atoms, change_box, delete_atoms, reset_ids, rebuild;
 // lattice.cpp, regions.cpp and groups.cpp
 Command lattice, region, group;
 // style_commands.cpp
-Command pair_style, pair_coeff, pair_modify, kspace_style, special_bonds, neigh_modify;
+Command pair_style, pair_coeff, pair_modify, kspace_style, neigh_modify;
 Command bond_style, bond_coeff, angle_style, angle_coeff, dihedral_style, dihedral_coeff;
+// special_bonds.cpp
+Command special_bonds;
 // velocity.cpp
 Command velocity;
 // fixes.cpp

@@ -11,14 +11,14 @@ namespace {
 
 SiteSet sites_to_set(Script& script, Arguments& arguments) {
   const Atoms& atoms = script.atoms();
-  const int by = arguments.choice({"atom", "type", "mol", "group", "region"});
+  const std::string_view by = arguments.one_of({"atom", "type", "mol", "group", "region"});
   const std::string word = arguments.word();
-  if (by == 3) return atoms.group(word);
-  if (by == 4) return sites_in_region(script, word);
-  const Range range = by == 1 ? atoms.types(site_types, word) : word == "0" ? Range{} : range_of(word, INT32_MAX);
+  if (by == "group") return atoms.group(word);
+  if (by == "region") return sites_in_region(script, word);
+  const Range range = by == "type" ? atoms.types(site_types, word) : word == "0" ? Range{} : range_of(word, INT32_MAX);
   return atoms.where([&](SiteIndex site) {
     const Site& own = atoms.system.sites[site];
-    return range.has(by == 0 ? atoms.id(site) : by == 1 ? own.type + 1 : own.molecule);
+    return range.has(by == "atom" ? atoms.id(site) : by == "type" ? own.type + 1 : own.molecule);
   });
 }
 
@@ -85,6 +85,7 @@ void set_property(Script& script, const SiteSet& sites, const std::string& key, 
     });
   }
   if (key.size() == 1) ++atoms.edits;
+  if (key.size() == 1) script.shift(sites, {key == "x", key == "y", key == "z"});
 }
 
 /// `units` may come last, and holds for all before it.
@@ -97,11 +98,12 @@ Vec3 take_length_units(const Script& script, std::vector<std::string>& words) {
 }
 
 void resize_axis(Box& box, int axis, double unit, Arguments& arguments) {
-  const int way = arguments.choice({"final", "delta", "scale"});
+  const std::string_view way = arguments.one_of({"final", "delta", "scale"});
   const double first = arguments.number();
   const double growth = (first - 1) / 2 * box.edges()[axis];
-  box.lo[axis] = way == 0 ? unit * first : box.lo[axis] + (way == 1 ? unit * first : -growth);
-  box.hi[axis] = way == 0 ? unit * arguments.number() : box.hi[axis] + (way == 1 ? unit * arguments.number() : growth);
+  box.lo[axis] = way == "final" ? unit * first : box.lo[axis] + (way == "delta" ? unit * first : -growth);
+  box.hi[axis] =
+      way == "final" ? unit * arguments.number() : box.hi[axis] + (way == "delta" ? unit * arguments.number() : growth);
   if (!(box.edges()[axis] > 0 && std::isfinite(box.edges()[axis]))) refuse("it leaves no box; correct it");
 }
 
@@ -139,6 +141,7 @@ void commands::displace_atoms(Script& script, Arguments& arguments) {
     refuse_edit(style);
   }
   rest.end();
+  script.shift(sites);
   ++atoms.edits;
   atoms.settle();
 }
@@ -167,6 +170,7 @@ void commands::change_box(Script& script, Arguments& arguments) {
         for (int axis = 0; axis < atoms.dimensions(); ++axis)
           position[axis] = box.lo[axis] + (position[axis] - saved.lo[axis]) / saved.edges()[axis] * box.edges()[axis];
       });
+      script.shift(sites);
       saved = box;
     } else if (rest.take("set")) {
       saved = box;
@@ -188,10 +192,10 @@ void commands::delete_atoms(Script& script, Arguments& arguments) {
   SiteSet gone = style == "group" ? atoms.group(arguments.word()) : sites_in_region(script, arguments.word());
   bool renumbers = script.atom_style == "atomic" || script.atom_style == "charge";
   while (!arguments.empty()) {
-    const int key = arguments.choice({"compress", "bond", "mol"});
+    const std::string_view key = arguments.one_of({"compress", "bond", "mol"});
     const bool is_on = arguments.yes_or_no();
-    if (key == 0) renumbers = renumbers && is_on;
-    if (key != 2 || !is_on) continue;
+    if (key == "compress") renumbers = renumbers && is_on;
+    if (key != "mol" || !is_on) continue;
     std::set<std::int32_t> molecules;
     for_each_site(gone, [&](SiteIndex site) { molecules.insert(before[site].molecule); });
     molecules.erase(0);

@@ -158,20 +158,21 @@ FixAction fixes::indent(Script& script, Arguments& arguments, Fix& /*fix*/) {
         .centre = {}, .radius = (given[3].is_variable() ? 1 : unit.x) * given[3].value({now}), .stiffness = stiffness};
     for (int axis = 0; axis < 3; ++axis) {
       const Linear way = given[axis].over({now});
-      made.centre[axis] = (given[axis].is_variable() ? 1 : unit[axis]) * way.first;
-      if (!way.is_constant()) made.velocity[axis] = (way.last - way.first) / time;
+      made.centre[axis] = without_rounding((given[axis].is_variable() ? 1 : unit[axis]) * way.first);
+      if (!way.is_constant()) made.velocity[axis] = without_rounding((way.last - way.first) / time);
     }
-    if (made.velocity != Vec3{})
-      std::tie(made.start_time, made.stop_time) = std::pair(now.elapsed_time, now.elapsed_time + time);
+    // It needs no stop, since the next run has a tip of its own.
+    if (made.velocity != Vec3{}) made.start_time = without_rounding(now.elapsed_time);
     const auto make = [made](const std::vector<int>& /*types*/, const System* /*anchors*/) {
       return std::make_shared<SphericalTip>(made);
     };
-    add_external(acting, {acting.fix.origin,
-                          acting.sites,
-                          {true, true, true},
-                          {made.centre.x, made.centre.y, made.centre.z, made.radius, made.start_time, made.stop_time},
-                          make,
-                          false});
+    add_external(acting,
+                 {acting.fix.origin,
+                  acting.sites,
+                  {true, true, true},
+                  {made.centre.x, made.centre.y, made.centre.z, made.radius, made.start_time, norm(made.velocity)},
+                  make,
+                  false});
   };
 }
 

@@ -130,20 +130,19 @@ void commands::unfix(Script& script, Arguments& arguments) {
 void commands::fix_modify(Script& script, Arguments& arguments) {
   Fix& modified = fix_named(script, arguments.word());
   while (!arguments.empty() && modified.act) {
-    const int key = arguments.choice({"temp", "press", "virial", "energy", "respa", "dynamic/dof"});
+    const std::string_view key = arguments.one_of({"temp", "press", "virial", "energy", "respa", "dynamic/dof"});
     const std::string value = arguments.word();
-    if (key == 0) modified.temperature = value;
-    if (key == 1 || key == 2)
+    if (key == "temp") modified.temperature = value;
+    if (key == "press" || key == "virial")
       script.replace("the pressure is Cetane's own, of the pair and bonded forces on mobile sites");
-    if (key > 2) script.leave_out("it changes no force");
+    if (is_one_of(key, "energy respa dynamic/dof")) script.leave_out("it changes no force");
   }
 }
 
 void commands::compute(Script& script, Arguments& arguments) {
   const std::string id = arguments.any();
-  const Compute& made = script.computes[id] = {arguments.any(), plain_style(arguments.any()), arguments.rest()};
-  script.leave_out(made.style.starts_with("temp") ? "it only measures, unless a thermostat names it"
-                                                  : "it only measures or prints");
+  script.computes[id] = {arguments.any(), plain_style(arguments.any()), arguments.rest(), script.origin};
+  script.leave_out("it only measures or prints");
 }
 
 void commands::compute_modify(Script& script, Arguments& arguments) {
@@ -155,11 +154,25 @@ void commands::compute_modify(Script& script, Arguments& arguments) {
   script.replace("Cetane counts the degrees of freedom of what really moves");
 }
 
-Thermometer thermometer(const Script& script, const std::string& compute, const std::string& group) {
+std::int64_t interval_in_stage(const Acting& acting, std::int64_t interval) {
+  Script& script = acting.script;
+  const std::int64_t steps = acting.plan.run.stage.steps;
+  const std::int64_t first = interval - script.step.value_or(script.elapsed_steps) % interval;
+  const bool is_as_given = first == interval || first > steps;
+  const bool fits_first = 2 * first > steps;
+  if (interval > 1 && (!script.step || !(is_as_given || fits_first)))
+    script.report.replace(
+        acting.fix.origin,
+        "it acts about as often, and at other steps: its interval counts from the start of each stage");
+  return is_as_given ? interval : fits_first ? first : std::min(interval, steps);
+}
+
+Thermometer thermometer(Script& script, const std::string& compute, const std::string& group) {
   Thermometer found{.group = compute == "thermo_temp" ? "all" : group, .extra_freedoms = 1.0 * script.dimensions};
   if (compute.empty() || compute == "thermo_temp") return found;
   const auto named = script.computes.find(compute);
   if (named == script.computes.end()) refuse("there is no compute {}; make it first", shown(compute));
+  script.report.take_in(named->second.origin);
   const std::string& style = named->second.style;
   found.group = named->second.group;
   found.extra_freedoms = named->second.extra_freedoms.value_or(found.extra_freedoms);

@@ -31,11 +31,14 @@ struct Thermometer {
   double extra_freedoms = 0;
 };
 /// Of a compute, or with no name of the group itself.
-Thermometer thermometer(const Script& script, const std::string& compute, const std::string& group);
+Thermometer thermometer(Script& script, const std::string& compute, const std::string& group);
 
 /// `temperature` is as the run begins and ends. `measured` is the group that a scaling thermostat looks at by default.
 void add_thermostat(const Acting& acting, Thermostat::Style style, Linear temperature, double time,
                     const std::string& measured);
+
+/// LAMMPS counts a fix's interval from step 0, and Cetane from the stage's start. This one comes nearest in this run.
+std::int64_t interval_in_stage(const Acting& acting, std::int64_t interval);
 
 /// The style, from "fix STYLE".
 inline std::string_view style_of(const Fix& fix) { return std::string_view(fix.origin.name).substr(4); }

@@ -12,10 +12,12 @@ namespace {
 FixAction change_forces(ForceChange::Kind kind, Arguments& arguments) {
   const std::array given{Quantity::or_null(arguments), Quantity::or_null(arguments), Quantity::or_null(arguments)};
   while (!arguments.empty()) {
-    const int key = arguments.choice({"energy", "every", "region"});
-    if (key == 2) refuse("its region chooses sites anew at each step, and Cetane's groups are fixed; use a group");
-    if (key == 0) arguments.skip(1);
-    if (key == 1 && arguments.integer(1) > 1) refuse("it acts at some steps only; give the mean force at every step");
+    const std::string_view key = arguments.one_of({"energy", "every", "region"});
+    if (key == "region")
+      refuse("its region chooses sites anew at each step, and Cetane's groups are fixed; use a group");
+    if (key == "energy") arguments.skip(1);
+    if (key == "every" && arguments.integer(1) > 1)
+      refuse("it acts at some steps only; give the mean force at every step");
   }
   return [=](const Acting& acting) {
     ForceChange change{acting.fix.origin, acting.sites, kind};
@@ -115,9 +117,9 @@ FixAction fixes::adapt(Script& script, Arguments& arguments, Fix& fix) {
   bool scales = false;
   bool resets = false;
   while (!arguments.empty()) {
-    const int key = arguments.choice({"pair", "scale", "reset"});
-    if (key > 0) {
-      (key == 1 ? scales : resets) = arguments.yes_or_no();
+    const std::string_view key = arguments.one_of({"pair", "scale", "reset"});
+    if (key != "pair") {
+      (key == "scale" ? scales : resets) = arguments.yes_or_no();
       continue;
     }
     const std::string style = plain_style(arguments.word());
@@ -136,7 +138,7 @@ FixAction fixes::adapt(Script& script, Arguments& arguments, Fix& fix) {
       const Linear value = quantity.over({acting.script});
       if (std::min(value.first, value.last) < 0)
         refuse("it makes the pairs' strength negative; keep that at 0 or above");
-      adaptation.values = {value.first, interval == 0 ? value.first : value.last};
+      adaptation.values = {without_rounding(value.first), without_rounding(interval == 0 ? value.first : value.last)};
       adaptation.scales = scales;
       adaptation.resets = resets;
       acting.plan.adaptations.push_back(adaptation);

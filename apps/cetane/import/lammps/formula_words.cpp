@@ -83,7 +83,7 @@ double site_value(Script& script, std::string_view word, SiteIndex site) {
   const int axis = word.back() - 'x';
   if (word.size() == 1) return resting_atoms(script).position(site, axis);
   const double velocity = resting_atoms(script).velocities[site][axis];
-  if (std::isnan(velocity)) refuse_as_unknown("velocities after a run");
+  if (!is_known(velocity)) refuse_as_unknown("velocities after a run");
   return velocity;
 }
 

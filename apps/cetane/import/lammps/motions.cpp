@@ -47,22 +47,27 @@ std::vector<Part> parts_of(Script& script, const Plan& plan) {
 
 void take_mean(std::vector<Part>& parts, const ForceChange& change, int axis, double added) {
   double total = 0;
-  std::set<Selection> sources;  // null for none, and the fix's own sites for the potential's forces on them
+  bool some_feel_potential = false;
+  bool some_are_set = false;
+  bool some_follow_another_body = false;
   for (const Part& part : parts) {
     if (!part.is_in(change.sites)) continue;
     const AxisForce& force = part.forces[axis];
     total += force.constant * static_cast<double>(part.sites.count());
-    sources.insert(force.holder == nullptr ? change.sites : force.body);
+    if (force.holder == nullptr || force.body == change.sites) {
+      some_feel_potential = true;
+    } else {
+      (force.body == nullptr ? some_are_set : some_follow_another_body) = true;
+    }
   }
-  if (sources.empty()) return;
-  if (sources.size() > 1 || (*sources.begin() != nullptr && *sources.begin() != change.sites))
+  if (some_follow_another_body || (some_feel_potential && some_are_set))
     refuse("an earlier fix sets or averages the force on some of its sites; let both name the same group");
   for (Part& part : parts) {
     if (!part.is_in(change.sites)) continue;
     AxisForce& force = part.forces[axis];
     AxisForce mean{&change,
-                   *sources.begin(),
-                   total / static_cast<double>(change.sites->first.count()) + added,
+                   some_feel_potential ? change.sites : nullptr,
+                   without_rounding(total / static_cast<double>(change.sites->first.count()) + added),
                    {},
                    force.averaged};
     for (const ForceChange* earlier : force.later) {
@@ -269,14 +274,17 @@ void follow_motions(Script& script, Plan& plan) {
     for (int axis = 0; axis < script.dimensions; ++axis) {
       const Motion& motion = cell.motions[axis];
       if (!stands_still(motion)) atoms.moved[axis] |= cell.sites->first;
-      if (run.is_minimisation()) continue;
+      if (run.is_minimisation()) {
+        if (!stands_still(motion)) script.shift(cell.sites->first, only(axis));
+        continue;
+      }
       if (!cell.is_integrated) {
         atoms.stopped[axis] |= cell.sites->first;
         continue;
       }
       give_back_velocities(script, run, cell, axis);
       const bool keeps_own = motion == Motion{.is_guided = true};
-      const double velocity = motion.is_steady() ? motion.velocity.value_or(0) : std::nan("");
+      const double velocity = motion.is_steady() ? motion.velocity.value_or(0) : unknown_velocity;
       if (!keeps_own)
         for_each_site(cell.sites->first, [&](SiteIndex site) { atoms.velocities[site][axis] = velocity; });
     }

@@ -20,21 +20,53 @@ Vec3 trailing_units(const Script& script, Arguments& arguments) {
   return arguments.take("units") ? length_units(script, arguments) : script.lattice;
 }
 
-FixAction move_linear(Script& script, Arguments& arguments) {
+/// LAMMPS finds the time since a `fix move` as the steps since then, times the present timestep.
+class MoveClock {
+ public:
+  explicit MoveClock(const Script& script)
+      : time_(script.elapsed_time), steps_(script.elapsed_steps), jumps_(script.step_jumps) {}
+
+  double elapsed(const Script& script) const { return script.elapsed_time - time_; }
+
+  void require_steady(const Acting& acting) const {
+    const Script& script = acting.script;
+    const double theirs = static_cast<double>(script.elapsed_steps - steps_) * script.timestep;
+    if (acting.plan.run.stage.steps == 0 ||
+        (script.step_jumps == jumps_ && std::abs(theirs - elapsed(script)) <= 1e-9 * theirs))
+      return;
+    refuse(
+        "a later minimize, reset_timestep or timestep makes its sites jump in LAMMPS, which Cetane does not do; give "
+        "the fix anew after that");
+  }
+
+ private:
+  double time_;
+  std::int64_t steps_;
+  int jumps_;
+};
+
+FixAction move_linear(Script& script, Arguments& arguments, Fix& fix) {
   const auto velocities = numbers_or_nulls(arguments);
   const Vec3 unit = trailing_units(script, arguments);
   Paths paths;
   for (int axis = 0; axis < 3; ++axis) {
     if (const auto& velocity = velocities[axis]) paths[axis] = steady(unit[axis] * *velocity);
+    fix.places[axis] = paths[axis].has_value();
   }
-  return [paths](const Acting& acting) { integrate(acting, paths); };
+  const bool moves = std::ranges::any_of(velocities, [](const auto& velocity) { return velocity.value_or(0) != 0; });
+  return [=, clock = MoveClock(script)](const Acting& acting) {
+    integrate(acting, paths);
+    if (moves) clock.require_steady(acting);
+  };
 }
 
-FixAction move_wiggle(Script& script, Arguments& arguments) {
+FixAction move_wiggle(Script& script, Arguments& arguments, Fix& fix) {
   const auto amplitudes = numbers_or_nulls(arguments);
   const double period = arguments.positive();
-  return [=, unit = trailing_units(script, arguments), begun = script.elapsed_time](const Acting& acting) {
-    const double halves = 2 * (acting.script.elapsed_time - begun) / period;
+  for (int axis = 0; axis < 3; ++axis) fix.places[axis] = amplitudes[axis].has_value();
+  return [=, unit = trailing_units(script, arguments), clock = MoveClock(script)](const Acting& acting) {
+    clock.require_steady(acting);
+    const double halves = 2 * clock.elapsed(acting.script) / period;
     if (std::abs(halves - std::round(halves)) > 1e-9 * std::max(halves, 1.0))
       refuse("a run begins in mid-swing, and Cetane's swing begins with its stage; give each run whole half periods");
     const double sign = std::fmod(std::round(halves), 2) == 0 ? 1 : -1;
@@ -52,10 +84,11 @@ FixAction move_wiggle(Script& script, Arguments& arguments) {
 }
 
 /// Three displacements from where the fix found the sites, and three velocities.
-FixAction move_variable(Script& script, Arguments& arguments) {
+FixAction move_variable(Script& script, Arguments& arguments, Fix& fix) {
   std::array<std::optional<Quantity>, 6> given;
   for (auto& quantity : given) quantity = Quantity::or_null(arguments);
   trailing_units(script, arguments);
+  for (int axis = 0; axis < 3; ++axis) fix.places[axis] = given[axis].has_value();
   return [given, reached = Vec3{}](const Acting& acting) mutable {
     const double time = static_cast<double>(acting.plan.run.stage.steps) * acting.script.timestep;
     Paths paths;
@@ -65,7 +98,7 @@ FixAction move_variable(Script& script, Arguments& arguments) {
         if (std::abs(way.first - reached[axis]) > 1e-9 * std::abs(way.last - way.first) && time > 0)
           refuse("its displacement jumps as a run begins; let it go on from where it was, or give the fix anew");
         if (time > 0) reached[axis] = way.last;
-        paths[axis] = steady(time > 0 ? (way.last - way.first) / time : 0);
+        paths[axis] = steady(time > 0 ? without_rounding((way.last - way.first) / time) : 0);
       } else if (const auto& velocity = given[axis + 3]) {
         paths[axis] = steady(velocity->value({acting.script}));
       }
@@ -109,24 +142,24 @@ FixAction fixes::nve_noforce(Script& /*script*/, Arguments& /*arguments*/, Fix& 
   };
 }
 
-FixAction fixes::move(Script& script, Arguments& arguments, Fix& /*fix*/) {
+FixAction fixes::move(Script& script, Arguments& arguments, Fix& fix) {
   return std::array{move_linear, move_wiggle, move_variable}[arguments.choice({"linear", "wiggle", "variable"})](
-      script, arguments);
+      script, arguments, fix);
 }
 
 FixAction fixes::momentum(Script& /*script*/, Arguments& arguments, Fix& /*fix*/) {
   DriftRemoval removal{.every = arguments.integer(1), .axes = {}};
   while (!arguments.empty()) {
-    const int key = arguments.choice({"linear", "angular", "rescale"});
-    for (int axis = 0; axis < 3 && key == 0; ++axis) removal.axes[axis] = arguments.integer(0, 1) == 1;
-    removal.rotation = removal.rotation || key == 1;
-    removal.keeps_energy = removal.keeps_energy || key == 2;
+    const std::string_view key = arguments.one_of({"linear", "angular", "rescale"});
+    for (int axis = 0; axis < 3 && key == "linear"; ++axis) removal.axes[axis] = arguments.integer(0, 1) == 1;
+    removal.rotation = removal.rotation || key == "angular";
+    removal.keeps_energy = removal.keeps_energy || key == "rescale";
   }
   return [removal](const Acting& acting) {
     if (removal.axes == Axes{} && !removal.rotation) return;
-    if (acting.script.step.value_or(1) % removal.every != 0)
-      acting.script.report.replace(acting.fix.origin, "its interval counts from the start of each stage");
-    acting.plan.run.drift_removals.push_back({removal, acting.sites, acting.fix.origin});
+    DriftRemoval now = removal;
+    now.every = interval_in_stage(acting, removal.every);
+    acting.plan.run.drift_removals.push_back({now, acting.sites, acting.fix.origin});
   };
 }
 

@@ -208,9 +208,9 @@ class PairResolver {
       const std::array<double, 2> own = found.table ? std::array{1.0, 1.0}
                                         : found.numbers[0] == 0
                                             ? std::array{0.0, 1.0}
-                                            : std::array{1.0, found.last_strength / found.numbers[0]};
+                                            : std::array{1.0, without_rounding(found.last_strength / found.numbers[0])};
       if (!common) common = own;
-      if (own[0] == (*common)[0] && std::abs(own[1] - (*common)[1]) <= 1e-12 * std::abs(own[1])) continue;
+      if (own[0] == (*common)[0] && std::abs(own[1] - (*common)[1]) <= 1e-10 * std::abs(own[1])) continue;
       script_.report.refuse(adaptations_.empty() ? styles_.origin : adaptations_[0].origin,
                             {"it changes some pairs more than others, and Cetane has one factor for all; adapt `* *`"});
     }

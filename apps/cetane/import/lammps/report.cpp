@@ -34,6 +34,12 @@ void Report::refuse_if_run(const Origin& origin, const Refusal& refusal) {
   if (waiting_.size() < most_kept) waiting_.emplace_back(origin, refusal);
 }
 
+void Report::take_in(const Origin& origin) {
+  std::erase_if(left_out_, [&](const Remark& remark) {
+    return remark.place == origin.place && remark.text.starts_with(origin.name);
+  });
+}
+
 void Report::run_follows() {
   for (const auto& [origin, refusal] : waiting_) refuse(origin, refusal);
   waiting_.clear();

@@ -39,6 +39,8 @@ class Report {
   void run_follows();
   void replace(const Origin& origin, const std::string& text) { add(replaced_, origin, text); }
   void leave_out(const Origin& origin, const std::string& text) { add(left_out_, origin, text); }
+  /// For what was left out, and has a use after all.
+  void take_in(const Origin& origin);
 
   bool has_failed() const { return has_failed_; }
   /// Throws one InputError with all refusals, if there are any.

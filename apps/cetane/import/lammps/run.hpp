@@ -126,6 +126,8 @@ struct Plan {
 
 /// Sets `plan.run.cells`.
 void find_motions(Script& script, Plan& plan);
+/// Deals with the limits, reflecting walls and tethers that would act in another way on sites that move so.
+void settle_restraints(Script& script, Plan& plan);
 /// Fits the thermostats to those motions.
 void settle_baths(Script& script, Plan& plan);
 /// Notes in `script.atoms` what a run leaves unknown, and gives sites that were stopped their velocities back.

@@ -50,9 +50,10 @@ void take_forces(Script& script, Plan& plan) {
   });
   judge_bonded_styles(script);
   if (!script.bonded) {
+    script.attempt(script.special.origin, [&] { judge_special_bonds(script); });
     script.attempt(script.origin, [&] {
       ForceField forces;
-      forces.special = script.special;
+      forces.special = script.special.weights;
       set_bonded_types(script, forces);
       script.bonded = std::make_shared<const ForceField>(std::move(forces));
     });
@@ -123,12 +124,14 @@ void add_run(Script& script, const ExportedStage& stage, Span span, const std::s
   if (plan.run.pairs) script.attempt(script.origin, [&] { require_masses(script.atoms()); });
   const bool went_well = script.attempt(script.origin, [&] {
     find_motions(script, plan);
+    if (takes_steps) settle_restraints(script, plan);
     settle_baths(script, plan);
     check_frame(script, plan);
     if (stage.steps > 0) follow_motions(script, plan);
   });
   plan.run.is_whole = plan.run.is_whole && went_well;
   script.span.reset();
+  script.has_changed_since_run = false;
   script.has_moved = script.has_moved || stage.steps > 0;
   if (stage.timestep) carry_outputs(script);
   script.runs.push_back(std::move(plan.run));
@@ -154,6 +157,7 @@ struct RunRequest {
   std::int64_t steps = 0, every = 0;
   std::optional<std::int64_t> start, stop;
   std::vector<std::string> commands;
+  bool sets_up = true;
 };
 
 std::int64_t present_step(const Script& script) {
@@ -165,15 +169,23 @@ RunRequest read_request(const Script& script, Arguments& arguments) {
   RunRequest request;
   request.steps = arguments.integer(0, highest_step);
   while (!arguments.empty()) {
-    const int key = arguments.choice({"upto", "start", "stop", "pre", "post", "every"});
-    if (key == 0) request.steps -= present_step(script);
-    if (key == 1 || key == 2) (key == 1 ? request.start : request.stop) = arguments.integer(0, highest_step);
-    if (key == 3 || key == 4) arguments.yes_or_no();
-    if (key == 5) std::tie(request.every, request.commands) = std::tuple{arguments.integer(1), arguments.rest()};
+    const std::string_view key = arguments.one_of({"upto", "start", "stop", "pre", "post", "every"});
+    if (key == "upto") request.steps -= present_step(script);
+    if (key == "start") request.start = arguments.integer(0, highest_step);
+    if (key == "stop") request.stop = arguments.integer(0, highest_step);
+    if (key == "pre") request.sets_up = arguments.yes_or_no();
+    if (key == "post") arguments.yes_or_no();
+    if (key == "every") std::tie(request.every, request.commands) = std::tuple{arguments.integer(1), arguments.rest()};
   }
   if (request.steps < 0 || request.steps > INT32_MAX)
     refuse("it comes to {} steps; give from 0 to {}", request.steps, INT32_MAX);
   return request;
+}
+
+void note_missing_setup(Script& script, const RunRequest& request) {
+  if (request.sets_up || script.runs.empty() || !script.has_changed_since_run) return;
+  script.replace(
+      "all that has changed since the last run holds at once; with `pre no`, LAMMPS takes some of it up late or never");
 }
 
 Span span_of(const Script& script, const RunRequest& request, std::int64_t steps) {
@@ -194,6 +206,7 @@ void commands::run(Script& script, Arguments& arguments) {
     Span span = span_of(script, request, request.steps);
     span.restarts_ramps = request.every > 0 && request.every < request.steps && !(request.start && request.stop);
     if (request.every > 0) script.leave_out("what it does at `every` only measures or prints");
+    note_missing_setup(script, request);
     return add_steps(script, span);
   }
   if (script.depth > script.limits.depth) throw Halt{"runs nest within each other's `every`; use a loop"};
@@ -201,6 +214,7 @@ void commands::run(Script& script, Arguments& arguments) {
   do {
     script.origin = origin;
     const Span span = span_of(script, request, std::min(left, request.every));
+    note_missing_setup(script, request);
     add_steps(script, span);
     left -= span.steps;
     ++script.depth;
@@ -226,6 +240,7 @@ void commands::minimize(Script& script, Arguments& arguments) {
   add_run(script, stage, {}, "minimize");
   script.replace("Cetane minimises by FIRE, ends by the force or the iterations alone, and may find another minimum");
   if (stage.steps == 0) return;
+  ++script.step_jumps;
   script.step.reset();
   script.time.reset();
 }
@@ -233,7 +248,8 @@ void commands::minimize(Script& script, Arguments& arguments) {
 void commands::timestep(Script& script, Arguments& arguments) { script.timestep = arguments.number(); }
 
 void commands::reset_timestep(Script& script, Arguments& arguments) {
-  script.step = arguments.integer(0, highest_step);
+  const std::int64_t step = arguments.integer(0, highest_step);
+  if (std::exchange(script.step, step) != step) ++script.step_jumps;
   if (arguments.take("time")) script.time = arguments.number();
   if (script.step != script.elapsed_steps) script.leave_out("Cetane counts its steps on from 0 through all stages");
 }

@@ -19,6 +19,18 @@ Atoms& Script::atoms_to_edit() {
   return atoms();
 }
 
+void Script::shift(const SiteSet& sites, const Axes& axes) {
+  for (Fix& fix : fixes) {
+    if (!(fix.places[0] && axes[0]) && !(fix.places[1] && axes[1]) && !(fix.places[2] && axes[2])) continue;
+    const auto group = atoms().groups.find(fix.group);
+    if (fix.refusal || group == atoms().groups.end() || !group->second.sites.intersects(sites)) continue;
+    fix.refusal = {
+        fmt::format("the {} at {} moves its sites, and LAMMPS then puts them back, which Cetane does not do; give the "
+                    "fix after that",
+                    origin.name, origin.place)};
+  }
+}
+
 Selection Script::select(const SiteSet& sites, const std::string& name) {
   return &*selections.try_emplace(sites, name).first;
 }

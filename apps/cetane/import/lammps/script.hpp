@@ -51,12 +51,14 @@ struct Fix {
   std::optional<Refusal> refusal{};  ///< which holds only if it is in force in a run
   bool acts_in_minimisation = false, holds_bonds = false;
   Axes resizes{};
+  Axes places{};              ///< along which it puts its sites at a distance from where it found them
   std::string temperature{};  ///< the compute that `fix_modify` has named
 };
 
 struct Compute {
   std::string group, style;
   std::vector<std::string> words;
+  Origin origin;
   std::optional<double> extra_freedoms{};  ///< that a temperature leaves out; default: one for each dimension
 };
 
@@ -86,7 +88,7 @@ struct Model {
   bool has_lost_atoms = false;  ///< a refusal has left them unknown
 
   std::array<Styles, 4> styles;  ///< by TypeKind
-  std::array<double, 3> special{};
+  SpecialBonds special;
   std::optional<Origin> mesh;              ///< the `kspace_style` in force
   std::shared_ptr<const PairModel> pairs;  ///< of the last run, until a command changes them
   std::shared_ptr<const ForceField> bonded;
@@ -143,6 +145,8 @@ struct Script : Model {
   bool has_moved = false;   ///< whether any of them takes a step
   double elapsed_time = 0;  ///< on Cetane's clock
   std::int64_t elapsed_steps = 0;
+  int step_jumps = 0;  ///< how often LAMMPS's step has changed other than by a run
+  bool has_changed_since_run = false;
   std::map<SiteSet, std::string> selections;
   std::vector<Selection> pushed;  ///< what `velocity` has set apart
   ImportedStudy study;
@@ -151,6 +155,8 @@ struct Script : Model {
   Atoms& atoms();
   /// Refuses unless the sites are still where the data file and the script have put them.
   Atoms& atoms_to_edit();
+  /// Tells the fixes that the command at hand moves these sites.
+  void shift(const SiteSet& sites, const Axes& axes = {true, true, true});
   Selection select(const SiteSet& sites, const std::string& name);
   /// Counts text against the limit.
   void spend(std::size_t count);

@@ -32,8 +32,8 @@ class SiteNames {
 /// The forces of each run, with one object for as long as they stay the same.
 std::vector<std::shared_ptr<const ForceField>> forces_of_runs(Script& script, const System& system, SiteNames& names);
 
-/// The controls of a run.
-ExportedStage stage_of(Script& script, const Run& run, System& system, SiteNames& names);
+/// One, unless a stage of no steps must first give velocities to sites that the run guides.
+std::vector<ExportedStage> stages_of(Script& script, const Run& run, System& system, SiteNames& names);
 
 /// Refuses a control that Cetane cannot have on sites with rigid bonds.
 void require_flexible(const Run& run, const System& system, const SiteSet& sites, std::string_view control);

@@ -110,6 +110,43 @@ void note_held_sites(Script& script, const Run& run, const SiteNames& names) {
                           "all sites that are not frozen follow the box, where LAMMPS leaves some behind");
 }
 
+/// Whether any of the sites has a motion that passes the test, along one of the axes.
+template <class Test>
+bool any_motion(const Run& run, const SiteSet& sites, const Axes& axes, Test test) {
+  return std::ranges::any_of(run.cells, [&](const Cell& cell) {
+    const auto passes = [&](int axis) { return axes[axis] && test(cell.motions[axis]); };
+    return cell.sites->first.intersects(sites) && (passes(0) || passes(1) || passes(2));
+  });
+}
+
+bool is_thermal(const NewVelocities& change) {
+  return change.way == NewVelocities::Way::draw || change.way == NewVelocities::Way::scale;
+}
+
+/// Cetane draws and scales only what no guide of the stage holds.
+bool heats_guided_sites(const Run& run) {
+  return std::ranges::any_of(run.velocities, [&](const On<NewVelocities>& change) {
+    return is_thermal(change.settings) &&
+           any_motion(run, change.sites->first, change.settings.axes,
+                      [](const Motion& motion) { return motion.is_guided && !motion.velocity; });
+  });
+}
+
+/// Without the velocities that a guide sets anyway.
+std::vector<On<NewVelocities>> effective_velocities(const Run& run) {
+  std::vector<On<NewVelocities>> kept;
+  for (On<NewVelocities> change : run.velocities) {
+    for (int axis = 0; axis < 3 && !is_thermal(change.settings); ++axis) {
+      if (any_motion(run, change.sites->first, only(axis), [](const Motion& motion) { return !motion.velocity; }))
+        continue;
+      change.settings.axes[axis] = false;
+      change.settings.velocity[axis] = 0;
+    }
+    if (change.settings.axes != Axes{}) kept.push_back(change);
+  }
+  return kept;
+}
+
 }  // namespace
 
 void require_flexible(const Run& run, const System& system, const SiteSet& sites, std::string_view control) {
@@ -121,10 +158,10 @@ void require_flexible(const Run& run, const System& system, const SiteSet& sites
       run.rigid_bonds->place};
 }
 
-ExportedStage stage_of(Script& script, const Run& run, System& system, SiteNames& names) {
+std::vector<ExportedStage> stages_of(Script& script, const Run& run, System& system, SiteNames& names) {
   // With no steps it only measures, and a guide would still change velocities for the runs that follow.
   if (run.stage.steps == 0 && (script.has_moved || !run.has_integrator()))
-    return {.timestep = run.stage.timestep, .pair_strength = run.stage.pair_strength};
+    return {{.timestep = run.stage.timestep, .pair_strength = run.stage.pair_strength}};
   ExportedStage stage = run.stage;
   add_drives_and_forces(run, names, system, stage);
   add_guides(run, names, system, stage);
@@ -133,13 +170,18 @@ ExportedStage stage_of(Script& script, const Run& run, System& system, SiteNames
     stage.thermostat = stage.more_thermostats.front();
     stage.more_thermostats.erase(stage.more_thermostats.begin());
   }
-  stage.velocities = with_types(run.velocities, names);
+  stage.velocities = with_types(effective_velocities(run), names);
   stage.drift_removals = with_types(run.drift_removals, names);
   stage.limits = with_types(run.limits, names);
   for (const On<SpeedLimit>& limit : run.limits)
     require_flexible(run, system, limit.sites->first - names.frozen(), "limit the speed of");
   note_held_sites(script, run, names);
-  return stage;
+  if (!heats_guided_sites(run)) return {stage};
+  stage.velocities.clear();
+  ExportedStage before{.timestep = run.stage.timestep,
+                       .pair_strength = {run.stage.pair_strength[0], run.stage.pair_strength[0]}};
+  before.velocities = with_types(run.velocities, names);
+  return {before, stage};
 }
 
 }  // namespace cetane::app::lammps

@@ -62,7 +62,7 @@ void note_frozen_energy(Script& script, std::size_t count) {
     const ForceField forces = starting_forces(run, *forces_of_runs(quiet, thawed, names).front());
     quiet.report.raise();
     const Energies theirs = starting_energies(thawed, forces);
-    const Energies ours = starting_energies(script.study.setup.system, script.study.setup.forces);
+    const Energies ours = starting_energies(script.study.setup.system, starting_forces(run, script.study.setup.forces));
     const auto add = [&](std::string_view what, double whole, double kept) {
       if (std::abs(whole - kept) <= 1e-12 * std::abs(whole)) return;
       text += fmt::format(
@@ -71,8 +71,12 @@ void note_frozen_energy(Script& script, std::size_t count) {
     };
     add("their pairs with each other", theirs.pair, ours.pair);
     add("the walls and tips on them", theirs.wall + theirs.external, ours.wall + ours.external);
+    if (std::abs(theirs.pair - ours.pair) > 1e-12 * std::abs(theirs.pair))
+      text += "; LAMMPS's pressure counts those pairs too";
   } catch (const std::runtime_error&) {
-    text += "; Cetane leaves out their pairs with each other, whose energy LAMMPS counts unless it excludes them";
+    text +=
+        "; Cetane leaves out their pairs with each other, whose energy and pressure LAMMPS counts unless it excludes "
+        "them";
   }
   script.report.replace({run.origin.place, ""}, text);
 }
@@ -89,16 +93,18 @@ void make_study(Script& script) {
   system = starting_system(atoms, frozen);
   SiteNames names(script, system, frozen);
   const auto forces = forces_of_runs(script, system, names);
-  study.setup.forces = starting_forces(script.runs[0], *forces[0]);
+  study.setup.forces = *forces[0];
   for (std::size_t k = 0; k < script.runs.size(); ++k) {
     const Run& run = script.runs[k];
-    const bool has_new_forces = k == 0 ? run.stage.pair_strength[0] == 0 : forces[k] != forces[k - 1];
+    const bool has_new_forces = k > 0 && forces[k] != forces[k - 1];
     script.attempt({run.origin.place, ""}, [&] {
       // A later run may have another box, and its tethers have no anchors yet.
       if (k == 0) validate(*forces[0], system);
       if (!run.is_whole || !run.is_stage) return;
-      study.stages.push_back({stage_of(script, run, system, names), run.origin});
-      if (has_new_forces) study.stages.back().stage.forces = forces[k];
+      const std::size_t first = study.stages.size();
+      for (const ExportedStage& stage : stages_of(script, run, system, names))
+        study.stages.push_back({stage, run.origin});
+      if (has_new_forces) study.stages[first].stage.forces = forces[k];
     });
   }
   for (const auto& change : script.new_velocities) script.report.leave_out(change.origin, "no run follows it");

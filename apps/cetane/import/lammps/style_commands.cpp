@@ -53,22 +53,20 @@ void give_coefficients(Script& script, TypeKind kind, Arguments& arguments) {
   forget_forces(script, kind);
 }
 
-std::array<double, 3> read_weights(Arguments& arguments) {
-  return {arguments.number(), arguments.number(), arguments.number()};
-}
-
 void add_exclusion(Script& script, Arguments& arguments) {
-  const int by = arguments.choice({"none", "type", "group", "molecule/intra", "molecule", "molecule/inter"});
-  if (by == 0) return script.exclusions.clear();
+  const std::string_view by =
+      arguments.one_of({"none", "type", "group", "molecule/intra", "molecule", "molecule/inter"});
+  if (by == "none") return script.exclusions.clear();
+  const bool names_two = by == "type" || by == "group";
   const std::string first = arguments.word();
-  const std::string second = by <= 2 ? arguments.word() : first;
-  const auto kind = by <= 2   ? Exclusion::Kind::all_pairs
-                    : by == 5 ? Exclusion::Kind::between_molecules
-                              : Exclusion::Kind::within_molecules;
+  const std::string second = names_two ? arguments.word() : first;
+  const auto kind = names_two                ? Exclusion::Kind::all_pairs
+                    : by == "molecule/inter" ? Exclusion::Kind::between_molecules
+                                             : Exclusion::Kind::within_molecules;
   const auto resolve = [=, origin = script.origin](Script& now) {
     const Atoms& atoms = now.atoms();
     const auto select = [&](const std::string& word) {
-      if (by != 1) return now.select(atoms.group(word), word);
+      if (by != "type") return now.select(atoms.group(word), word);
       const Range types = atoms.types(site_types, word);
       return now.select(atoms.where([&](SiteIndex site) { return types.has(atoms.system.sites[site].type + 1); }), "");
     };
@@ -143,26 +141,6 @@ void commands::pair_modify(Script& script, Arguments& arguments) {
 void commands::kspace_style(Script& script, Arguments& arguments) {
   script.mesh = arguments.word() == "none" ? std::nullopt : std::optional(script.origin);
   script.leave_out("no charges act on each other");
-}
-
-void commands::special_bonds(Script& script, Arguments& arguments) {
-  std::array<double, 3> weights{};
-  std::array<bool, 3> needs_term{};
-  while (!arguments.empty()) {
-    const int key = arguments.choice(
-        {"amber", "charmm", "dreiding", "fene", "lj", "lj/coul", "coul", "angle", "dihedral", "extra"});
-    constexpr std::array<std::array<double, 3>, 4> named{{{0, 0, 0.5}, {0, 0, 0}, {0, 0, 1}, {0, 1, 1}}};
-    if (key < 4) weights = named[key];
-    if (key == 4 || key == 5) weights = read_weights(arguments);
-    if (key == 6) read_weights(arguments);
-    if (key == 7 || key == 8) needs_term[key - 6] = arguments.yes_or_no();
-    if (key == 9) arguments.skip(1);
-  }
-  script.special = weights;
-  script.bonded.reset();
-  if ((needs_term[1] && weights[1] != 1) || (needs_term[2] && weights[2] != 1))
-    refuse(
-        "Cetane weights pairs by their bonds alone, and not by the angles or dihedrals that list them; remove `yes`");
 }
 
 void commands::neigh_modify(Script& script, Arguments& arguments) {

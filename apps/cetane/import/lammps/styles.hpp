@@ -39,6 +39,15 @@ struct Styles {
   const Style* part_for(Arguments& arguments) const;
 };
 
+struct SpecialBonds {
+  Origin origin;
+  std::array<double, 3> weights{};
+  bool needs_angle = false, needs_dihedral = false;  ///< whether only the pairs that such a term lists are weighted
+};
+
+/// Refuses `angle yes` and `dihedral yes` where they leave a pair out.
+void judge_special_bonds(Script& script);
+
 /// What `fix adapt` makes of the first coefficient of some pairs during one run.
 struct Adaptation {
   Origin origin;

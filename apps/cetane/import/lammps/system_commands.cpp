@@ -150,7 +150,7 @@ void commands::read_data(Script& script, Arguments& arguments) {
   atoms.groups["all"] = {atoms.all()};
   if (!options.group.empty()) atoms.groups[options.group] = {atoms.all()};
   atoms.velocities = atoms.system.velocities;
-  atoms.moved = atoms.stopped = {atoms.none(), atoms.none(), atoms.none()};
+  atoms.moved = atoms.stopped = atoms.flowing = {atoms.none(), atoms.none(), atoms.none()};
   atoms.faces = script.faces;
   atoms.take_box();
   atoms.settle();

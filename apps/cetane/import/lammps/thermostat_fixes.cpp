@@ -67,8 +67,8 @@ void add_thermostat(const Acting& acting, Thermostat::Style style, Linear temper
                     const std::string& measured) {
   Script& script = acting.script;
   const Thermometer taken = thermometer(script, acting.fix.temperature, measured);
-  Thermostat made{.style = style, .temperature = temperature.first, .time = time, .axes = taken.axes};
-  if (!temperature.is_constant()) made.final_temperature = temperature.last;
+  Thermostat made{.style = style, .temperature = without_rounding(temperature.first), .time = time, .axes = taken.axes};
+  if (!temperature.is_constant()) made.final_temperature = without_rounding(temperature.last);
   if (made.axes != Axes{}) thermostat(made);  // refuses wrong values here, where their line is known
   const bool scales = style != Thermostat::Style::langevin;
   acting.plan.baths.push_back({acting.plan.run.thermostats.size(),
@@ -84,11 +84,11 @@ FixAction fixes::langevin(Script& script, Arguments& arguments, Fix& /*fix*/) {
   std::map<int, double> factors;
   bool has_no_net_noise = false;
   while (!arguments.empty()) {
-    const int key = arguments.choice({"scale", "zero", "tally", "gjf", "omega", "angmom"});
-    if (key == 0) read_type_factor(script, arguments, factors);
-    if (key == 1) has_no_net_noise = arguments.yes_or_no();
-    if (key == 2 || key == 3) arguments.skip(1);
-    if (key > 3) arguments.choice({"no"});
+    const std::string_view key = arguments.one_of({"scale", "zero", "tally", "gjf", "omega", "angmom"});
+    if (key == "scale") read_type_factor(script, arguments, factors);
+    if (key == "zero") has_no_net_noise = arguments.yes_or_no();
+    if (key == "tally" || key == "gjf") arguments.skip(1);
+    if (key == "omega" || key == "angmom") arguments.choice({"no"});
   }
   return [=](const Acting& acting) {
     add_friction(acting, target.over(acting.script), [&](int type) { return time * factor_of(factors, type); });
@@ -124,8 +124,9 @@ FixAction fixes::temp_rescale(Script& /*script*/, Arguments& arguments, Fix& /*f
   const double fraction = arguments.positive();
   return [=](const Acting& acting) {
     Script& script = acting.script;
+    const std::int64_t steps = interval_in_stage(acting, std::llround(std::clamp(interval / fraction, 1.0, 1e15)));
     add_thermostat(acting, Thermostat::Style::rescale, target.over(script),
-                   std::round(std::max(interval / fraction, 1.0)) * script.timestep, acting.fix.group);
+                   without_rounding(static_cast<double>(steps) * script.timestep), acting.fix.group);
     script.report.replace(
         acting.fix.origin,
         window == 0 && fraction == 1

@@ -18,14 +18,15 @@ VelocityOptions read_velocity_options(const Script& script, Arguments& arguments
   VelocityOptions options;
   options.unit = script.lattice;
   while (!arguments.empty()) {
-    const int key = arguments.choice({"sum", "mom", "rot", "bias", "dist", "loop", "temp", "units"});
-    if (key < 4)
-      *std::array{&options.sums, &options.stops_drift, &options.stops_rotation, &options.has_bias}[key] =
-          arguments.yes_or_no();
-    if (key == 4) options.is_gaussian = arguments.choice({"uniform", "gaussian"}) == 1;
-    if (key == 5) options.loop = static_cast<VelocityOptions::Loop>(arguments.choice({"all", "local", "geom"}));
-    if (key == 6) options.compute = arguments.word();
-    if (key == 7) options.unit = length_units(script, arguments);
+    const std::string_view key = arguments.one_of({"sum", "mom", "rot", "bias", "dist", "loop", "temp", "units"});
+    if (key == "sum") options.sums = arguments.yes_or_no();
+    if (key == "mom") options.stops_drift = arguments.yes_or_no();
+    if (key == "rot") options.stops_rotation = arguments.yes_or_no();
+    if (key == "bias") options.has_bias = arguments.yes_or_no();
+    if (key == "dist") options.is_gaussian = arguments.one_of({"uniform", "gaussian"}) == "gaussian";
+    if (key == "loop") options.loop = static_cast<VelocityOptions::Loop>(arguments.choice({"all", "local", "geom"}));
+    if (key == "temp") options.compute = arguments.word();
+    if (key == "units") options.unit = length_units(script, arguments);
   }
   return options;
 }
@@ -52,6 +53,7 @@ class VelocityCommand {
     if (seed > 0 && !script_.study.seed) script_.study.seed = seed;
     const Thermometer taken = thermometer(script_, options.compute, group_);
     const Axes axes = options.has_bias ? taken.axes : Axes{true, true, true};
+    if (!options.sums) stop_flow(axes);
     if (script_.has_moved) return draw_later(temperature, options, axes);
 
     const std::vector<Vec3> before = atoms_.velocities;
@@ -81,8 +83,9 @@ class VelocityCommand {
     });
     const auto way = temperature > 0 ? NewVelocities::Way::draw : NewVelocities::Way::set;
     add_later({.way = way, .temperature = temperature, .axes = axes});
-    each(axes,
-         [&](SiteIndex /*site*/, int /*axis*/, double& velocity) { velocity = temperature > 0 ? std::nan("") : 0; });
+    each(axes, [&](SiteIndex /*site*/, int /*axis*/, double& velocity) {
+      velocity = temperature > 0 ? unknown_velocity : 0;
+    });
     if (temperature == 0) return;
     if (options.stops_rotation) remove_later({.every = 0, .rotation = true, .keeps_energy = true});
     script_.replace("the velocities are Maxwell's, with no net momentum, from other random numbers");
@@ -101,6 +104,7 @@ class VelocityCommand {
       if (script_.has_moved) change.velocity[axis] = unit * quantity->value({script_});
       for_each_site(sites_, [&](SiteIndex site) {
         const double value = script_.has_moved ? change.velocity[axis] : unit * quantity->value({script_, site});
+        if (value != 0 || !options.sums) atoms_.flowing[axis][site] = value != 0;
         changed[site][axis] = value + (options.sums ? changed[site][axis] : 0);
       });
     }
@@ -120,7 +124,8 @@ class VelocityCommand {
     if (!script_.has_moved) return scale_now(temperature, taken, axes);
     if (options.has_bias) require_no_flow(taken);
     add_later({.way = NewVelocities::Way::scale, .temperature = temperature, .axes = axes});
-    each(axes, [](SiteIndex /*site*/, int /*axis*/, double& velocity) { velocity = velocity == 0 ? 0 : std::nan(""); });
+    each(axes,
+         [](SiteIndex /*site*/, int /*axis*/, double& velocity) { velocity = velocity == 0 ? 0 : unknown_velocity; });
     script_.replace("it goes by the temperature of what really moves among the sites and axes that it scales");
   }
 
@@ -132,6 +137,7 @@ class VelocityCommand {
     const int along = arguments.axis();
     const Linear places{arguments.number(), arguments.number()};
     const VelocityOptions options = read_velocity_options(script_, arguments);
+    atoms_.flowing[axis] |= sites_;
     for_each_site(sites_, [&](SiteIndex site) {
       const double share =
           (atoms_.position(site, along) / options.unit[along] - places.first) / (places.last - places.first);
@@ -147,6 +153,12 @@ class VelocityCommand {
     if (!script_.has_moved) return turns ? stop_rotation() : stop_drift();
     remove_later({.every = 0, .axes = {!turns, !turns, !turns}, .rotation = turns});
     script_.replace("it stops the sites of its group that are free to move, and leaves held ones as they are");
+  }
+
+  void stop_flow(const Axes& axes) {
+    for (int axis = 0; axis < 3; ++axis) {
+      if (axes[axis]) atoms_.flowing[axis] -= sites_;
+    }
   }
 
   static double read_temperature(Arguments& arguments) {
