@@ -4,6 +4,7 @@
 #include "apps/cetane/commands.hpp"
 #include "apps/cetane/frames.hpp"
 #include "apps/cetane/results_folder.hpp"
+#include "apps/cetane/run_file/document.hpp"
 #include "apps/cetane/run_file/run_file.hpp"
 #include "apps/cetane/run_file_templates.hpp"
 #include "apps/cetane/running/advice.hpp"
@@ -37,6 +38,12 @@ Format format_to_write(const std::filesystem::path& path) {
 }
 
 void remark(std::string_view note) { fmt::print(stderr, "note: {}\n", note); }
+
+bool changes_forces(const std::string& run_file) {
+  const Value stored = parse_document(run_file, "the trajectory's run file");
+  return std::ranges::any_of(items_under(stored, "stage"),
+                             [](const Value& stage) { return stage.find("forces") != nullptr; });
+}
 
 }  // namespace
 
@@ -77,7 +84,12 @@ int convert_command(const FrameArguments& arguments, const std::string& to) {
   Frames frames(arguments);
   if (format == Format::data) {
     frames.load(arguments.frame.value_or(-1));
-    write_data(to, frames.system(), frames.forces());
+    const bool lacks_forces = frames.trajectory() != nullptr && changes_forces(frames.trajectory()->run_file());
+    if (lacks_forces)
+      remark(
+          "a stage changed the forces, and a trajectory holds only the first, so the file has none; a checkpoint or "
+          "final.data has those that act");
+    write_data(to, frames.system(), lacks_forces ? ForceField() : frames.forces());
     return 0;
   }
   write_file(to, [&](OutputFile& file) {

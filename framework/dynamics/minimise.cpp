@@ -18,17 +18,51 @@ double core_length(const ForceField& forces) {
   return length;
 }
 
+/// Reflecting walls exert no force, so a minimisation must stop the sites at them itself.
+class Mirrors {
+ public:
+  explicit Mirrors(const ForceField& forces) {
+    for (const auto& force : forces.external) {
+      const auto* wall = dynamic_cast<const Wall*>(force.get());
+      if (wall != nullptr && wall->parameters().style == Wall::Style::reflect) walls_.push_back(&wall->parameters());
+    }
+  }
+
+  Vec3 stopped(Vec3 position, const SiteTraits& site) const {
+    for (const Wall::Parameters* wall : walls_) {
+      if (has_reached(*wall, position, site)) position[wall->axis] = wall->position;
+    }
+    return position;
+  }
+  /// Without what presses a site against one.
+  Vec3 unopposed(Vec3 force, Vec3 position, const SiteTraits& site) const {
+    for (const Wall::Parameters* wall : walls_) {
+      if (has_reached(*wall, position, site) && (force[wall->axis] > 0) == wall->upper) force[wall->axis] = 0;
+    }
+    return force;
+  }
+
+ private:
+  static bool has_reached(const Wall::Parameters& wall, Vec3 position, const SiteTraits& site) {
+    return !site.frozen && site.kind().is_among(wall.types) &&
+           (wall.upper ? position[wall.axis] >= wall.position : position[wall.axis] <= wall.position);
+  }
+
+  std::vector<const Wall::Parameters*> walls_;
+};
+
 MinimisationResult descend(Simulation& simulation, const Minimisation& settings) {
   const Units& units = simulation.topology().units;
   const double natural = natural_timestep(simulation.topology(), simulation.force_field());
   const double longest_move = core_length(simulation.force_field()) / 50;
   const double tolerance =
       settings.force.value_or(units.boltzmann * units.room_temperature / simulation.force_field().cutoff / 100);
+  const Mirrors mirrors(simulation.force_field());
   const auto force_on = [&](const Sites& sites, std::size_t i) {
+    const Vec3 force = mirrors.unopposed(sites.traits(i).unguided(sites.force(i)), sites.position(i), sites.traits(i));
     return sites.traits(i).frozen
                ? Vec3{}
-               : capped(sites.traits(i).unguided(sites.force(i)),
-                        units.kinetic_to_energy * sites.traits(i).mass * longest_move / (natural * natural));
+               : capped(force, units.kinetic_to_energy * sites.traits(i).mass * longest_move / (natural * natural));
   };
   double timestep = natural / 2;
   double mixing = 0.1;
@@ -63,9 +97,9 @@ MinimisationResult descend(Simulation& simulation, const Minimisation& settings)
         Needs{}, each_site);
     simulation.displace(
         simulation.box(),
-        [timestep](const Sites& sites) {
+        [&](const Sites& sites) {
           for (std::size_t i = 0; i < sites.size; ++i)
-            sites.set_position(i, sites.position(i) + timestep * sites.velocity(i));
+            sites.set_position(i, mirrors.stopped(sites.position(i) + timestep * sites.velocity(i), sites.traits(i)));
         },
         each_site);
   }

@@ -80,12 +80,19 @@ bool Simulation::State::next_stage_begins() const {
   return !skips_next_stage() && (stages_called > progress.stage || !progress.stage_begun);
 }
 
+/// A resumed run is called with its stages from the first, so a stage is one of four things:
+/// - over: its forces are only noted, since a later stage may bring others;
+/// - under way: the forces that were noted last take effect, even if the run has been stopped here;
+/// - beginning: so do they, and rigid bonds are put right;
+/// - beyond a stop: nothing happens.
 bool Simulation::State::enter_stage(Simulation& simulation, const std::shared_ptr<const ForceField>& forces) {
   const bool skips = skips_next_stage();
   const bool begins = next_stage_begins();
+  if (forces && begins) validate(*forces, simulation.system());
   const std::int64_t stage = stages_called++;
+  const bool is_over = stage < progress.stage;
   const bool is_under_way = stage == progress.stage && progress.stage_begun;
-  if (forces && (stage < progress.stage || is_under_way || begins))
+  if (forces && (is_over || is_under_way || begins))
     next_forces = anchored(*forces, [&]() -> const System& { return simulation.system(); });
   if (next_forces && (is_under_way || begins)) change_forces(simulation, begins);
   if (skips) return false;
@@ -198,7 +205,6 @@ void Simulation::State::require_valid(Simulation& simulation, const Stage& stage
         std::isfinite(stage.pair_strength[0] + stage.pair_strength[1])))
     throw InputError("a stage's pair strength must be finite, and not negative");
   State& state = *simulation.state_;
-  if (stage.forces && as_from_here) validate(*stage.forces, simulation.system());
   // The controls must see the forces that they will meet.
   state.checked_forces = stage.forces ? stage.forces.get() : state.next_forces ? &*state.next_forces : nullptr;
   const std::shared_ptr<void> at_the_end(nullptr, [&](void* /*nothing*/) { state.checked_forces = nullptr; });

@@ -6,16 +6,18 @@
 namespace cetane {
 namespace {
 
-std::vector<Vec3> anchors_in(const Box& box, const Tethers& tethers) {
-  std::vector<Vec3> anchors(tethers.parameters().anchors.size());
-  for (SiteIndex site = 0; site < anchors.size(); ++site) anchors[site] = tethers.anchor(site, box);
-  return anchors;
+/// Where points that were given in one box lie once that has been stretched to another.
+std::vector<Vec3> stretched(std::vector<Vec3> points, const Box& from, const Box& to) {
+  const auto change = detail::BoxChange::between(from, to);
+  if (!change.is_none()) std::ranges::transform(points, points.begin(), change);
+  return points;
 }
 
 }  // namespace
 
 ForceField Simulation::State::anchored(ForceField forces, const std::function<const System&()>& present) {
   const Box& first_box = progress.first_box.value();
+  const bool has_started = engine != nullptr;
   for (auto& force : forces.external) {
     const auto* tethers = dynamic_cast<const Tethers*>(force.get());
     if (tethers == nullptr) continue;
@@ -24,11 +26,11 @@ ForceField Simulation::State::anchored(ForceField forces, const std::function<co
       Tethers::Parameters given = tethers->parameters();
       if (given.anchors.empty()) {
         if (anchors_taken == progress.anchors.size())
-          progress.anchors.push_back(anchors_in(first_box, Tethers({{}, 1, present().positions, present().box})));
+          progress.anchors.push_back(stretched(present().positions, present().box, first_box));
         given.anchors = progress.anchors[anchors_taken++];
-      } else if (engine) {
+      } else if (has_started) {
         // Before the start, the box may have been given more room since they were made, which stretches nothing.
-        given.anchors = anchors_in(first_box, *tethers);
+        given.anchors = stretched(std::move(given.anchors), given.box, first_box);
       }
       given.box = first_box;
       known = std::make_shared<Tethers>(std::move(given));

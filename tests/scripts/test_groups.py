@@ -156,6 +156,18 @@ class Controls(GroupTest):
         for (at, _), (there, _) in zip(free.values(), held.values()):
             self.assertAlmostEqual(there[2], abs(at[2] + 0.25) - 0.25, delta=1e-12)
 
+    def test_a_minimisation_stops_at_a_reflecting_wall(self):
+        end = self.run_to(self.chains(), "system.periodic=[true,true,false]",
+                          'forces.wall={style="reflect", side="zlo", position=0}',
+                          "stage=[{minimise=200, body_force={force=[0,0,-5]}}]")
+        self.assertEqual(min(at[2] for at, _ in end.values()), 0)
+
+    def test_what_a_guide_or_a_stage_leaves_idle_gets_a_note(self):
+        self.run_to(self.chains(), "stage.0.guide={types=[1,3], as_one=true}", "stage.0.forces.spline_start=0.5",
+                    "stage.0.thermostat={temperature=1, types=[3]}")
+        for note in ["unlike masses", "a guide sets all that motion", "spline_start: does nothing"]:
+            self.assertIn(note, self.done.stderr)
+
     def test_barostats_act_on_their_own_axes_and_ramp(self):
         rows = self.in_cetane(self.gas(), "stage.0.steps=1500", "output.thermo=1500",
                               'stage.0.thermostat={style="langevin", temperature=1, time=0.2}',
@@ -198,6 +210,28 @@ class ChangingForces(GroupTest):
         rows = self.in_cetane(self.chains(), "groups.all={}",
                               'forces.pair={types=["all","all"], style="table", file="push.txt"}')
         self.assert_close(rows[-1]["total"], rows[0]["total"], 1e-3)
+
+    def test_a_checkpoint_holds_the_forces_that_act_and_guards_their_tables(self):
+        run = self.chains()
+
+        def table(height):
+            self.write("push.txt", "".join(f"{k / 10} {height * (3 - k / 10)**2}\n" for k in range(31)))
+        stages = ["groups.all={}", "output={thermo=10, trajectory=10}", "stage.1={steps=40, timestep=0.002}",
+                  'stage.1.forces.pair={types=["all","all"], style="table", file="push.txt"}']
+        table(0.1)
+        self.run_to(run, *stages, more=["--steps", 70])
+        self.cetane("convert", self.out + "/checkpoint.h5", "state.data")
+        self.write("on.toml", 'units = "lj"\nprecision = "double"\nsystem.read = "state.data"\n')
+        self.assert_close(self.energy("on.toml")["pair"], float(self.rows(self.out + "/thermo.csv")[-1]["pair"]), 1e-8)
+        self.assertIn("has none", self.cetane("convert", self.out + "/trajectory.h5md", "frame.data").stderr)
+        table(0.5)
+        self.assertIn("coefficients of stage.1",
+                      self.cetane("run", run, "--out", self.out, "--resume", *as_options(stages), status=2).stderr)
+
+    def test_a_longer_cutoff_may_follow_a_stretch(self):
+        later = "stage.1={steps=1, timestep=0.002, forces={cutoff=3.4}}"
+        self.assertIn("past half the box", self.refusal(self.chains(), later))
+        self.run_to(self.chains(), later, "stage.0.strain={rate=[1,0,1]}")
 
     def test_a_stage_changes_the_forces_as_going_on_would_and_resumes(self):
         run = self.chains()

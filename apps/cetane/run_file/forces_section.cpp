@@ -50,7 +50,8 @@ std::optional<PairRule> read_pair_rule(const Field& pair, const std::filesystem:
               cutoff};
     } else if (style == Style::soft) {
       const double range = value("range", positive);
-      rule = {soft(value("height", {}), range), cutoff};
+      // No cubic of a table follows the kink at the range, so the rule ends there.
+      rule = {soft(value("height", {}), range), std::min(cutoff.value_or(range), range)};
     } else if (style == Style::none) {
       rule = {LennardJones{0, 0}, cutoff};
     } else if (style == Style::lj) {

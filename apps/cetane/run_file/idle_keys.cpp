@@ -16,8 +16,17 @@ class IdleKeys {
 
   void note_all() {
     note_system();
-    note_forces();
-    for (const Field& stage : root_["stage"].one_or_more()) note_stage(stage);
+    note_forces(root_["forces"], run_.setup.forces);
+    note_crossing_beads();
+    const std::vector<Field> stages = root_["stage"].one_or_more();
+    for (std::size_t k = 0; k < stages.size(); ++k) {
+      if (const auto& changed = run_.stages[k].exported.forces) note_forces(stages[k]["forces"], *changed);
+      note_stage(stages[k]);
+    }
+    for (const char* key : {"pair", "wall", "tip"}) {
+      note(root_["forces"][key], !root_["build"] && !stages.empty() && stages[0]["forces"][key],
+           "does nothing, since the first stage's `forces` replace it");
+    }
     const Field output = root_["output"];
     for (const char* key : {"velocities", "compress"})
       note(output[key], run_.output.trajectory == 0, "does nothing, since output.trajectory is not set");
@@ -72,11 +81,19 @@ class IdleKeys {
                      fmt::join(unnamed, ", ")));
   }
 
-  void note_forces() {
-    const Field forces = root_["forces"];
-    note(forces["spline_start"], run_.setup.forces.truncation != Truncation::spline,
+  void note_crossing_beads() {
+    const ForceField& field = run_.setup.forces;
+    const bool beads_can_cross = !root_["forces"]["special"] && field.special == std::array<double, 3>{} &&
+                                 std::ranges::any_of(field.bonds, &BondType::is_fene);
+    note(root_["build"], beads_can_cross && !system_.bonds.empty(),
+         "the bonds are FENE, and beads two or three bonds apart do not pair; bead-spring models set forces.special = "
+         "[0, 1, 1]");
+  }
+
+  void note_forces(const Field& forces, const ForceField& field) {
+    note(forces["spline_start"], field.truncation != Truncation::spline,
          "does nothing unless forces.truncation is \"spline\"");
-    note(forces["truncation"], run_.setup.forces.acting_truncation() != run_.setup.forces.truncation,
+    note(forces["truncation"], field.acting_truncation() != field.truncation,
          "with the tail, the energies are not shifted; the forces are the same");
     for (const auto& [key, is_empty] : {std::pair{"bonds", system_.bonds.empty()},
                                         {"angles", system_.angles.empty()},
@@ -88,12 +105,6 @@ class IdleKeys {
       note(forces[key], is_empty && std::ranges::none_of(run_.setup.notes, names_it),
            fmt::format("does nothing, since the system has no {}", key));
     }
-    const ForceField& field = run_.setup.forces;
-    const bool beads_can_cross = !forces["special"] && field.special == std::array<double, 3>{} &&
-                                 std::ranges::any_of(field.bonds, &BondType::is_fene);
-    note(root_["build"], beads_can_cross && !system_.bonds.empty(),
-         "the bonds are FENE, and beads two or three bonds apart do not pair; bead-spring models set forces.special = "
-         "[0, 1, 1]");
     for (const Field& pair : forces["pair"].one_or_more()) {
       const std::vector<int> types = names_.list(pair["types"]);
       // A type's rule with itself still mixes with the others.
@@ -159,7 +170,32 @@ class IdleKeys {
     for (const Field& guide : stage["guide"].one_or_more()) {
       if (overlaps(guide, guided))
         guide.complain("an earlier guide has some of the same sites and axes; give each to one");
+      std::set<double> masses;
+      for (const SiteKind kind : kinds_) {
+        if (kind.is_among(names_.list(guide["types"])) && !system_.is_frozen(kind))
+          masses.insert(system_.types[kind.type].mass);
+      }
+      const bool is_pushed =
+          guide["as_one"].flag().value_or(false) || guide["force"].vector().value_or(Vec3{}) != Vec3{};
+      note(guide, is_pushed && masses.size() > 1,
+           "each site gets the same force, so those of unlike masses will move apart");
       note(guide["period"], !guide["amplitude"], "does nothing, since the guide has no amplitude");
+    }
+    for (const char* key : {"thermostat", "velocity", "momentum", "limit"}) {
+      for (const Field& control : stage[key].one_or_more()) {
+        // A guide without a velocity of its own goes on with one that was set.
+        if (guided.empty() || (std::string_view(key) == "velocity" && (control["set"] || control["add"]))) continue;
+        std::set<std::pair<SiteKind, int>> reached;
+        const std::array<bool, 3> axes{true, true, system_.box.dimensions == 3};
+        for (const SiteKind kind : kinds_) {
+          for (int axis = 0; axis < 3 && kind.is_among(names_.list(control["types"])) && !system_.is_frozen(kind);
+               ++axis) {
+            if (axes[axis] && (std::string_view(key) == "limit" || control["axes"].axes().value_or(axes)[axis]))
+              reached.emplace(kind, axis);
+          }
+        }
+        note(control, std::ranges::includes(guided, reached), "does nothing, since a guide sets all that motion");
+      }
     }
     for (const Field& force : stage["body_force"].one_or_more()) {
       const Vec3 vector = force["force"].vector().value_or(Vec3{});

@@ -151,6 +151,23 @@ void read_with_system(const Field& root, RunFile& run, bool has_system) {
   run.analyses = read_analyses(root["analysis"], has_system ? &run.setup : nullptr, run.stages);
 }
 
+/// Once a stage has changed the box, only the run can tell whether a cutoff fits into it.
+void check_changed_forces(const Field& root, RunFile& run) {
+  System& system = run.setup.system;
+  const Box first_box = system.box;
+  const std::vector<Field> stages = root["stage"].one_or_more();
+  for (std::size_t k = 0; k < run.stages.size(); ++k) {
+    const ExportedStage& stage = run.stages[k].exported;
+    if (stage.forces) {
+      require_long_tables(stages[k]["forces"], *stage.forces);
+      stages[k]["forces"].attempt([&] { validate(*stage.forces, system); });
+    }
+    constexpr double ample = 1000;
+    if (stage.barostat || !stage.strain_rates.empty()) system.box.hi = first_box.lo + ample * first_box.edges();
+  }
+  system.box = first_box;
+}
+
 }  // namespace
 
 SimulationOptions read_options(const Field& root) {
@@ -209,13 +226,7 @@ RunFile load_run_document(const std::filesystem::path& path, Value document) {
   require_long_tables(root["forces"], run.setup.forces);
   root["forces"].attempt([&] { validate(run.setup.forces, run.setup.system); });
   problems.raise();
-  for (std::size_t k = 0; k < run.stages.size(); ++k) {
-    const auto& changed = run.stages[k].exported.forces;
-    if (!changed) continue;
-    const Field place = root["stage"].one_or_more()[k]["forces"];
-    require_long_tables(place, *changed);
-    place.attempt([&] { validate(*changed, run.setup.system); });
-  }
+  check_changed_forces(root, run);
   problems.raise();
   note_idle_keys(root, run);
   problems.raise();

@@ -16,6 +16,8 @@ namespace {
 constexpr const char* coefficients_key = "the checksum of the coefficients";
 constexpr const char* start_key = "the checksum of the starting system";
 
+std::string coefficients_key_of(std::int64_t stage) { return fmt::format("{} of stage.{}", coefficients_key, stage); }
+
 /// The keys of the stages up to `last`, each stage as an entry of a list.
 Flat stage_keys(const Value& document, std::int64_t last) {
   Flat flat;
@@ -25,8 +27,7 @@ Flat stage_keys(const Value& document, std::int64_t last) {
 }
 
 /// The forces as numbers, whether they came from the run file, a data file or a table.
-std::string describe_forces(const Setup& setup) {
-  const ForceField& forces = setup.forces;
+std::string describe_forces(const System& system, const ForceField& forces) {
   std::uint64_t hash = 0;
   const auto add = [&hash](double value) {
     hash = (std::rotl(hash, 23) ^ std::bit_cast<std::uint64_t>(value + 0.0)) * 0x9e3779b97f4a7c15U;
@@ -38,7 +39,7 @@ std::string describe_forces(const Setup& setup) {
     for (int k = 0; k < (lj ? 2 : 2000); ++k)
       add(lj ? (k == 0 ? lj->epsilon : lj->sigma) : rule.potential.energy(maths::square(cutoff * (k + 1) / 2000)));
   };
-  for (int a = 0; a < std::ssize(setup.system.types); ++a) {
+  for (int a = 0; a < std::ssize(system.types); ++a) {
     for (int b = 0; b <= a; ++b) {
       if (const auto rule = forces.pair(a, b)) add_rule(*rule);
     }
@@ -98,21 +99,26 @@ void compare_as_format_one(Flat& flat, const Value& document, const System& syst
 std::map<std::string, std::string> record_physics(const RunFile& run) {
   const ForceField& forces = run.setup.forces;
   const Box& box = run.setup.system.box;
-  return {{"run file", to_toml(run.document)},
-          {"model", model_text(run.setup.system, forces)},
-          {"units", std::string(run.setup.system.units.name)},
-          {"precision", run.options.precision == Precision::full ? "double" : "mixed"},
-          {"seed", std::to_string(run.options.seed)},
-          {"system.periodic or dimensions",
-           fmt::format("{} in {} dimensions", fmt::join(box.periodic, ", "), box.dimensions)},
-          {"forces.cutoff", fmt::format("{}", forces.cutoff)},
-          {"forces.truncation", fmt::format("{} {}", truncation_names[static_cast<std::size_t>(forces.truncation)],
-                                            forces.truncation == Truncation::spline ? forces.spline_start : 1)},
-          {"forces.tail", fmt::format("{}", forces.tail)},
-          {"forces.special", fmt::format("{}", fmt::join(forces.special, ", "))},
-          {"forces.bonds.rigid", fmt::format("{}", forces.rigid_bonds)},
-          {coefficients_key, describe_forces(run.setup)},
-          {start_key, fmt::format("{:08x}", checksum_of(run.setup.system))}};
+  Flat record{{"run file", to_toml(run.document)},
+              {"model", model_text(run.setup.system, forces)},
+              {"units", std::string(run.setup.system.units.name)},
+              {"precision", run.options.precision == Precision::full ? "double" : "mixed"},
+              {"seed", std::to_string(run.options.seed)},
+              {"system.periodic or dimensions",
+               fmt::format("{} in {} dimensions", fmt::join(box.periodic, ", "), box.dimensions)},
+              {"forces.cutoff", fmt::format("{}", forces.cutoff)},
+              {"forces.truncation", fmt::format("{} {}", truncation_names[static_cast<std::size_t>(forces.truncation)],
+                                                forces.truncation == Truncation::spline ? forces.spline_start : 1)},
+              {"forces.tail", fmt::format("{}", forces.tail)},
+              {"forces.special", fmt::format("{}", fmt::join(forces.special, ", "))},
+              {"forces.bonds.rigid", fmt::format("{}", forces.rigid_bonds)},
+              {coefficients_key, describe_forces(run.setup.system, forces)},
+              {start_key, fmt::format("{:08x}", checksum_of(run.setup.system))}};
+  for (std::int64_t stage = 0; stage < std::ssize(run.stages); ++stage) {
+    if (const auto& changed = run.stages[stage].exported.forces)
+      record[coefficients_key_of(stage)] = describe_forces(run.setup.system, *changed);
+  }
+  return record;
 }
 
 void require_same_physics(const RunFile& run, const std::map<std::string, std::string>& record,
@@ -127,7 +133,10 @@ void require_same_physics(const RunFile& run, const std::map<std::string, std::s
     flat.erase(began_in_format_one);
     if (!checkpoint.notes.contains("model")) compare_as_format_one(flat, document, system, run);
     flat.merge(external_keys(document));
-    flat.merge(stage_keys(document, progress.stage - (progress.stage_begun ? 0 : 1)));
+    const std::int64_t last_begun = progress.stage - (progress.stage_begun ? 0 : 1);
+    flat.merge(stage_keys(document, last_begun));
+    for (std::int64_t stage = last_begun + 1; stage < std::ssize(items_under(document, "stage")); ++stage)
+      flat.erase(coefficients_key_of(stage));
     return flat;
   };
   Value first_document = parse_document(text->second, "the checkpoint's run file");

@@ -66,6 +66,10 @@ void Safekeeper::observe(Simulation& simulation) {
 
 void Safekeeper::write(Simulation& simulation, const Progress& progress) {
   if (simulation.topology().size() > most_sites_copied) simulation.trim();
+  const auto is_of_a_stage = [](const auto& note) { return note.first.find(" of stage.") != std::string::npos; };
+  // A stage may have changed the forces, and what goes on from a checkpoint needs those that act.
+  if (std::ranges::any_of(notes_, is_of_a_stage))
+    notes_["model"] = model_text(simulation.system(), simulation.force_field());
   write_checkpoint(folder_ / "checkpoint.h5", simulation.system(), progress, notes_);
   kept_.reset();
   written_ = {progress.step, progress.stage, progress.observed};
