@@ -35,6 +35,22 @@ bool warns_of_free_drift(const MdpText& mdp) {
   return count_set(held) < 3 && count_set(tied) < 3;
 }
 
+/// GROMACS stops the drift at the start too, so a removal that acts once needs no more than one that repeats it. Where
+/// momentum is conserved, GROMACS's own removal does that for the whole system.
+std::vector<DriftRemoval> removals_to_state(const MdpText& mdp, bool conserves_momentum) {
+  std::vector<DriftRemoval> removals = mdp.stage.drift_removals;
+  std::erase_if(removals, [&](const DriftRemoval& once) {
+    if (once.every != 0 || once.axes != axes_in(mdp.system.box) || once.rotation || once.keeps_energy) return false;
+    const SiteFlags sites = mobile_sites(mdp.system, once.types);
+    const auto repeats_it = [&](const DriftRemoval& other) {
+      return other.every > 0 && mobile_sites(mdp.system, other.types) == sites;
+    };
+    return (conserves_momentum && sites == mobile_sites(mdp.system)) ||
+           std::ranges::any_of(mdp.stage.drift_removals, repeats_it);
+  });
+  return removals;
+}
+
 void add_annealing(MdpText& mdp, const std::vector<Thermostat>& baths, bool has_rest) {
   const double duration = static_cast<double>(mdp.stage.steps) * mdp.stage.timestep.value_or(0) * mdp.input.unit.ps;
   std::string ways;
@@ -152,12 +168,12 @@ void add_accelerations(MdpText& mdp) {
 }
 
 void add_drift_removal(MdpText& mdp) {
-  const std::vector<DriftRemoval>& removals = mdp.stage.drift_removals;
+  const bool conserves_momentum = conserving_axes(mdp.system, mdp.stage) == axes_in(mdp.system.box);
+  const std::vector<DriftRemoval> removals = removals_to_state(mdp, conserves_momentum);
   if (removals.empty()) {
     // This also takes the same degrees of freedom from the temperature as Cetane does.
-    const bool conserves_momentum = conserving_axes(mdp.system, mdp.stage) == axes_in(mdp.system.box);
     mdp.line("comm-mode = {}", conserves_momentum ? "linear" : "none");
-    if (conserves_momentum && may_drift(mdp.input.run, mdp.number))
+    if (conserves_momentum && mdp.stage.drift_removals.empty() && may_drift(mdp.input.run, mdp.number))
       mdp.input.notes.add("if the system drifts as a whole, GROMACS takes that motion away");
     if (!conserves_momentum && warns_of_free_drift(mdp)) {
       ++mdp.warnings;
@@ -169,7 +185,7 @@ void add_drift_removal(MdpText& mdp) {
   std::string groups;
   for (const DriftRemoval& removal : removals) {
     mdp.refuse_if(removal.every == 0 || removal.every > INT32_MAX || removal.every != removals[0].every,
-                  "momentum that acts once, or at several intervals,", use_lammps);
+                  "momentum that acts once where momentum is not conserved, or at several intervals,", use_lammps);
     mdp.refuse_if(removal.axes != axes_in(mdp.system.box) || removal.rotation || removal.keeps_energy,
                   "momentum with `axes`, `rotation` or `keep_energy`", use_lammps);
     const SiteFlags sites = mobile_sites(mdp.system, removal.types);

@@ -128,6 +128,8 @@ class GromacsImportTest(ProgramTest):
         self.energies = ours["energy"], energies
         named = (sum(map(float, re.findall(r"two frozen atoms, of (\S+) kcal", self.said)))
                  - sum(map(float, re.findall(r"adds a constant (\S+) kcal", self.said))))
+        for excess in re.findall(r"`tail` is (\S+) kcal", self.said):
+            named += ours["energy"]["tail"] - energies["Disper. corr."] - float(excess)
         found = {**ours["energy"], "pair": ours["energy"]["pair"] + ours["energy"]["wall"] + named}
         for term, names in TERMS.items():
             wanted = sum(energies.get(name, 0) for name in names)

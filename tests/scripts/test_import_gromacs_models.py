@@ -50,6 +50,9 @@ class Pairs(GromacsImportTest):
         self.assertTrue(self.imported()["forces"]["tail"])
         self.assertAlmostEqual(self.ours()["energy"]["tail"] / self.theirs()[0]["Disper. corr."], 1, delta=0.01)
         self.assertIn("DispCorr = EnerPres", self.said)
+        for mdp in ["DispCorr = EnerPres", "DispCorr = AllEnerPres", "DispCorr = AllEnerPres\nvdw-modifier = none",
+                    "DispCorr = EnerPres\nfreezegrps = low\nfreezedim = Y Y Y"]:
+            self.assert_agrees(topology(more=listed_pairs()), mdp, index(low=range(1, 55)), mobile=range(55, 109))
         self.assert_agrees(mdp="DispCorr = Ener")
         self.assertEqual(self.energies[0]["tail"], 0)
         self.assertIn("DispCorr = Ener", self.said)

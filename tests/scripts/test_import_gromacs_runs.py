@@ -1,10 +1,12 @@
 """What an .mdp asks for is what the imported run does."""
 import re
+import tomllib
 import unittest
 
 from gromacs_inputs import BOX, CHAINS, TYPES, GromacsImportTest, along_chain, index, topology
 
 BATH = "tcoupl = v-rescale\ntc-grps = System\ntau-t = 0.5\nref-t = 300\n"
+FRICTION = BATH.replace("tcoupl = v-rescale", "integrator = sd")
 HALVES = index(low=range(1, 55), high=range(55, 6 * CHAINS + 1))
 
 
@@ -39,6 +41,21 @@ class Trajectories(GromacsImportTest):
 
     def test_accelerations(self):
         self.assert_same_path(mdp="integrator = md-vv\nacc-grps = low high\naccelerate = 5 0 0 0 -3 2", ndx=HALVES)
+
+    def test_the_net_acceleration_goes_with_the_drift(self):
+        for keys in ["acc-grps = low\naccelerate = 5 0 -2",
+                     "acc-grps = high\naccelerate = 5 0 0\nfreezegrps = low\nfreezedim = Y Y Y"]:
+            self.assert_same_path(mdp="integrator = md-vv\n" + keys, ndx=HALVES, drift="comm-mode = linear")
+            self.assertIn("grompp takes the mean of 2.5 0", self.said)
+            self.assertNotIn("Cetane holds them", self.said)
+        self.give(mdp=keys, ndx=HALVES)
+        self.imported()
+        self.assertIn("Cetane holds them", self.said)
+        self.give(mdp="acc-grps = System\naccelerate = 5 0 0")
+        self.assertNotIn("body_force", as_list(self.imported()["stage"])[0])
+
+    def test_one_removal_of_drift_does_where_momentum_is_conserved(self):
+        self.assert_same_path(mdp="integrator = md-vv", drift="nstcomm = 10")
 
     def test_drift_removal_between_walls_leaves_z_alone(self):
         walls = "pbc = xy\nnwall = 2\nwall-atomtype = END END\nwall-type = 12-6"
@@ -112,9 +129,26 @@ class Stages(GromacsImportTest):
             self.assertAlmostEqual(float(hi) - float(lo), wanted, places=8)
 
     def test_drift_removal(self):
-        self.assertEqual([one["every"] for one in self.stages("nstcomm = 20")[0]["momentum"]], [20, 0])
+        self.assertEqual(self.stages(BATH + "nstcomm = 20")[0]["momentum"], {"every": 0})
+        self.assertNotIn("momentum", self.stages("gen-vel = yes")[0])
+        self.assertEqual([one["every"] for one in self.stages(FRICTION + "nstcomm = 20")[0]["momentum"]], [20, 0])
         self.assertEqual(len(self.stages("comm-grps = low high", HALVES)[0]["momentum"]), 4)
         self.assertNotIn("momentum", self.stages("comm-mode = None")[0])
+
+    def test_gromacs_removes_less_drift_beside_a_partial_freeze(self):
+        self.stages("freezegrps = low\nfreezedim = N N Y", HALVES)
+        self.assertIn("just 50% of the drift of 'System' along z", self.said)
+        self.stages("freezegrps = low\nfreezedim = N N Y\ncomm-grps = low high", HALVES)
+        self.assertNotIn("of the drift", self.said)
+
+    def test_an_import_goes_back(self):
+        for mdp in [BATH, FRICTION, "comm-grps = low high\n", "freezegrps = low\nfreezedim = Y Y Y\n"]:
+            first = self.stages(mdp + "nsteps = 10", HALVES)
+            back = self.out + "/back"
+            self.cetane("export", self.out + "/run.toml", "--to", "gromacs", "--out", back)
+            self.cetane("import", back + "/topol.top", "--out", back + "/again")
+            again = as_list(tomllib.loads(self.read(back + "/again/run.toml").decode())["stage"])
+            self.assertEqual(*([one["every"] for one in as_list(run[0]["momentum"])] for run in (first, again)))
 
     def test_minimisers(self):
         for integrator in ["steep", "cg", "l-bfgs"]:

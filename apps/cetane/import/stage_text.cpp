@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "cetane/errors.hpp"
 
 namespace cetane::app {
@@ -106,6 +108,7 @@ TomlKeys stage_keys(const ExportedStage& stage, const KindNames& names) {
     keys.add("minimise", steps, "iterations, at most");
   }
   const ControlTables tables(names, stage.timestep.value_or(0));
+  const bool stops_once = std::ranges::count(stage.drift_removals, 0, &DriftRemoval::every) > 0;
   return keys.add_tables("velocity", tables.of(stage.velocities))
       .add_tables("thermostat", tables.of(stage.more_thermostats, stage.thermostat))
       .add_tables("barostat", tables.of(stage.more_barostats, stage.barostat))
@@ -113,7 +116,8 @@ TomlKeys stage_keys(const ExportedStage& stage, const KindNames& names) {
       .add_tables("drive", tables.of(stage.drives))
       .add_tables("guide", tables.of(stage.guides))
       .add_tables("body_force", tables.of(stage.body_forces))
-      .add_tables("momentum", tables.of(stage.drift_removals))
+      .add_tables("momentum", tables.of(stage.drift_removals),
+                  stops_once ? "stops the drift; every = 0 is once, at the start" : "")
       .add_tables("limit", tables.of(stage.limits))
       .add_if(stage.pair_strength != ExportedStage().pair_strength, "pair_strength",
               toml_ramp(stage.pair_strength[0], stage.pair_strength[1]), "a factor on all pair forces");

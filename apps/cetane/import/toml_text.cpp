@@ -94,9 +94,10 @@ TomlKeys& TomlKeys::add_axes(std::array<bool, 3> axes) {
   return add_if(word != "xyz", "axes", toml_word(word));
 }
 
-TomlKeys& TomlKeys::add_tables(std::string key, const std::vector<std::string>& tables) {
+TomlKeys& TomlKeys::add_tables(std::string key, const std::vector<std::string>& tables, std::string remark) {
   if (tables.empty()) return *this;
-  return add(std::move(key), tables.size() == 1 ? tables[0] : fmt::format("[\n  {},\n]", fmt::join(tables, ",\n  ")));
+  return add(std::move(key), tables.size() == 1 ? tables[0] : fmt::format("[\n  {},\n]", fmt::join(tables, ",\n  ")),
+             std::move(remark));
 }
 
 std::string TomlKeys::in_braces() const {

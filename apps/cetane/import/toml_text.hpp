@@ -32,7 +32,7 @@ class TomlKeys {
   /// Left out if it is all three.
   TomlKeys& add_axes(std::array<bool, 3> axes);
   /// For a key that may repeat: one table, or a list with a table a line. Left out if there is none.
-  TomlKeys& add_tables(std::string key, const std::vector<std::string>& tables);
+  TomlKeys& add_tables(std::string key, const std::vector<std::string>& tables, std::string remark = "");
 
   struct Entry {
     std::string key, value, remark;

@@ -96,6 +96,7 @@ ImportedStudy import_study(const GromacsFiles& files, const Library& library) {
       validate(to.system());
       validate(to.forces(), to.system());
       name_frozen_pair_energy(to);
+      name_tail(to);
     }
   } catch (const InputError& error) {
     // Only numbers too large to convert come this far.

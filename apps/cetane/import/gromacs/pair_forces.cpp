@@ -41,24 +41,6 @@ bool set_cutoff(Translation& to) {
   return type != "user";
 }
 
-void set_tail(Translation& to) {
-  Mdp& mdp = to.mdp;
-  const std::string_view choice = mdp.choice("DispCorr", {"no", "EnerPres", "Ener", "AllEnerPres", "AllEner"});
-  if (choice == "no") return;
-  if (!choice.ends_with("Pres")) return mdp.leave_out("DispCorr", "it only adds to the energy that is printed");
-  if (to.system().box.has_open_axis()) {
-    if (mdp.is_usual("pcoupl")) return mdp.leave_out("DispCorr", "at constant volume it only adds to what is printed");
-    return mdp.refuse("DispCorr", "Cetane's tail is for a bulk that is periodic along all axes; set it to no");
-  }
-  to.forces().tail = true;
-  mdp.replace("DispCorr", fmt::format("Cetane's tail, which counts {}excluded pairs too, so it differs a little{}",
-                                      choice == "EnerPres" ? "the repulsion and the " : "the ",
-                                      to.forces().truncation == Truncation::shift
-                                          ? ". Beside it `pair` is not shifted: compare `pair` + `tail` with LJ (SR) + "
-                                            "Disper. corr. The forces are the same"
-                                          : ""));
-}
-
 /// C₁₂ / r¹² has no well, and so no σ and ε.
 void add_repulsion_table(int a, int b, double c12, const Place& place, Translation& to) {
   constexpr int points = 1000;
@@ -110,12 +92,6 @@ void add_pair(int a, int b, std::size_t& tables, Translation& to) {
                           "no well");
 }
 
-double starting_pair_energy(System system, const ForceField& forces) {
-  SimulationOptions options{.precision = Precision::full};
-  options.engine.threads = 1;
-  return Simulation(std::move(system), forces, options).energies().pair;
-}
-
 }  // namespace
 
 std::optional<LennardJones> as_lennard_jones(Columns columns, const Parameters& parameters) {
@@ -141,21 +117,30 @@ void add_pair_forces(Translation& to) {
   }
 }
 
+System thawed(System system) {
+  for (SiteType& type : system.types) type.frozen = false;
+  for (SiteGroup& group : system.groups) group.frozen = false;
+  return system;
+}
+
+double starting_pair_energy(System system, ForceField forces) {
+  forces.rigid_bonds = false;
+  forces.external.clear();
+  SimulationOptions options{.precision = Precision::full};
+  options.engine.threads = 1;
+  return Simulation(std::move(system), forces, options).energies().pair;
+}
+
 void name_frozen_pair_energy(Translation& to) {
   const System& system = to.system();
   std::size_t frozen = 0;
   for (SiteIndex site = 0; site < system.size(); ++site) frozen += system.is_frozen(site) ? 1 : 0;
   if (frozen < 2 || !to.mdp.is_usual("energygrp-excl")) return;
-  System thawed = system;
-  for (SiteType& type : thawed.types) type.frozen = false;
-  for (SiteGroup& group : thawed.groups) group.frozen = false;
-  ForceField forces = to.forces();
-  forces.rigid_bonds = false;
-  forces.external.clear();
   std::string amount;
   try {
     if (to.frozen_pairs_agree) {
-      const double energy = starting_pair_energy(std::move(thawed), forces) - starting_pair_energy(system, forces);
+      const double energy =
+          starting_pair_energy(thawed(system), to.forces()) - starting_pair_energy(system, to.forces());
       if (energy == 0) return;
       amount = fmt::format(", of {:.10g} kcal/mol", energy);
     }

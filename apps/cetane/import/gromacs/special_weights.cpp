@@ -62,7 +62,7 @@ class SpecialWeights {
           first_weighted_->place,
           fmt::format("[ pairs ] become special weights. Cetane shifts them as it does all pairs, "
                       "and GROMACS does not, which adds a constant {:.10g} kcal/mol to `pair`",
-                      shift_));
+                      to_.shift_of_listed_pairs));
     }
   }
 
@@ -173,6 +173,7 @@ class SpecialWeights {
 
   void judge(SiteIndex a, SiteIndex b, const PairFacts& facts, const MoleculeType& molecule) {
     const std::array<double, 2> full = full_strengths(a, b);
+    if (facts.exclusion != nullptr) to_.excluded_pairs.add(1, full);
     const bool is_frozen = system_.is_frozen(a) && system_.is_frozen(b);
     double weight = facts.exclusion == nullptr ? 1 : 0;
     double listed = 0;
@@ -218,7 +219,7 @@ class SpecialWeights {
 
   void count_shift(const Interaction& listing, double weight, std::array<double, 2> full) {
     const double inverse6 = maths::pow(nm / to_.forces().cutoff, 6);
-    shift_ -= weight * (full[1] * inverse6 - full[0]) * inverse6 * kilojoule;
+    to_.shift_of_listed_pairs -= weight * (full[1] * inverse6 - full[0]) * inverse6 * kilojoule;
     if (first_weighted_ == nullptr) first_weighted_ = &listing;
   }
 
@@ -262,7 +263,6 @@ class SpecialWeights {
   std::array<std::optional<Example>, weighted_bonds + 1> examples_;  ///< the first mobile pair so many bonds apart
   std::set<std::pair<std::int64_t, double>> among_frozen_;           ///< counts of bonds, with their weights
   const Interaction* first_weighted_ = nullptr;
-  double shift_ = 0;
   bool gave_up_ = false;
 };
 

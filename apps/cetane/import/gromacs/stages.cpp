@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "apps/cetane/import/gromacs/couplings.hpp"
+#include "apps/cetane/import/gromacs/drift.hpp"
 
 namespace cetane::app::gromacs {
 namespace {
@@ -72,54 +73,6 @@ void read_seed(Translation& to) {
     if (to.study.seed != static_cast<std::uint64_t>(seed))
       to.mdp.leave_out(key, "Cetane has one seed, which is gen-seed");
   }
-}
-
-std::vector<DriftRemoval> read_drift_removals(Translation& to) {
-  Mdp& mdp = to.mdp;
-  const std::string_view mode =
-      mdp.choice("comm-mode", {"linear", "none", "angular", "linear-acceleration-correction"});
-  if (mode == "none") return {};
-  const std::int64_t every = mdp.integer("nstcomm");
-  if (every < 0) mdp.refuse("nstcomm", "give a count of steps, or 0 for never");
-  if (every <= 0) return {};
-  if (mode == "linear-acceleration-correction")
-    mdp.replace("comm-mode", "the centre of mass is stopped, and not also moved back by what it has drifted");
-  std::vector<IndexGroup> groups = to.groups.disjoint(mdp, "comm-grps");
-  if (groups.empty()) groups.push_back({"System", std::vector<bool>(to.system().size(), true)});
-  const bool has_walls = mdp.integer("nwall") > 0;
-  std::vector<DriftRemoval> removals;
-  for (const IndexGroup& group : groups) {
-    if (!to.moves(group)) continue;
-    removals.push_back(
-        {every, to.types_of(group, mdp.place("comm-grps")), {true, true, !has_walls}, mode == "angular"});
-  }
-  return removals;
-}
-
-/// The same acceleration takes a force for each mass.
-std::vector<BodyForce> read_accelerations(Translation& to) {
-  const System& system = to.system();
-  const std::vector<IndexGroup> groups = to.groups.disjoint(to.mdp, "acc-grps");
-  if (groups.empty()) return {};
-  const std::vector<double> values = to.mdp.numbers("accelerate", 3 * groups.size(), "three for each of the acc-grps");
-  std::vector<BodyForce> forces;
-  for (std::size_t k = 0; k < groups.size(); ++k) {
-    const Vec3 acceleration = nm / (ps * ps) * Vec3{values[3 * k], values[3 * k + 1], values[3 * k + 2]};
-    std::map<double, IndexGroup> by_mass;
-    for (SiteIndex site = 0; site < system.size() && acceleration != Vec3{}; ++site) {
-      if (!groups[k].members[site] || system.is_frozen(site)) continue;
-      IndexGroup& part = by_mass[system.type_of(site).mass];
-      if (part.members.empty())
-        part = {fmt::format("{}_{}", groups[k].name, system.type_of(site).name), std::vector<bool>(system.size())};
-      part.members[site] = true;
-    }
-    for (auto& [mass, part] : by_mass) {
-      if (by_mass.size() == 1) part.name = groups[k].name;
-      forces.push_back(
-          {mass * system.units.kinetic_to_energy * acceleration, to.types_of(part, to.mdp.place("acc-grps"))});
-    }
-  }
-  return forces;
 }
 
 /// How fast each edge grows.
@@ -204,8 +157,7 @@ void add_dynamics(ExportedStage whole, std::string_view integrator, Translation&
   const std::vector<Bath> baths = read_baths(integrator == "sd", *whole.timestep, to);
   const std::vector<Barostat> barostats = read_barostats(!baths.empty() || to.findings.any_refusal(), to);
   put(barostats, whole.barostat, whole.more_barostats);
-  whole.drift_removals = read_drift_removals(to);
-  whole.body_forces = read_accelerations(to);
+  read_drift(integrator, whole, to);
   const Vec3 growth = read_deformation(barostats, to);
   if (!barostats.empty() || growth != Vec3{}) check_anchors(to);
   const auto edges_at = [&](std::int64_t steps) {
@@ -234,12 +186,7 @@ void add_dynamics(ExportedStage whole, std::string_view integrator, Translation&
     to.study.stages.push_back({std::move(stage), mdp.quoted(anneals ? "annealing" : "nsteps")});
     begin = end;
   }
-  // GROMACS stops the drift before the first step too.
-  for (DriftRemoval once : whole.drift_removals) {
-    once.every = 0;
-    const bool is_drawn_without = to.study.temperature && once.types.empty() && !once.rotation;
-    if (!is_drawn_without) to.study.stages.front().stage.drift_removals.push_back(once);
-  }
+  stop_drift_at_start(to);
 }
 
 }  // namespace

@@ -10,6 +10,18 @@ namespace cetane::app::gromacs {
 /// `import_gromacs`, with a library of one's own.
 ImportedStudy import_study(const GromacsFiles& files, const Library& library);
 
+/// Of C₆ and C₁₂ over some pairs, in GROMACS's units.
+struct PairSum {
+  void add(double count, std::array<double, 2> strengths) {
+    pairs += count;
+    c6 += count * strengths[0];
+    c12 += count * strengths[1];
+  }
+  std::array<double, 2> mean() const { return pairs > 0 ? std::array{c6 / pairs, c12 / pairs} : std::array{0.0, 0.0}; }
+
+  double pairs = 0, c6 = 0, c12 = 0;
+};
+
 /// What the steps share. Each refuses what it must and goes on, so that all refusals come together.
 struct Translation {
   const Topology& topology;
@@ -20,6 +32,8 @@ struct Translation {
   std::vector<const AtomType*> atom_types{};  ///< by site type
   /// Whether the pairs of two frozen sites would have GROMACS's weights, if they counted.
   bool frozen_pairs_agree = true;
+  PairSum excluded_pairs{};
+  double shift_of_listed_pairs = 0;  ///< what shifting the [ pairs ] that became special weights adds to their energy
 
   System& system() { return study.setup.system; }
   ForceField& forces() { return study.setup.forces; }
@@ -60,12 +74,19 @@ bool add_sites(const GroFrame& frame, const Place& file, Translation& to);
 std::vector<Guide> freeze_groups(Translation& to);
 void add_bonded_forces(Translation& to);
 void add_pair_forces(Translation& to);
+void set_tail(Translation& to);
 void add_special_weights(Translation& to);
 void add_restraints(Translation& to);
 void add_walls(Translation& to);
 void add_stages(const std::vector<Guide>& guides, Translation& to);
 /// Only for a study that nothing is refused of.
 void name_frozen_pair_energy(Translation& to);
+void name_tail(Translation& to);
+
+/// With no site frozen.
+System thawed(System system);
+/// At the places that the input gives.
+double starting_pair_energy(System system, ForceField forces);
 
 /// In Cetane's units, from C₆ and C₁₂ or σ and ε. Nothing unless there is a well, or no force at all.
 std::optional<LennardJones> as_lennard_jones(Columns columns, const Parameters& parameters);
