@@ -24,6 +24,7 @@ struct Measures {
   PairTally pairs{};
   ExactSum energy;  ///< any more, that counts as pair energy
   ExactSums<6> virial;
+  ExactSum coulomb;
 };
 
 /// The stretch that takes one box to another.

@@ -62,7 +62,9 @@ Energies Simulation::energies() {
                     .bond = within.bonds.value(),
                     .angle = within.angles.value(),
                     .torsion = within.torsions.value(),
-                    .virial = pairs.virial};
+                    .virial = pairs.virial,
+                    .coulomb = pairs.coulomb + within.coulomb.value(),
+                    .improper = within.impropers.value()};
   for (std::size_t k = 0; k < within.external.size(); ++k) {
     const bool is_wall = dynamic_cast<const Wall*>(force_field().external[k].get()) != nullptr;
     (is_wall ? energies.wall : energies.external) += within.external[k].value()[0];

@@ -35,8 +35,7 @@ void require_within_limits(const System& system, const Model& model) {
 /// A system's molecules, by species.
 struct Engine::Sorted {
   Sorted(const System& system, const ForceField& forces)
-      : molecules(find_molecules(system)),
-        catalogue(system, molecules, forces.special, first_roles, forces.rigid_bonds) {}
+      : molecules(find_molecules(system)), catalogue(system, molecules, forces, first_roles) {}
 
   Molecules molecules;
   std::vector<std::uint32_t> first_roles;
@@ -140,7 +139,7 @@ PairSums Engine::pair_sums() {
   // Each pair is tallied from both its sites.
   PairSums sums{static_cast<double>(measures.pairs[0]) * model_.pairs.energy_quantum * pair_strength() / 2 +
                     measures.energy.value(),
-                measures.virial.value()};
+                measures.virial.value(), measures.coulomb.value()};
   for (std::size_t k = 0; k < sums.virial.size(); ++k)
     sums.virial[k] += static_cast<double>(measures.pairs[k + 1]) * model_.pairs.virial_quantum * pair_strength() / 2;
   return sums;

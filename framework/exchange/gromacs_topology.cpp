@@ -203,7 +203,7 @@ std::string gromacs_topology(const GromacsModel& model, const Molecules& molecul
   std::array<double, 3> special = model.forces.special;
   if (has_fene_springs(model)) special[0] = 1;  // for their cores
   std::vector<std::uint32_t> first_roles;
-  const Catalogue catalogue(system, molecules, special, first_roles);
+  const Catalogue catalogue(system, molecules, ForceField{.special = special}, first_roles);
   std::string text =
       TopologyFile(system, model, catalogue, springs).text + "\n[ system ]\nExported from Cetane\n\n[ molecules ]\n";
   for (auto run = first_roles.begin(), end = run; run != first_roles.end(); run = end) {

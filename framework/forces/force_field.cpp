@@ -156,6 +156,7 @@ std::optional<PairRule> ForceField::pair_between(SiteKind a, SiteKind b) const {
   const auto last = std::find_if(group_pairs.rbegin(), group_pairs.rend(), [&](const GroupPairRule& one) {
     return (a.is(one.first) && b.is(one.second)) || (a.is(one.second) && b.is(one.first));
   });
+  if (metals.has(a.type) && metals.has(b.type)) return PairRule{LennardJones{0, 0}, metals.tables->cutoff};
   if (last == group_pairs.rend()) return pair(a.type, b.type);
   return PairRule{last->rule.potential, last->rule.cutoff.value_or(cutoff)};
 }

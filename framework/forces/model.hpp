@@ -5,6 +5,7 @@
 #include "cetane/maths.hpp"
 #include "framework/forces/bond_elimination.hpp"
 #include "framework/forces/bonded_model.hpp"
+#include "framework/forces/coulomb_model.hpp"
 #include "framework/forces/pair_model.hpp"
 #include "framework/system/species.hpp"
 
@@ -16,6 +17,7 @@ struct Model {
         forces(std::move(its_forces)),
         catalogue(std::move(its_catalogue)),
         classes(forces, system),
+        coulomb(forces, system, full_precision),
         pairs(classes, forces, units, full_precision),
         bonded(forces, full_precision) {
     set_box(system.box);
@@ -34,7 +36,7 @@ struct Model {
     }
     for (const Species& species : catalogue.species()) {
       const auto traits = std::span(catalogue.traits()).subspan(species.first_role);
-      const bool is_direct = is_rigid() && !species.is_chain && !species.is_overbraced;
+      const bool is_direct = is_rigid() && !species.is_chain && !species.rigidity.is_overbraced;
       eliminations.push_back(is_direct ? BondElimination::plan(species, traits) : std::nullopt);
     }
   }
@@ -68,6 +70,7 @@ struct Model {
   ForceField forces;
   Catalogue catalogue;
   PairClasses classes;
+  CoulombModel coulomb;
   PairModel pairs;
   BondedModel bonded;
   std::vector<double> rigid_lengths2;                        ///< by bond type

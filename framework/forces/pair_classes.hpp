@@ -27,7 +27,7 @@ class PairClasses {
   std::size_t size() const { return size_; }
   PairClass of_kind(SiteKind kind) const { return class_of_kind_.at({kind.type, kind.groups & pairing_groups_}); }
   const Interaction& between(std::size_t a, std::size_t b) const { return interactions_[a * size_ + b]; }
-  /// The longest, or the force field's if nothing interacts.
+  /// The longest, with those of charges and metals; or the force field's if nothing interacts.
   double cutoff() const { return cutoff_; }
 
  private:

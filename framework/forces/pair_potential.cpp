@@ -180,7 +180,7 @@ PairPotential truncated(const PairPotential& potential, Truncation truncation, d
   const double step = energy(cutoff);
   const double kink = derivative(cutoff);
   switch (truncation) {
-    case Truncation::none:
+    default:
       break;
     case Truncation::shift:
       return from_distance([=](double r) { return energy(r) - step; }, derivative);

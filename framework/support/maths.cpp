@@ -90,4 +90,22 @@ double pow(double base, double exponent) {
   return base == 1 ? 1 : exp(exponent * log(base));
 }
 
+double erf(double x) {
+  if (!(std::abs(x) < 1)) return std::copysign(1 - erfc(std::abs(x)), x);
+  // This form of the series has no terms of opposite sign.
+  double sum = 1;
+  for (int n = 24; n > 0; --n) sum = 1 + sum * 2 * x * x / (2 * n + 1);
+  return 2 * std::numbers::inv_sqrtpi * x * exp(-x * x) * sum;
+}
+
+double erfc(double x) {
+  if (x < 1) return 1 - erf(x);
+  if (!(x < 28)) return x > 0 ? 0 : x;
+  // Laplace's continued fraction, with every two levels taken as one.
+  double tail = 0;
+  for (int n = 6 + static_cast<int>(110 / (x * x)); n > 0; --n) tail = n * (n - 0.5) / (x * x + 2 * n + 0.5 - tail);
+  const double rounding = std::fma(x, x, -x * x);
+  return std::numbers::inv_sqrtpi * x * exp(-x * x) * (1 - rounding) / (x * x + 0.5 - tail);
+}
+
 }  // namespace cetane::maths

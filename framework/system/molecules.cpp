@@ -1,6 +1,8 @@
 // Finds the molecules of a system.
 #include <algorithm>
 
+#include <boost/pending/disjoint_sets.hpp>
+
 #include "cetane/system.hpp"
 #include "framework/system/bond_graph.hpp"
 
@@ -32,6 +34,22 @@ BondGraph make_term_graph(const System& system) {
   };
   add_unbonded(system.angles);
   add_unbonded(system.torsions);
+  // These seldom follow bonds, and join only what would otherwise lie apart, so that a molecule keeps its order.
+  if (!system.impropers.empty() || !system.listed_pairs.empty()) {
+    boost::disjoint_sets_with_storage<> joined(system.size());
+    for (const auto& [a, b] : links) joined.union_set(a, b);
+    const auto join = [&](const auto& terms) {
+      for (const auto& term : terms) {
+        for (const SiteIndex site : term.sites) {
+          if (joined.find_set(site) == joined.find_set(term.sites[0])) continue;
+          joined.union_set(site, term.sites[0]);
+          links.emplace_back(term.sites[0], site);
+        }
+      }
+    };
+    join(system.impropers);
+    join(system.listed_pairs);
+  }
   if (links.size() > system.bonds.size()) graph = make_bond_graph(system.size(), std::move(links));
   return graph;
 }
@@ -95,7 +113,9 @@ Molecules find_molecules(const System& system) {
 }
 
 void make_molecules_whole(System& system) {
-  if (system.bonds.empty() && system.angles.empty() && system.torsions.empty()) return;
+  if (system.bonds.empty() && system.angles.empty() && system.torsions.empty() && system.impropers.empty() &&
+      system.listed_pairs.empty())
+    return;
   const Box& box = system.box;
   detail::walk_molecules(detail::make_term_graph(system), [&](SiteIndex site, SiteIndex parent) {
     const Vec3 bond = system.positions[site] - system.positions[parent];

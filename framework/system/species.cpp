@@ -5,7 +5,6 @@
 #include <numeric>
 
 #include "framework/system/bond_graph.hpp"
-#include "framework/system/redundant_bonds.hpp"
 
 namespace cetane::detail {
 namespace {
@@ -44,6 +43,7 @@ class TermsByMolecule {
 
 struct Likeness {
   std::vector<SiteKind> kinds;
+  std::vector<double> charges;
   std::vector<Bond> bonds;
   std::vector<Angle> angles;
   std::vector<Torsion> torsions;
@@ -89,8 +89,8 @@ void index_terms(Species& species) {
 
 }  // namespace
 
-Catalogue::Catalogue(const System& system, const Molecules& molecules, const std::array<double, 3>& special,
-                     std::vector<std::uint32_t>& first_roles, bool rigid_bonds) {
+Catalogue::Catalogue(const System& system, const Molecules& molecules, const ForceField& forces,
+                     std::vector<std::uint32_t>& first_roles) {
   std::vector<std::uint32_t> place(system.size());
   for (std::uint32_t k = 0; k < molecules.sites.size(); ++k) place[molecules.sites[k]] = k;
   TermsByMolecule bonds(system.bonds, place);
@@ -105,6 +105,8 @@ Catalogue::Catalogue(const System& system, const Molecules& molecules, const std
     const std::uint32_t end = molecules.starts[molecule + 1];
     likeness.kinds.clear();
     for (const SiteIndex site : molecules[molecule]) likeness.kinds.push_back(system.kind_of(site));
+    likeness.charges.clear();
+    for (const SiteIndex site : molecules[molecule]) likeness.charges.push_back(system.charge_of(site));
     bonds.next(begin, end, likeness.bonds);
     angles.next(begin, end, likeness.angles);
     torsions.next(begin, end, likeness.torsions);
@@ -119,21 +121,28 @@ Catalogue::Catalogue(const System& system, const Molecules& molecules, const std
     species.bonds = likeness.bonds;
     species.angles = likeness.angles;
     species.torsions = likeness.torsions;
-    add(std::move(species), likeness.kinds, system, special, rigid_bonds);
+    add(std::move(species), likeness.kinds, likeness.charges, system, forces);
   }
 }
 
-void Catalogue::add(Species species, std::span<const SiteKind> kinds, const System& system,
-                    const std::array<double, 3>& special, bool rigid_bonds) {
+void Catalogue::add(Species species, std::span<const SiteKind> kinds, std::span<const double> charges,
+                    const System& system, const ForceField& forces) {
   species.size = static_cast<std::uint32_t>(kinds.size());
   species.first_role = static_cast<std::uint32_t>(roles_.size());
   species.all_frozen = true;
   for (const SiteKind kind : kinds) {
     const bool frozen = system.is_frozen(kind);
+    const double charge = charges[roles_.size() - species.first_role];
     roles_.push_back({.species = static_cast<std::uint32_t>(species_.size())});
-    traits_.push_back({system.types[kind.type].mass, kind.type, species.size, frozen,
-                       frozen ? 0.0 : system.box.dimensions, kind.groups});
-    species.all_frozen = species.all_frozen && frozen;
+    traits_.push_back({system.types[kind.type].mass,
+                       kind.type,
+                       species.size,
+                       frozen,
+                       frozen ? 0.0 : system.box.dimensions,
+                       kind.groups,
+                       {},
+                       charge});
+    species.all_frozen = species.all_frozen && frozen && charge == 0 && !forces.metals.has(kind.type);
   }
   const std::span<Role> roles = std::span(roles_).subspan(species.first_role);
   species.is_chain = enter_in_stencils(species.bonds, roles) && enter_in_stencils(species.angles, roles) &&
@@ -141,9 +150,10 @@ void Catalogue::add(Species species, std::span<const SiteKind> kinds, const Syst
   if (!species.is_chain) {
     for (Role& role : roles) role.stencil = {};
   }
-  add_exclusions(species, special);
+  add_exclusions(species, forces.special);
   index_terms(species);
-  if (rigid_bonds) take_off_rigid_bonds(species, system.box.dimensions);
+  species.rigidity = find_rigidity(species.bonds, species.angles, forces, system.box.dimensions,
+                                   std::span(traits_).subspan(species.first_role));
   has_terms_ = has_terms_ || species.has_terms();
   for (const SiteTraits& traits : std::span(traits_).subspan(species.first_role)) {
     public_traits_.emplace_back(traits).molecule_size = species.has_terms() ? species.size : 1;
@@ -156,20 +166,6 @@ void Catalogue::set_guided(const std::function<std::array<bool, 3>(SiteKind)>& a
   for (std::size_t role = 0; role < traits_.size(); ++role) {
     if (!traits_[role].frozen)
       traits_[role].guided = public_traits_[role].guided = lone_traits_[role].guided = axes_of(traits_[role].kind());
-  }
-}
-
-void Catalogue::take_off_rigid_bonds(Species& species, int dimensions) {
-  const std::span<SiteTraits> traits = std::span(traits_).subspan(species.first_role);
-  std::vector<bool> frozen(species.size);
-  for (std::size_t site = 0; site < traits.size(); ++site) frozen[site] = traits[site].frozen;
-  const std::vector<bool> redundant = redundant_bonds(species.bonds, frozen, dimensions);
-  for (std::size_t k = 0; k < redundant.size(); ++k) {
-    const auto [a, b] = species.bonds[k].sites;
-    species.is_overbraced = species.is_overbraced || (redundant[k] && !(frozen[a] && frozen[b]));
-    if (redundant[k]) continue;
-    if (!frozen[a]) traits[a].freedoms -= frozen[b] ? 1 : 0.5;
-    if (!frozen[b]) traits[b].freedoms -= frozen[a] ? 1 : 0.5;
   }
 }
 

@@ -7,8 +7,10 @@
 #include <span>
 #include <vector>
 
+#include "cetane/force_field.hpp"
 #include "cetane/sites.hpp"
 #include "cetane/system.hpp"
+#include "framework/system/rigidity.hpp"
 
 namespace cetane::detail {
 
@@ -27,12 +29,13 @@ struct Species {
   std::uint32_t size = 0;
   std::uint32_t first_role = 0;
   std::size_t molecules = 0;  ///< in the system
+  /// And takes no part in forces among frozen sites, as charges and metals do. The engine then leaves it aside.
   bool all_frozen = false;
   bool has_terms() const { return !bonds.empty() || !angles.empty() || !torsions.empty(); }
 
   /// Every term lies on consecutive sites, so the roles' stencils hold them all.
   bool is_chain = false;
-  bool is_overbraced = false;  ///< whether some of its rigid bonds follow from the others
+  Rigidity rigidity;
   std::vector<Bond> bonds;
   std::vector<Angle> angles;
   std::vector<Torsion> torsions;
@@ -60,8 +63,8 @@ struct Role {
 class Catalogue {
  public:
   /// Also gives each molecule's first role; its other sites' follow in order.
-  Catalogue(const System& system, const Molecules& molecules, const std::array<double, 3>& special,
-            std::vector<std::uint32_t>& first_roles, bool rigid_bonds = false);
+  Catalogue(const System& system, const Molecules& molecules, const ForceField& forces,
+            std::vector<std::uint32_t>& first_roles);
 
   const std::vector<Species>& species() const { return species_; }
   const Species& species_of(std::uint32_t role) const { return species_[roles_[role].species]; }
@@ -95,9 +98,8 @@ class Catalogue {
   bool has_exclusions() const { return !exclusions_.empty(); }
 
  private:
-  void add(Species species, std::span<const SiteKind> kinds, const System& system, const std::array<double, 3>& special,
-           bool rigid_bonds);
-  void take_off_rigid_bonds(Species& species, int dimensions);
+  void add(Species species, std::span<const SiteKind> kinds, std::span<const double> charges, const System& system,
+           const ForceField& forces);
   void add_exclusions(Species& species, const std::array<double, 3>& special);
 
   std::vector<Species> species_;

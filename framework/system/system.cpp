@@ -43,6 +43,8 @@ void check_sites(const System& system, Problems& problems) {
     }
     if (!is_finite(system.positions[i]) || !is_finite(system.velocities[i])) {
       problems.add(fmt::format("site {} has a position or velocity that is not a finite number", site.id));
+    } else if (!std::isfinite(system.charge_of(i))) {
+      problems.add(fmt::format("site {} has a charge that is not a finite number", site.id));
     } else if (system.box.dimensions == 2 && system.positions[i].z != system.positions[0].z) {
       problems.add(
           fmt::format("site {} lies at z = {}, out of the plane z = {}; flatten the system or use 3 dimensions",
@@ -120,7 +122,8 @@ void check_replication(const System& system, std::array<int, 3> copies, std::int
   if (*std::min_element(copies.begin(), copies.end()) < 1) throw InputError("each count of copies must be 1 or more");
   if (system.box.dimensions == 2 && copies[2] > 1) throw InputError("a plane cannot be replicated along z; give 1");
   const double count = 1.0 * copies[0] * copies[1] * copies[2];
-  const auto terms = static_cast<double>(system.bonds.size() + system.angles.size() + system.torsions.size());
+  const auto terms = static_cast<double>(system.bonds.size() + system.angles.size() + system.torsions.size() +
+                                         system.impropers.size() + system.listed_pairs.size());
   const std::string what = fmt::format("replicating {} times", fmt::join(copies, " × "));
   detail::require_room(count * static_cast<double>(system.size()), count * terms, what);
   if (count * last_label > std::numeric_limits<std::int32_t>::max()) {
@@ -158,6 +161,10 @@ SiteIndex System::add_site(int type, Vec3 position, Vec3 velocity, int molecule)
   return static_cast<SiteIndex>(sites.size() - 1);
 }
 
+bool System::has_charges() const {
+  return std::ranges::any_of(charges, [](double charge) { return charge != 0; });
+}
+
 void validate(const System& system) {
   if (system.sites.empty()) throw InputError("the system has no sites; add at least one");
   if (system.positions.size() != system.size() || system.velocities.size() != system.size()) {
@@ -174,6 +181,9 @@ void validate(const System& system) {
   check_terms(system, system.bonds, "bond", problems);
   check_terms(system, system.angles, "angle", problems);
   check_terms(system, system.torsions, "torsion", problems);
+  check_terms(system, system.impropers, "improper", problems);
+  check_terms(system, system.listed_pairs, "listed pair", problems);
+  if (system.charges.size() > system.size()) problems.add("the system has more charges than sites");
   problems.raise();
 }
 
@@ -189,6 +199,9 @@ std::uint32_t checksum_of(const System& system) {
              std::tie(system.sites, system.positions, system.velocities, system.bonds, system.angles, system.torsions));
   for (const SiteGroup& group : system.groups) add(std::array{group.frozen});
   add(system.memberships);
+  add(system.impropers);
+  add(system.listed_pairs);
+  if (system.has_charges()) add(system.charges);
   return static_cast<std::uint32_t>(sum);
 }
 
@@ -218,12 +231,15 @@ System replicate(System system, std::array<int, 3> copies) {
       all.sites.push_back({site.id + number * last_id, molecule, site.type});
       all.positions.push_back(system.positions[i] + offset);
       all.velocities.push_back(system.velocities[i]);
+      if (!system.charges.empty()) all.charges.push_back(system.charge_of(i));
       if (!system.groups.empty()) all.memberships.push_back(system.kind_of(i).groups);
     }
   }
   all.bonds = replicate_terms(system.bonds, system, tiling);
   all.angles = replicate_terms(system.angles, system, tiling);
   all.torsions = replicate_terms(system.torsions, system, tiling);
+  all.impropers = replicate_terms(system.impropers, system, tiling);
+  all.listed_pairs = replicate_terms(system.listed_pairs, system, tiling);
   return all;
 }
 
@@ -235,11 +251,14 @@ System subset(const System& system, const std::vector<bool>& keep) {
     if (!keep[i]) continue;
     new_index[i] =
         part.add_site(system.sites[i].type, system.positions[i], system.velocities[i], system.sites[i].molecule);
+    if (!system.charges.empty()) part.charges.push_back(system.charge_of(i));
     if (!system.groups.empty()) part.memberships.push_back(system.kind_of(i).groups);
   }
   part.bonds = kept_terms(system.bonds, keep, new_index);
   part.angles = kept_terms(system.angles, keep, new_index);
   part.torsions = kept_terms(system.torsions, keep, new_index);
+  part.impropers = kept_terms(system.impropers, keep, new_index);
+  part.listed_pairs = kept_terms(system.listed_pairs, keep, new_index);
   return part;
 }
 

@@ -39,6 +39,8 @@ MoleculeEnergies& MoleculeEnergies::operator+=(const MoleculeEnergies& other) {
   bonds += other.bonds;
   angles += other.angles;
   torsions += other.torsions;
+  impropers += other.impropers;
+  coulomb += other.coulomb;
   external.resize(std::max(external.size(), other.external.size()));
   for (std::size_t k = 0; k < other.external.size(); ++k) external[k] += other.external[k];
   return *this;

@@ -7,7 +7,7 @@
 namespace cetane::detail {
 
 struct MoleculeEnergies {
-  ExactSum weighted_pairs, bonds, angles, torsions;
+  ExactSum weighted_pairs, bonds, angles, torsions, impropers, coulomb;
   std::vector<ExactSums<4>> external;  ///< for each external force, its energy and its total on the sites
 
   MoleculeEnergies& operator+=(const MoleculeEnergies& other);

@@ -14,7 +14,7 @@ struct Form {
   friend bool operator==(const Form&, const Form&) = default;
 };
 
-/// `harmonic` (K, r₀) or `fene` (K, R₀, ε, σ).
+/// `harmonic` (K, r₀), `fene` (K, R₀, ε, σ), `morse` (D, α, r₀), or `table` (each length and its energy in turn).
 class BondType {
  public:
   explicit BondType(Form form);
@@ -35,7 +35,8 @@ class BondType {
   bool fene_;
 };
 
-/// `harmonic` (K, θ₀ in degrees) or `cosine` (K).
+/// `harmonic` (K, θ₀), `cosine` (K), `cosine/squared` (K, θ₀), `charmm` (K, θ₀, and the K and r₀ of a spring between
+/// its ends), or `table` (each angle and its energy in turn). Angles are in degrees.
 class AngleType {
  public:
   explicit AngleType(Form form);
@@ -52,7 +53,9 @@ class AngleType {
   bool cosine_;
 };
 
-/// `opls` (K₁…K₄), `harmonic` (K, d, n), `multi/harmonic` (A₁…A₅) or `nharmonic` (n, A₁…Aₙ). Trans is at 180°.
+/// `opls` (K₁…K₄), `harmonic` (K, d, n), `multi/harmonic` (A₁…A₅), `nharmonic` (n, A₁…Aₙ), `fourier` (m, and m times
+/// K, n, φ₀), `charmm` (K, n, φ₀, 0: its 1-4 pair is a ListedPair), or `table` (each angle and its energy in turn).
+/// Angles are in degrees, and trans is at 180°.
 class TorsionType {
  public:
   static constexpr int max_degree = 12;
@@ -71,6 +74,25 @@ class TorsionType {
  private:
   Form form_;
   std::vector<double> polynomial_;
+};
+
+/// `harmonic` (K, χ₀), of the angle without its sign; `signed` (K, χ₀), of the nearest turn from χ₀, as in GROMACS;
+/// `cvff` (K, d, n); or `fourier`, as a torsion's. Angles are in degrees.
+class ImproperType {
+ public:
+  explicit ImproperType(Form form) : form_(std::move(form)) {}
+  static std::vector<std::string_view> styles() { return {"harmonic", "signed", "cvff", "fourier"}; }
+
+  const Form& form() const { return form_; }
+
+ private:
+  Form form_;
+};
+
+/// Lennard-Jones, and so much of the two charges' 1 / r. Neither is cut off or shifted.
+struct ListedPairType {
+  double epsilon = 0, sigma = 0, coulomb = 0;
+  friend auto operator<=>(const ListedPairType&, const ListedPairType&) = default;
 };
 
 }  // namespace cetane

@@ -48,6 +48,8 @@ struct ReadOptions {
   bool cutoff_given = false;
   /// For formats that list no bonds. Default: by distance for atoms, and by order for larger beads.
   std::optional<Bonding> bonding{};
+  Terms impropers{};
+  bool electrostatics_given = false;  ///< `forces.electrostatics` was chosen, so charges need no note
 };
 
 /// Throws an InputError that lists all of the file's mistakes, and all in it that Cetane does not do.

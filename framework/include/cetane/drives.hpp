@@ -27,6 +27,13 @@ struct BodyForce {
   std::vector<int> types{};
 };
 
+/// A uniform electric field, in V/Å or in reduced units, on the charges of the mobile sites of the types.
+struct ElectricField {
+  Vec3 field;
+  std::vector<int> types{};
+};
+ControlPtr electric_field(const ElectricField& settings);
+
 /// Holds or moves mobile sites for one stage. Along the axes they feel nothing but what is given here.
 struct Guide {
   std::vector<int> types;

@@ -46,6 +46,7 @@ struct ExportedStage {
   std::vector<Vec3> strain_rates{};
   std::shared_ptr<const ForceField> forces{};  ///< as in a Stage. An external force that goes on is the same object
   std::array<double, 2> pair_strength{1, 1};
+  std::vector<ElectricField> electric_fields{};
 };
 
 /// Each writes a ready input with the same system and forces into a folder, and returns notes on what differs there.

@@ -18,6 +18,10 @@ double cbrt(double x);
 double sin(double x);
 double cos(double x);
 
+/// Each is right to about 10⁻¹⁵ of its value.
+double erf(double x);
+double erfc(double x);
+
 /// By multiplications where the exponent is whole and small. Else its error grows with the logarithm of the result.
 double pow(double base, double exponent);
 

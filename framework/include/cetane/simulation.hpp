@@ -32,9 +32,11 @@ struct Energies {
   double pair = 0;  ///< without the tail, and without pairs of two frozen sites
   double tail = 0, bond = 0, angle = 0, torsion = 0, wall = 0;
   double external = 0;  ///< of the external forces that are not walls
-  Tensor virial{};      ///< Σ r f over pair and bonded terms
+  Tensor virial{};      ///< Σ r f over pair, Coulomb and bonded terms
+  double coulomb = 0;   ///< all electrostatic energy, that of frozen sites too
+  double improper = 0;
 
-  double potential() const { return pair + tail + bond + angle + torsion + wall + external; }
+  double potential() const { return pair + tail + bond + angle + torsion + wall + external + coulomb + improper; }
 };
 
 /// The temperature and the pressure leave out molecules that have evaporated. The energies count all.
@@ -79,6 +81,7 @@ struct Progress {
   std::map<std::string, std::vector<double>> observer_memories{};
   std::optional<Box> first_box{};            ///< in which the run began, and in which the anchors of tethers are given
   std::vector<std::vector<Vec3>> anchors{};  ///< of each tether that came without any, in the order of their coming
+  std::optional<std::array<double, 2>> slab{};  ///< as in `Electrostatics`, once it has been chosen
 };
 
 /// How a visitor is shown the sites.

@@ -17,6 +17,7 @@ struct SiteTraits {
   double freedoms = 0;  ///< its share of its molecule's, with each rigid bond shared between its mobile ends
   GroupSet groups = 0;
   std::array<bool, 3> guided{};  ///< the axes along which the stage sets its motion, so that it holds no heat there
+  double charge = 0;
 
   SiteKind kind() const { return {type, groups}; }
   /// Without its parts along the guided axes.

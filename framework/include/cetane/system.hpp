@@ -45,6 +45,11 @@ struct Term {
 using Bond = Term<2>;
 using Angle = Term<3>;
 using Torsion = Term<4>;
+/// Its angle is that of a torsion on the same four sites, which need not be bonded in a row.
+using Improper = Term<4>;
+/// A pair with parameters of its own, as CHARMM's and GROMACS's 1-4 pairs are. It acts on top of whatever the special
+/// weights leave of that pair.
+using ListedPair = Term<2>;
 
 struct System {
   Units units = Units::real();
@@ -58,12 +63,17 @@ struct System {
   std::vector<Torsion> torsions;
   std::vector<SiteGroup> groups{};
   std::vector<GroupSet> memberships{};  ///< by site; those past its end are in no group
+  std::vector<double> charges{};        ///< by site, in elementary charges; those past its end have none
+  std::vector<Improper> impropers{};
+  std::vector<ListedPair> listed_pairs{};
 
   std::size_t size() const { return sites.size(); }
   const SiteType& type_of(SiteIndex site) const { return types[sites[site].type]; }
   SiteKind kind_of(SiteIndex site) const {
     return {sites[site].type, site < memberships.size() ? memberships[site] : 0};
   }
+  double charge_of(SiteIndex site) const { return site < charges.size() ? charges[site] : 0; }
+  bool has_charges() const;
   /// By its type or by a group.
   bool is_frozen(SiteKind kind) const;
   bool is_frozen(SiteIndex site) const { return is_frozen(kind_of(site)); }

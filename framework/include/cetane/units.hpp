@@ -40,6 +40,10 @@ struct Units {
   static constexpr Units lj() { return {"lj", 1, 1, 1, 1, 0, 1, "σ", "τ", "ε", "ε/k", "ε/σ³", "m/σ³"}; }
 
   constexpr bool reduced() const { return to_nanoseconds == 0; }
+  /// The energy of two elementary charges at unit distance.
+  constexpr double coulomb() const { return reduced() ? 1 : name == "real" ? 332.06371 : 14.399645; }
+  /// The force on an elementary charge in a field of 1 V/Å, or of 1 in reduced units.
+  constexpr double field_to_force() const { return name == "real" ? 23.060549 : 1; }
 };
 
 }  // namespace cetane
