@@ -7,6 +7,7 @@
 
 #include "cetane/errors.hpp"
 #include "framework/forces/pair_classes.hpp"
+#include "framework/system/rigid_links.hpp"
 
 namespace cetane {
 namespace {
@@ -20,10 +21,6 @@ void check_settings(const ForceField& forces, const Box& box, Problems& problems
   }
   if (!std::all_of(forces.special.begin(), forces.special.end(), [](double w) { return w >= 0 && w <= 1; })) {
     problems.add(fmt::format("the special weights are {}; each must be from 0 to 1", fmt::join(forces.special, ", ")));
-  }
-  if (forces.rigid_bonds && std::any_of(forces.bonds.begin(), forces.bonds.end(),
-                                        [](const BondType& bond) { return bond.rest_length() <= 0; })) {
-    problems.add("a rigid bond needs a rest length above zero; correct the bond coefficients");
   }
   if (forces.tail && !(box.wraps(0) && box.wraps(1) && box.wraps(2))) {
     problems.add("the tail correction holds only for a bulk that is periodic in three dimensions; set tail = false");
@@ -127,10 +124,10 @@ void check_external_forces(const ForceField& forces, const System& system, Probl
     const std::vector<int>& types = wall->parameters().types;
     check_known(system, types, "a wall", problems);
     const auto is_reflected = [&](const Bond& bond) {
-      return system.kind_of(bond.sites[0]).is_among(types) || system.kind_of(bond.sites[1]).is_among(types);
+      return forces.is_rigid_bond(bond.type) &&
+             (system.kind_of(bond.sites[0]).is_among(types) || system.kind_of(bond.sites[1]).is_among(types));
     };
-    if (wall->parameters().style == Wall::Style::reflect && forces.rigid_bonds &&
-        std::ranges::any_of(system.bonds, is_reflected))
+    if (wall->parameters().style == Wall::Style::reflect && std::ranges::any_of(system.bonds, is_reflected))
       problems.add("a reflecting wall would break rigid bonds; use a `harmonic` wall, or flexible bonds");
     const int axis = wall->parameters().axis;
     if (axis >= box.dimensions) {
@@ -186,6 +183,7 @@ void validate(const ForceField& forces, const System& system) {
   check_term_types(system.angles, forces.angles.size(), "angle", problems);
   check_term_types(system.torsions, forces.torsions.size(), "torsion", problems);
   check_external_forces(forces, system, problems);
+  detail::check_rigid_types(forces, system, problems);
   problems.raise();
 }
 

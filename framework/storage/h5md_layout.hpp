@@ -21,6 +21,7 @@ struct TrajectoryHeader {
   TrajectoryOptions options;
   std::size_t real_bytes = sizeof(float);  ///< of positions and velocities
   bool rigid_bonds = false;
+  std::vector<int> rigid_bond_types{}, rigid_angle_types{};
 };
 
 /// All of a frame but its sites.

@@ -56,6 +56,8 @@ TrajectoryReader::~TrajectoryReader() = default;
 std::size_t TrajectoryReader::frames() const { return file_->frames; }
 bool TrajectoryReader::has_velocities() const { return file_->header.options.velocities; }
 bool TrajectoryReader::has_rigid_bonds() const { return file_->header.rigid_bonds; }
+const std::vector<int>& TrajectoryReader::rigid_bond_types() const { return file_->header.rigid_bond_types; }
+const std::vector<int>& TrajectoryReader::rigid_angle_types() const { return file_->header.rigid_angle_types; }
 const std::string& TrajectoryReader::run_file() const { return file_->header.options.run_file; }
 const std::string& TrajectoryReader::version() const { return file_->version; }
 const std::string& TrajectoryReader::model() const { return file_->header.options.model; }

@@ -4,6 +4,7 @@
 
 #include <utility>
 
+#include "cetane/constraints.hpp"
 #include "framework/system/redundant_bonds.hpp"
 
 namespace cetane {
@@ -101,6 +102,13 @@ std::vector<Vec3> freedoms_with_rigid_bonds(const System& system) {
     for (const SiteIndex site : sites) freedoms[site] = (total > 0 ? exact / total : 0) * freedoms[site];
   }
   return freedoms;
+}
+
+std::vector<Vec3> freedoms_with_rigid_bonds(const System& system, const ForceField& forces) {
+  System held = system;
+  held.bonds.clear();
+  for (const RigidLink& link : rigid_links(system, forces)) held.bonds.push_back({0, link.sites});
+  return freedoms_with_rigid_bonds(held);
 }
 
 }  // namespace cetane

@@ -53,8 +53,11 @@ class TrajectoryReader {
 
   std::size_t frames() const;
   bool has_velocities() const;
-  /// Which a temperature must know.
+  /// Which a temperature must know: whether all were rigid at the first frame, and which types were, as in a
+  /// ForceField.
   bool has_rigid_bonds() const;
+  const std::vector<int>& rigid_bond_types() const;
+  const std::vector<int>& rigid_angle_types() const;
   const std::string& run_file() const;
   const std::string& version() const;
   /// Empty in format 1.
