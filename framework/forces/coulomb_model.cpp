@@ -57,6 +57,7 @@ Effect long_range_taken_off(double splitting, double r) {
 /// What a method adds to 1 / r.
 Effect beside_coulomb(const Electrostatics& settings, double cutoff, double r) {
   switch (settings.method) {
+    case Method::none:
     case Method::plain:
       break;
     case Method::mesh:
@@ -84,7 +85,7 @@ Effect beside_coulomb(const Electrostatics& settings, double cutoff, double r) {
 
 CoulombModel::CoulombModel(const ForceField& forces, const System& system, bool full_precision)
     : settings_(forces.electrostatics) {
-  if (!system.has_charges()) return;
+  if (!forces.charges_act(system)) return;
   cutoff = settings_.cutoff.value_or(forces.cutoff);
   strength = system.units.coulomb() / settings_.dielectric;
   const auto beside = [this](double r) { return beside_coulomb(settings_, cutoff, r); };

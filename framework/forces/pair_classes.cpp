@@ -66,7 +66,7 @@ PairClasses::PairClasses(const ForceField& forces, const System& system)
                      *rule.cutoff};
     }
   }
-  if (system.has_charges()) cutoff_ = std::max(cutoff_, forces.electrostatics.cutoff.value_or(forces.cutoff));
+  if (forces.charges_act(system)) cutoff_ = std::max(cutoff_, forces.electrostatics.cutoff.value_or(forces.cutoff));
   if (forces.metals.tables) cutoff_ = std::max(cutoff_, forces.metals.tables->cutoff);
   if (cutoff_ == 0) cutoff_ = forces.cutoff;
 }

@@ -103,7 +103,7 @@ struct Stage {
   double timestep = 0;
   std::vector<ControlPtr> controls{};
   std::shared_ptr<const ForceField> forces{};  ///< that act from this stage on; default: as before
-  /// A factor on all pair forces, at the stage's start and at its end: for a push-off.
+  /// A factor on all pair forces, at the stage's start and at its end: for a push-off. Charges must not act.
   std::array<double, 2> pair_strength{1, 1};
 };
 

@@ -15,9 +15,10 @@ struct Electrostatics {
     debye,           ///< exp(−screening r) / r
     damped_shifted,  ///< erfc(splitting r) / r, with its force and energy brought to zero (Fennell and Gezelter)
     reaction_field,  ///< of a medium with `outer_dielectric` beyond the cutoff; its energy is zero there
+    none,            ///< the charges do not act on each other, as during a push-off
   };
-  static constexpr std::array<std::string_view, 5> method_names{"mesh", "plain", "debye", "damped-shifted",
-                                                                "reaction-field"};
+  static constexpr std::array<std::string_view, 6> method_names{"mesh",           "plain",          "debye",
+                                                                "damped-shifted", "reaction-field", "none"};
 
   Method method = Method::mesh;
   std::optional<double> cutoff{};  ///< default: the force field's

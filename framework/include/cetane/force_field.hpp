@@ -58,6 +58,9 @@ struct ForceField {
   bool is_rigid_bond(int type) const { return rigid_bonds || std::ranges::count(rigid_bond_types, type) > 0; }
   bool is_rigid_angle(int type) const { return std::ranges::count(rigid_angle_types, type) > 0; }
   bool has_constraints() const { return rigid_bonds || !rigid_bond_types.empty(); }
+  bool charges_act(const System& system) const {
+    return electrostatics.method != Electrostatics::Method::none && system.has_charges();
+  }
   std::array<double, 3> coulomb_special() const { return electrostatics.special.value_or(special); }
 
   /// Each of the two is a type or a group.

@@ -106,6 +106,7 @@ class Simulation {
   /// Throws an Instability if the physics goes wrong, after which the simulation can only be destroyed.
   void run(const Stage& stage);
   /// Throws the InputError that `run` would, without running: for a later stage, before hours go into the earlier.
+  /// Its `forces` must fit the box that it will meet, and are left to `validate`.
   void check(const Stage& stage);
   void check_minimisation(const Minimisation& settings);
   /// A stage that lowers the potential energy. It takes no step and no time, and leaves the velocities as they were.
