@@ -68,7 +68,7 @@ endfunction()
 add_library(cetane STATIC)
 add_library(cetane::cetane ALIAS cetane)
 cetane_target(cetane)
-foreach(concern IN ITEMS domains dynamics engine exchange files forces geometry observers rendering scheduling search storage support system terms)
+foreach(concern IN ITEMS domains dynamics engine exchange files forces geometry mesh observers rendering scheduling search storage support system terms)
   cetane_sources(cetane framework/${concern})
 endforeach()
 cetane_sources(cetane framework/kernels SEPARATELY) # each includes itself once a SIMD target

@@ -164,7 +164,8 @@ void Simulation::minimise(const Minimisation& settings) {
                            .stage_first_step = step(),
                            .stage_first_time = time(),
                            .stage_begun = true,
-                           .first_box = state_->progress.first_box});
+                           .first_box = state_->progress.first_box,
+                           .slab = state_->progress.slab});
   copy.state_->begin_motion(copy, {0, 1, settings.controls});
   state_->last_minimisation = descend(copy, settings);
   state_->last_minimisation->rebuilds = copy.report().rebuilds;

@@ -1,6 +1,7 @@
 // A simulation's forces, which a stage may change. An engine has one force field, so a change starts another, just as
 // a resumed run does.
 #include "cetane/errors.hpp"
+#include "cetane/mesh.hpp"
 #include "framework/dynamics/simulation_state.hpp"
 
 namespace cetane {
@@ -42,6 +43,10 @@ ForceField Simulation::State::anchored(ForceField forces, const std::function<co
 
 void Simulation::State::start_engine(ForceField forces) {
   const std::int64_t step = engine ? engine->step() : progress.step;
+  const std::optional<MeshChoice> mesh = choose_mesh(system, forces, progress);
+  if (mesh && !progress.slab) progress.slab = mesh->slab;
+  given_forces = forces;
+  forces.electrostatics = completed(forces.electrostatics, mesh);
   engine = std::make_unique<detail::Engine>(system, std::move(forces), options.precision == Precision::full,
                                             options.engine, step);
   system_is_current = false;

@@ -35,7 +35,7 @@ std::int64_t Simulation::step() const { return state_->engine->step(); }
 double Simulation::time() const { return state_->engine->motion().time_at(step()); }
 const SimulationOptions& Simulation::options() const { return state_->options; }
 const ForceField& Simulation::force_field() const {
-  return state_->checked_forces != nullptr ? *state_->checked_forces : state_->engine->model().forces;
+  return state_->checked_forces != nullptr ? *state_->checked_forces : state_->given_forces;
 }
 const Box& Simulation::box() const { return state_->engine->model().box; }
 const System& Simulation::topology() const { return state_->system; }

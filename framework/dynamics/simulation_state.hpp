@@ -39,6 +39,7 @@ struct Simulation::State {
   System system;
   SimulationOptions options;
   Progress progress;
+  ForceField given_forces;  ///< the engine's, without what was chosen for the mesh
   std::unique_ptr<detail::Engine> engine;
   bool resumed;
   bool system_is_current = false;

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "cetane/errors.hpp"
+#include "framework/forces/electrostatics_checks.hpp"
 #include "framework/forces/pair_classes.hpp"
 #include "framework/system/rigid_links.hpp"
 
@@ -183,6 +184,7 @@ void validate(const ForceField& forces, const System& system) {
   check_term_types(system.angles, forces.angles.size(), "angle", problems);
   check_term_types(system.torsions, forces.torsions.size(), "torsion", problems);
   check_external_forces(forces, system, problems);
+  detail::check_electrostatics(forces, system, problems);
   detail::check_rigid_types(forces, system, problems);
   problems.raise();
 }

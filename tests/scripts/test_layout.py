@@ -11,7 +11,7 @@ PUBLIC = {f"cetane/{path.name}": layer for layer in MAY_USE for path in (SOURCE 
 PUBLIC["cetane/cetane.hpp"] = "apps"
 # Each of the framework's folders may include only those before it.
 FOLDERS = ["support", "geometry", "system", "files", "exchange", "storage", "observers", "rendering", "forces",
-           "kernels", "search", "domains", "terms", "scheduling", "engine", "dynamics"]
+           "kernels", "search", "domains", "terms", "mesh", "scheduling", "engine", "dynamics"]
 
 
 def objection(path, included):
