@@ -25,6 +25,7 @@ struct Measures {
   ExactSum energy;  ///< any more, that counts as pair energy
   ExactSums<6> virial;
   ExactSum coulomb;
+  ExactSum lids;  ///< that keep charges on the mesh along an open z
 };
 
 /// The stretch that takes one box to another.

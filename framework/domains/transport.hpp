@@ -61,6 +61,14 @@ class Transport {
   /// Adds to a domain's own slots what others hold for them, unless they compute their pairs on both sides.
   void collect(std::size_t channel, int domain) const;
 
+  // During a step, in a phase that waits for all.
+
+  std::size_t domain_count() const { return exports_.size(); }
+  template <class T>
+  T& offered(std::size_t channel, std::size_t domain) const {
+    return *static_cast<T*>(channels_[channel][domain]);
+  }
+
   template <class T>
   static void copy_segments(const T* theirs, const Import& import, T* slots) {
     T* to = slots + import.first_slot;

@@ -1,8 +1,8 @@
 // A simulation's forces, which a stage may change. An engine has one force field, so a change starts another, just as
 // a resumed run does.
 #include "cetane/errors.hpp"
-#include "cetane/mesh.hpp"
 #include "framework/dynamics/simulation_state.hpp"
+#include "framework/mesh/mesh_term.hpp"
 
 namespace cetane {
 namespace {
@@ -47,8 +47,10 @@ void Simulation::State::start_engine(ForceField forces) {
   if (mesh && !progress.slab) progress.slab = mesh->slab;
   given_forces = forces;
   forces.electrostatics = completed(forces.electrostatics, mesh);
-  engine = std::make_unique<detail::Engine>(system, std::move(forces), options.precision == Precision::full,
-                                            options.engine, step);
+  const bool full_precision = options.precision == Precision::full;
+  std::vector<detail::TermMaker> terms;
+  if (mesh) terms.push_back(detail::mesh_term_maker(*mesh, system, forces.electrostatics.dielectric, full_precision));
+  engine = std::make_unique<detail::Engine>(system, std::move(forces), full_precision, options.engine, step, terms);
   system_is_current = false;
   engine->set_motion({.units = system.units,
                       .first_step = progress.stage_first_step,

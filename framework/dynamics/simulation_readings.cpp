@@ -62,6 +62,7 @@ Energies Simulation::energies() {
                     .bond = within.bonds.value(),
                     .angle = within.angles.value(),
                     .torsion = within.torsions.value(),
+                    .wall = pairs.lids,
                     .virial = pairs.virial,
                     .coulomb = pairs.coulomb + within.coulomb.value(),
                     .improper = within.impropers.value()};

@@ -142,6 +142,7 @@ PairSums Engine::pair_sums() {
                 measures.virial.value(), measures.coulomb.value()};
   for (std::size_t k = 0; k < sums.virial.size(); ++k)
     sums.virial[k] += static_cast<double>(measures.pairs[k + 1]) * model_.pairs.virial_quantum * pair_strength() / 2;
+  sums.lids = measures.lids.value();
   return sums;
 }
 

@@ -9,7 +9,7 @@ namespace cetane::detail {
 struct PairSums {
   double energy = 0;
   Tensor virial{};  ///< of all force terms but the external
-  double coulomb = 0;
+  double coulomb = 0, lids = 0;
 };
 
 class Engine {

@@ -31,6 +31,10 @@ std::string explain(Fault::Kind kind, const std::vector<std::int32_t>& ids, Occa
     case Fault::Kind::constraint:
       return "the rigid bond between " + sites + " could not be kept; " +
              mend("check that the bonds' lengths fit together, or set forces.bonds.rigid = false");
+    case Fault::Kind::left_mesh:
+      return sites +
+             " has a charge, and lies past the lid of the mesh along the open z; give forces.coulomb.slab two heights "
+             "that hold every charge all through the run";
     case Fault::Kind::too_far:
       break;
   }

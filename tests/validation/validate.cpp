@@ -247,6 +247,36 @@ class Validation {
     }
   }
 
+  void madelung() {
+    struct Crystal {
+      const char* name;
+      std::vector<Vec3> cations;  ///< in a cubic cell of edge 1
+      Vec3 to_anion;              ///< one of the nearest
+      double constant;
+    };
+    const std::vector<Vec3> face_centred{{0, 0, 0}, {0, 0.5, 0.5}, {0.5, 0, 0.5}, {0.5, 0.5, 0}};
+    for (const Crystal& crystal : {Crystal{"rock salt", face_centred, {0.5, 0, 0}, 1.747564595},
+                                   Crystal{"caesium chloride", {{0, 0, 0}}, {0.5, 0.5, 0.5}, 1.762674773},
+                                   Crystal{"zinc blende", face_centred, {0.25, 0.25, 0.25}, 1.638055053}}) {
+      System cell;
+      cell.units = Units::lj();
+      cell.box = {{}, {1, 1, 1}};
+      cell.types = {{1, "ion"}};
+      for (const Vec3 cation : crystal.cations) {
+        cell.add_site(0, cation);
+        cell.add_site(0, cation + crystal.to_anion);
+        cell.charges.insert(cell.charges.end(), {1, -1});
+      }
+      const System ions = replicate(cell, {4, 4, 4});
+      ForceField forces{.cutoff = 1.9, .electrostatics = {.accuracy = 1e-11}};
+      forces.set_pair(0, 0, LennardJones{0, 0.3});
+      const double energy = Simulation(ions, forces, {Precision::full, 1, engine_}).energies().coulomb;
+      const double found = -2 * energy / static_cast<double>(ions.size()) * norm(crystal.to_anion);
+      report(crystal.name, "Madelung constant", fmt::format("{:.9f}", found), fmt::format("{}", crystal.constant),
+             "an Ewald sum", verdict_on(found, 0, false, {"", crystal.constant, 1e-9, 0}));
+    }
+  }
+
   int disagreements = 0;
 
  private:
@@ -342,7 +372,7 @@ int main(int argc, char** argv) try {
       {"film", &Validation::film},       {"melt", &Validation::melt},
       {"pentane", &Validation::pentane}, {"lennard-jones", &Validation::lennard_jones},
       {"tension", &Validation::tension}, {"culling", &Validation::culling},
-      {"beads", &Validation::beads}};
+      {"beads", &Validation::beads},     {"madelung", &Validation::madelung}};
   std::vector<std::string> names(argv + 1, argv + argc);
   const bool is_short = std::erase(names, "--short") > 0;
   cetane::EngineSettings engine;
@@ -353,7 +383,7 @@ int main(int argc, char** argv) try {
   for (const std::string& name : names) {
     if (!all.contains(name))
       throw cetane::InputError("there is no check called " + name +
-                               "; name film, culling, melt, pentane, lennard-jones, tension or beads");
+                               "; name film, culling, melt, pentane, lennard-jones, tension, madelung or beads");
   }
   Validation validation(is_short ? 0.1 : 1, engine);
   fmt::print("| System | Quantity | Cetane | Reference | From | Agrees |\n|---|---|---|---|---|---|\n");
