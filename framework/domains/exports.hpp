@@ -41,6 +41,7 @@ struct Exports {
   Vec3 middle;                       ///< of those that move
   Columns<std::int32_t> at_rebuild;  ///< the own slots' positions, carried along when the box changes
   Column<PairClass> classes;         ///< of the own slots
+  InPrecision<Column> charges;       ///< the same
   std::vector<Import> imports;       ///< the mutual ones first
   std::vector<Location> ghosts;      ///< other domains' sites that its bonded terms need
 

@@ -26,6 +26,19 @@ std::optional<int> meeting_place(const Domain& domain, SiteRange part) {
       .domain;
 }
 
+template <class Real>
+void export_charges(const Domain& domain, Column<Real>& charges) {
+  const Model& model = domain.around.model;
+  charges.resize(domain.exports.own_slots());
+  Real* next = charges.data();
+  for (const Block& block : domain.exports.blocks) {
+    for (std::uint32_t site = block.first; site < block.first + block.size; ++site)
+      *next++ = static_cast<Real>(model.pairs.coulomb.charge_scale *
+                                  model.catalogue.traits()[domain.sites.roles[site]].charge);
+    next = std::fill_n(next, block_size - block.size, Real{0});
+  }
+}
+
 void export_blocks(Domain& domain) {
   Exports& exports = domain.exports;
   exports.classes.resize(exports.own_slots());
@@ -41,6 +54,8 @@ void export_blocks(Domain& domain) {
       *classes++ = of_role[domain.sites.roles[site]];
     classes = std::fill_n(classes, block_size - block.size, classes[-1]);
   }
+  if (const PairModel& pairs = domain.around.model.pairs; pairs.is_charged)
+    pairs.is_double ? export_charges(domain, exports.charges.full) : export_charges(domain, exports.charges.mixed);
   domain.displacements.begin();
 }
 

@@ -133,6 +133,42 @@ class ConstantForce final : public Control {
   detail::Chosen chosen_;
 };
 
+class UniformField final : public Control {
+ public:
+  explicit UniformField(const ElectricField& settings) : field_(settings.field), chosen_(settings.types) {}
+
+  Traits traits(Simulation& simulation, double /*timestep*/) const override {
+    const System& system = simulation.topology();
+    chosen_.require_mobile_sites(system, "the electric field");
+    if (!is_finite(field_) || (simulation.box().dimensions == 2 && field_.z != 0))
+      throw InputError("an electric field must be finite, and a plane has none along z");
+    double net = 0;
+    double size = 0;
+    for (SiteIndex site = 0; site < system.size(); ++site) {
+      const double charge = chosen_.has(system.kind_of(site)) && !system.is_frozen(site) ? system.charge_of(site) : 0;
+      net += charge;
+      size += std::abs(charge);
+    }
+    if (size == 0) throw InputError("the electric field has no mobile charge to act on");
+    const bool pushes = std::abs(net) > 1e-9 * size;
+    return {.interval = detail::never,
+            .changes_momentum = {pushes && field_.x != 0, pushes && field_.y != 0, pushes && field_.z != 0},
+            .exerts_force = true};
+  }
+
+  bool goes_by_site() const override { return true; }
+
+  void add_forces(const Sites& sites, const Clock& clock) const override {
+    const Vec3 force = clock.units.field_to_force() * field_;
+    chosen_.for_each_mobile(
+        sites, [&](std::size_t i) { sites.set_force(i, sites.force(i) + sites.traits(i).charge * force); });
+  }
+
+ private:
+  Vec3 field_;
+  detail::Chosen chosen_;
+};
+
 class DampingStadium final : public Control {
  public:
   explicit DampingStadium(const Stadium& settings) : settings_(settings) {
@@ -180,6 +216,7 @@ ControlPtr drive(const Drive& settings) { return std::make_shared<RigidDrive>(se
 ControlPtr body_force(Vec3 force, std::vector<int> types) {
   return std::make_shared<ConstantForce>(force, std::move(types));
 }
+ControlPtr electric_field(const ElectricField& settings) { return std::make_shared<UniformField>(settings); }
 ControlPtr stadium(const Stadium& settings) { return std::make_shared<DampingStadium>(settings); }
 std::shared_ptr<const ExternalForce> tip(const Tip& settings) { return std::make_shared<SphericalTip>(settings); }
 std::shared_ptr<const ExternalForce> tethers(const System& system, const std::vector<int>& types, double stiffness) {

@@ -208,6 +208,8 @@ void Simulation::State::require_valid(Simulation& simulation, const Stage& stage
   // The controls must see the forces that they will meet.
   state.checked_forces = stage.forces ? stage.forces.get() : state.next_forces ? &*state.next_forces : nullptr;
   const std::shared_ptr<void> at_the_end(nullptr, [&](void* /*nothing*/) { state.checked_forces = nullptr; });
+  if (stage.pair_strength != Stage().pair_strength && simulation.force_field().charges_act(state.system))
+    throw InputError("a pair strength cannot scale the forces of charges; give them the method `none` for this stage");
   for (const ControlPtr& control : stage.controls) {
     if (!control) throw InputError("a stage's control is null");
     if (control->traits(simulation, stage.timestep).interval < 1)

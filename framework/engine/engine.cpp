@@ -137,9 +137,11 @@ PairSums Engine::pair_sums() {
     for (const auto& term : domain.terms) term->add_measures(measures);
   }
   // Each pair is tallied from both its sites.
-  PairSums sums{static_cast<double>(measures.pairs[0]) * model_.pairs.energy_quantum * pair_strength() / 2 +
-                    measures.energy.value(),
-                measures.virial.value(), measures.coulomb.value()};
+  PairSums sums{
+      static_cast<double>(measures.pairs[0]) * model_.pairs.energy_quantum * pair_strength() / 2 +
+          measures.energy.value(),
+      measures.virial.value(),
+      measures.coulomb.value() + static_cast<double>(measures.pairs[coulomb_part]) * model_.pairs.energy_quantum / 2};
   for (std::size_t k = 0; k < sums.virial.size(); ++k)
     sums.virial[k] += static_cast<double>(measures.pairs[k + 1]) * model_.pairs.virial_quantum * pair_strength() / 2;
   sums.lids = measures.lids.value();

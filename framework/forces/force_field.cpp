@@ -23,6 +23,10 @@ void check_settings(const ForceField& forces, const Box& box, Problems& problems
   if (!std::all_of(forces.special.begin(), forces.special.end(), [](double w) { return w >= 0 && w <= 1; })) {
     problems.add(fmt::format("the special weights are {}; each must be from 0 to 1", fmt::join(forces.special, ", ")));
   }
+  if (is_switch(forces.truncation) && !(forces.switch_start >= 0 && forces.switch_start < forces.cutoff))
+    problems.add(fmt::format("switch_start is {}; give a distance inside the cutoff", forces.switch_start));
+  if (forces.truncation == Truncation::charmm_force_switch && forces.switch_start == 0)
+    problems.add("charmm-force-switch needs a switch_start above 0");
   if (forces.tail && !(box.wraps(0) && box.wraps(1) && box.wraps(2))) {
     problems.add("the tail correction holds only for a bulk that is periodic in three dimensions; set tail = false");
   }
@@ -61,13 +65,18 @@ void check_pairs(const ForceField& forces, const System& system, Problems& probl
                              max_site_types));
     return;
   }
-  double longest = 0;
+  double longest = forces.charges_act(system) ? forces.electrostatics.cutoff.value_or(forces.cutoff) : 0;
   std::set<std::pair<int, int>> missing;
   for (const SiteKind a : kinds) {
     for (const SiteKind b : kinds) {
       if (b < a || (system.is_frozen(a) && system.is_frozen(b))) continue;
       if (const auto rule = forces.pair_between(a, b)) {
         longest = std::max(longest, *rule->cutoff);
+        const auto is_too_long = [&](const PairPotential::Part& part) { return part.cutoff > rule->cutoff; };
+        if (std::ranges::any_of(rule->potential.parts(), is_too_long)) {
+          problems.add(fmt::format("for types {} and {}, a part reaches past the cutoff of its sum; lengthen that",
+                                   a.type + 1, b.type + 1));
+        }
       } else if (a.type == b.type || (forces.pair(a.type, a.type) && forces.pair(b.type, b.type)) ||
                  system.is_frozen(a) || system.is_frozen(b) || !forces.group_pairs.empty()) {
         missing.emplace(a.type + 1, b.type + 1);

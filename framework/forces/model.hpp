@@ -18,7 +18,7 @@ struct Model {
         catalogue(std::move(its_catalogue)),
         classes(forces, system),
         coulomb(forces, system, full_precision),
-        pairs(classes, forces, units, full_precision),
+        pairs(classes, coulomb, forces, system, full_precision),
         bonded(forces, full_precision) {
     set_box(system.box);
     for (const SiteTraits& role : catalogue.traits()) {

@@ -31,6 +31,12 @@ std::vector<int> types_in_use(const System& system) {
   return types;
 }
 
+double smoothing_start(const ForceField& forces, double cutoff) {
+  return is_switch(forces.truncation)              ? forces.switch_start / cutoff
+         : forces.truncation == Truncation::spline ? forces.spline_start
+                                                   : 1;
+}
+
 GroupSet pairing_groups(const ForceField& forces, const System& system) {
   GroupSet groups = 0;
   for (int k = 0; k < std::ssize(system.groups); ++k)
@@ -61,9 +67,10 @@ PairClasses::PairClasses(const ForceField& forces, const System& system)
       cutoff_ = std::max(cutoff_, *rule.cutoff);
       // Without this, two such sites at one place would give 0 × ∞.
       if (const auto& lj = rule.potential.lennard_jones(); lj && lj->epsilon * lj->sigma == 0) continue;
-      interaction = {rule.potential,
-                     truncated(rule.potential, forces.acting_truncation(), *rule.cutoff, forces.spline_start),
-                     *rule.cutoff};
+      interaction = {
+          rule.potential,
+          truncated(rule.potential, forces.acting_truncation(), *rule.cutoff, smoothing_start(forces, *rule.cutoff)),
+          *rule.cutoff};
     }
   }
   if (forces.charges_act(system)) cutoff_ = std::max(cutoff_, forces.electrostatics.cutoff.value_or(forces.cutoff));

@@ -11,6 +11,8 @@ namespace cetane::detail {
 using PairClass = std::uint16_t;
 
 std::vector<int> types_in_use(const System& system);
+/// Where a spline or a switch begins, as a share of a pair's cutoff; 1 if there is none.
+double smoothing_start(const ForceField& forces, double cutoff);
 /// The groups that bear on pair forces: those that are frozen, or have rules of their own.
 GroupSet pairing_groups(const ForceField& forces, const System& system);
 

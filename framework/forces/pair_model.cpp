@@ -81,8 +81,9 @@ class Tabulator {
   Coefficients add(const PairClasses::Interaction& pair) {
     const std::size_t first = forces.size() / 4;
     const int per_octave = 1 << (model_.is_double ? Fixed<double>::table_bits : Fixed<float>::table_bits);
-    // A spline's start falls on the edge of an interval, since no cubic follows the kink there.
-    const double knot = forces_.truncation == Truncation::spline ? forces_.spline_start : 1;
+    // The start of a spline or a switch falls on the edge of an interval, since no cubic follows the kink there.
+    const double start = smoothing_start(forces_, pair.cutoff);
+    const double knot = start > 0.1 ? start : 1;
     const double innermost =
         std::ldexp(maths::square(knot * pair.cutoff) * power_of_two_above(1 / (knot * knot)), -table_octaves);
     const double outermost = pair.cutoff * pair.cutoff;
@@ -134,10 +135,41 @@ Coefficients lennard_jones_coefficients(const PairClasses::Interaction& pair, co
           offset * energy};
 }
 
+/// Lanes must hold the force of two charges that touch, many times over.
+double usual_coulomb_force(const CoulombModel& coulomb, const System& system, double core) {
+  double largest = 0;
+  for (const double charge : system.charges) largest = std::max(largest, std::abs(charge));
+  return coulomb.strength * maths::square(largest / core) / 32;
+}
+
+CoulombKernel coulomb_kernel(const CoulombModel& coulomb, const PairModel& model, double quantum, double core) {
+  const double reach = model.is_double ? coulomb.cutoff / quantum : static_cast<float>(coulomb.cutoff / quantum);
+  const auto scaled = [&](std::vector<double> polynomial, double factor) {
+    for (double& term : polynomial) term *= coulomb.in_distance ? 1 : factor;
+    polynomial.resize(std::max(CoulombKernel::usual_terms, (polynomial.size() + 3) / 4 * 4));
+    return polynomial;
+  };
+  std::vector<double> energies = coulomb.energy_polynomial;
+  if (!coulomb.in_distance) energies[0] += coulomb.energy_shift;
+  energies = scaled(energies, core);
+  const std::vector<double> forces = scaled(coulomb.force_polynomial, maths::cube(core));
+  return {std::sqrt(coulomb.strength * quantum / model.force_quantum / maths::cube(core)),
+          reach * reach,
+          coulomb.in_distance,
+          2 * quantum * quantum / coulomb.cutoff / (coulomb.in_distance ? core : coulomb.cutoff),
+          core * core * model.force_quantum / (quantum * model.energy_quantum),
+          forces.size(),
+          energies.size(),
+          rounded(forces, model.is_double),
+          rounded(energies, model.is_double)};
+}
+
 }  // namespace
 
-PairModel::PairModel(const PairClasses& pair_classes, const ForceField& forces, const Units& units, bool full_precision)
+PairModel::PairModel(const PairClasses& pair_classes, const CoulombModel& coulomb_model, const ForceField& forces,
+                     const System& system, bool full_precision)
     : is_double(full_precision),
+      is_charged(coulomb_model.acts()),
       is_quadratic(forces.truncation == Truncation::quadratic),
       classes(pair_classes.size()),
       length_scale(power_of_two_above(pair_classes.cutoff())) {
@@ -145,11 +177,12 @@ PairModel::PairModel(const PairClasses& pair_classes, const ForceField& forces, 
     const PairClasses::Interaction& pair = pair_classes.between(k / classes, k % classes);
     is_tabulated = is_tabulated ||
                    (pair.cutoff > 0 && (!pair.whole.lennard_jones() || forces.truncation == Truncation::force_shift ||
-                                        forces.truncation == Truncation::spline));
+                                        forces.truncation >= Truncation::spline));
   }
-  const auto [usual_force, core] = usual_scales(pair_classes, units, length_scale);
+  const auto [usual_force, core] = usual_scales(pair_classes, system.units, length_scale);
   // A lane holds the force of a Lennard-Jones pair at about 100 ε. Larger forces take the wide path.
-  const double lane_range = power_of_two_above(2048 * usual_force);
+  const double lane_range =
+      power_of_two_above(2048 * std::max(usual_force, usual_coulomb_force(coulomb_model, system, core)));
   const double quantum =
       std::ldexp(length_scale, is_double ? -Fixed<double>::position_bits : -Fixed<float>::position_bits);
   force_quantum = std::ldexp(lane_range, 1 - (is_double ? Fixed<double>::sum_bits : Fixed<float>::sum_bits));
@@ -157,6 +190,7 @@ PairModel::PairModel(const PairClasses& pair_classes, const ForceField& forces, 
   energy_quantum = virial_quantum / 8;
   virial_factor = quantum / core;
   lj_numerator = maths::square(core / quantum);
+  if (is_charged) coulomb = coulomb_kernel(coulomb_model, *this, quantum, core);
 
   Tabulator tables(*this, forces, quantum);
   std::vector<double> all(Coefficient::count * classes * classes);

@@ -10,27 +10,18 @@
 #include "cetane/errors.hpp"
 #include "cetane/maths.hpp"
 #include "cetane/text.hpp"
+#include "framework/forces/pair_shapes.hpp"
 
 namespace cetane {
 namespace {
+
+using detail::from_distance;
+using detail::Hermite;
 
 double sixth_power(double sigma, double r2) {
   const double s2 = sigma * sigma / r2;
   return s2 * s2 * s2;
 }
-
-/// The cubic on [x0, x1] with the given values and slopes at its ends.
-struct Hermite {
-  double x0, x1, y0, y1, slope0, slope1;
-
-  double value(double x) const { return y0 + (x - x0) * (slope0 + (x - x0) * (square() + (x - x0) * cube())); }
-  double slope(double x) const { return slope0 + (x - x0) * (2 * square() + 3 * (x - x0) * cube()); }
-
- private:
-  double chord() const { return (y1 - y0) / (x1 - x0); }
-  double square() const { return (3 * chord() - 2 * slope0 - slope1) / (x1 - x0); }
-  double cube() const { return (slope0 + slope1 - 2 * chord()) / ((x1 - x0) * (x1 - x0)); }
-};
 
 /// The slopes that make the curvature continuous, with a parabola over each end interval.
 std::vector<double> spline_slopes(const std::vector<double>& x, const std::vector<double>& y) {
@@ -48,13 +39,6 @@ std::vector<double> spline_slopes(const std::vector<double>& x, const std::vecto
   slopes[last] = (2 * chord(last - 1) - slopes[last - 1]) / (1 - upper[last - 1]);
   for (std::size_t k = last; k-- > 0;) slopes[k] -= upper[k] * slopes[k + 1];
   return slopes;
-}
-
-/// From the energy and its derivative as functions of r.
-template <class Energy, class Derivative>
-PairPotential from_distance(Energy energy, Derivative derivative) {
-  return PairPotential([=](double r2) { return energy(std::sqrt(r2)); },
-                       [=](double r2) { return derivative(std::sqrt(r2)) / (2 * std::sqrt(r2)); });
 }
 
 PairPotential morse_function(double depth, double alpha, double r0) {
@@ -79,6 +63,21 @@ PairPotential soft_function(double height, double range) {
   const double wave = std::numbers::pi / range;
   return from_distance([=](double r) { return r < range ? height * (1 + maths::cos(wave * r)) : 0; },
                        [=](double r) { return r < range ? -height * wave * maths::sin(wave * r) : 0; });
+}
+
+PairPotential expanded_function(double epsilon, double sigma, double delta) {
+  const PairPotential plain(LennardJones{epsilon, sigma});
+  // At delta the formula has a pole, and inside it would attract.
+  const auto gap = [=](double r) { return std::max(r - delta, sigma / 16); };
+  if (epsilon * sigma == 0) return from_distance([](double) { return 0.0; }, [](double) { return 0.0; });
+  return from_distance([=](double r) { return plain.energy(maths::square(gap(r))); },
+                       [=](double r) { return 2 * gap(r) * plain.slope(maths::square(gap(r))); });
+}
+
+PairPotential buckingham_function(double a, double rho, double c) {
+  if (!(rho > 0)) throw InputError("Buckingham's potential needs a positive rho");
+  return from_distance([=](double r) { return a * maths::exp(-r / rho) - c / maths::pow(r, 6); },
+                       [=](double r) { return 6 * c / maths::pow(r, 7) - a / rho * maths::exp(-r / rho); });
 }
 
 PairPotential table_function(const std::vector<double>& points) {
@@ -146,15 +145,53 @@ PairPotential PairPotential::from(const Form& form) {
   const std::vector<double>& c = form.coefficients;
   const auto is = [&](std::string_view style, std::size_t count) { return form.style == style && c.size() == count; };
   if (is("lj", 2)) return LennardJones{c[0], c[1]};
-  if (!is("morse", 3) && !is("mie", 4) && !is("soft", 2) && form.style != "table")
+  if (!std::ranges::all_of(c, [](double value) { return std::isfinite(value); }) && form.style != "table")
+    throw InputError(fmt::format("the coefficients of the pair potential {} must be finite", shown(form.style)));
+  PairPotential potential = [&] {
+    if (is("morse", 3)) return morse_function(c[0], c[1], c[2]);
+    if (is("mie", 4)) return mie_function(c[0], c[1], c[2], c[3]);
+    if (is("soft", 2)) return soft_function(c[0], c[1]);
+    if (is("lj/expand", 3)) return expanded_function(c[0], c[1], c[2]);
+    if (is("buckingham", 3)) return buckingham_function(c[0], c[1], c[2]);
+    if (form.style == "table") return table_function(c);
     throw InputError(fmt::format("there is no pair potential {} with {} coefficients", shown(form.style), c.size()));
-  PairPotential potential = is("morse", 3)  ? morse_function(c[0], c[1], c[2])
-                            : is("mie", 4)  ? mie_function(c[0], c[1], c[2], c[3])
-                            : is("soft", 2) ? soft_function(c[0], c[1])
-                                            : table_function(c);
+  }();
   potential.form_ = std::make_shared<Form>(form);
   return potential;
 }
+
+PairPotential PairPotential::sum_of(std::vector<Part> parts) {
+  if (parts.empty()) throw InputError("a sum of pair potentials needs at least one part");
+  for (const Part& part : parts) {
+    if (!(part.cutoff.value_or(1) > 0) || !part.potential.parts().empty())
+      throw InputError("a part of a sum of pair potentials must have a positive cutoff, and be no sum itself");
+  }
+  const auto shared = std::make_shared<const std::vector<Part>>(std::move(parts));
+  const auto total = [shared](double (PairPotential::*of)(double) const) {
+    return [shared, of](double r2) {
+      double sum = 0;
+      for (const Part& part : *shared)
+        sum += part.cutoff && r2 >= maths::square(*part.cutoff) ? 0 : (part.potential.*of)(r2);
+      return sum;
+    };
+  };
+  PairPotential sum(total(&PairPotential::energy), total(&PairPotential::slope));
+  if (std::ranges::all_of(*shared, [](const Part& part) { return part.potential.form() != nullptr; }))
+    sum.form_ = std::make_shared<Form>(Form{"sum", {}});
+  sum.parts_ = shared;
+  return sum;
+}
+
+const std::vector<PairPotential::Part>& PairPotential::parts() const {
+  static const std::vector<Part> none;
+  return parts_ ? *parts_ : none;
+}
+
+PairPotential expanded_lennard_jones(double epsilon, double sigma, double delta) {
+  return PairPotential::from({"lj/expand", {epsilon, sigma, delta}});
+}
+
+PairPotential buckingham(double a, double rho, double c) { return PairPotential::from({"buckingham", {a, rho, c}}); }
 
 PairPotential morse(double depth, double alpha, double r0) {
   return PairPotential::from({"morse", {depth, alpha, r0}});
@@ -172,32 +209,6 @@ PairPotential tabulated(const std::vector<double>& distances, const std::vector<
   for (std::size_t k = 0; k < distances.size(); ++k)
     form.coefficients.insert(form.coefficients.end(), {distances[k], energies[k]});
   return PairPotential::from(form);
-}
-
-PairPotential truncated(const PairPotential& potential, Truncation truncation, double cutoff, double spline_start) {
-  const auto energy = [potential](double r) { return potential.energy(r * r); };
-  const auto derivative = [potential](double r) { return 2 * r * potential.slope(r * r); };
-  const double step = energy(cutoff);
-  const double kink = derivative(cutoff);
-  switch (truncation) {
-    default:
-      break;
-    case Truncation::shift:
-      return from_distance([=](double r) { return energy(r) - step; }, derivative);
-    case Truncation::force_shift:
-      return from_distance([=](double r) { return energy(r) - step - kink * (r - cutoff); },
-                           [=](double r) { return derivative(r) - kink; });
-    case Truncation::quadratic:
-      return from_distance([=](double r) { return energy(r) - step - kink * (r * r - cutoff * cutoff) / (2 * cutoff); },
-                           [=](double r) { return derivative(r) - kink * r / cutoff; });
-    case Truncation::spline: {
-      const double start = spline_start * cutoff;
-      const Hermite tail{start, cutoff, energy(start), 0, derivative(start), 0};
-      return from_distance([=](double r) { return r < start ? energy(r) : tail.value(r); },
-                           [=](double r) { return r < start ? derivative(r) : tail.slope(r); });
-    }
-  }
-  return potential;
 }
 
 }  // namespace cetane

@@ -33,6 +33,7 @@ struct Slots {
   Columns<std::int32_t> coarse;  ///< positions for all searches, and for forces in mixed precision
   Columns<std::int64_t> fine;    ///< positions for forces in double precision
   Column<PairClass> classes;
+  InPrecision<Column> charges;  ///< scaled as the kernels want them; none unless charges act
   Columns<std::int64_t> force;
 };
 

@@ -33,10 +33,82 @@ struct LookedUp {
   }
 };
 
+/// The part of the pair function that charges add.
+template <class Real>
+class CoulombFunction {
+ public:
+  using V = Vec<Real>;
+
+  explicit CoulombFunction(const PairModel& model)
+      : kernel_(model.coulomb),
+        numerator_(static_cast<Real>(model.lj_numerator)),
+        cutoff2_(static_cast<Real>(kernel_.cutoff2)),
+        to_argument_(static_cast<Real>(kernel_.to_argument)),
+        in_distance_(kernel_.in_distance),
+        force_terms_(kernel_.force_terms),
+        forces_(kernel_.force_polynomial.get<Real>().data()) {}
+
+  HWY_INLINE V acting(V charges, V r2, Mask<Real> admitted) const {
+    return hn::IfThenElseZero(hn::And(admitted, hn::Lt(r2, all(cutoff2_))), charges);
+  }
+
+  HWY_INLINE V over_r(V charges, V r2) const {
+    const V inverse2 = all(numerator_) / r2;
+    const V inverse = hn::Sqrt(inverse2);
+    if (HWY_UNLIKELY(in_distance_))
+      return where_acting(charges, inverse2 * inverse * polynomial(forces_, force_terms_, r2 * inverse));
+    return where_acting(charges, fused(inverse2, inverse, polynomial(forces_, force_terms_, r2)));
+  }
+
+  HWY_INLINE V energy(V charges, V r2) const {
+    const V inverse = hn::Sqrt(all(numerator_) / r2);
+    const V rest = polynomial(kernel_.energy_polynomial.get<Real>().data(), kernel_.energy_terms,
+                              in_distance_ ? r2 * inverse : r2);
+    return where_acting(charges,
+                        all(static_cast<Real>(kernel_.to_energy)) * (in_distance_ ? inverse * rest : inverse + rest));
+  }
+
+ private:
+  /// Elsewhere `value` may be anything.
+  static HWY_INLINE V where_acting(V charges, V value) {
+    return hn::IfThenElseZero(hn::Ne(charges, all<Real>(0)), charges * value);
+  }
+
+  /// Odd and even powers apart, which halves the wait for it.
+  HWY_INLINE V polynomial(const Real* terms, std::size_t count, V x) const {
+    const V t = fused(x, all(to_argument_), all<Real>(-1));
+    const V t2 = t * t;
+    V odd = all(terms[count - 1]);
+    V even = all(terms[count - 2]);
+    const auto take = [&](std::size_t power) HWY_ATTR {
+      odd = fused(odd, t2, all(terms[power + 1]));
+      even = fused(even, t2, all(terms[power]));
+    };
+    for (std::size_t power = count - 4; HWY_UNLIKELY(power >= CoulombKernel::usual_terms - 2); power -= 2) take(power);
+    for (std::size_t power = CoulombKernel::usual_terms - 2; power > 0;) take(power -= 2);
+    return fused(odd, t, even);
+  }
+
+  const CoulombKernel& kernel_;
+  Real numerator_, cutoff2_, to_argument_;
+  bool in_distance_;
+  std::size_t force_terms_;
+  const Real* forces_;
+};
+
+/// What a kernel is compiled for.
+template <class ItsReal, bool Tabulated, bool Charged>
+struct PairLaw {
+  using Real = ItsReal;
+  static constexpr bool is_tabulated = Tabulated, is_charged = Charged;
+  static constexpr std::size_t measures = Charged ? coulomb_part + 1 : coulomb_part;
+};
+
 /// In two halves, so that a kernel can begin one vector of pairs while it finishes another.
-template <class Real, bool Tabulated>
+template <class Law>
 class PairFunction {
  public:
+  using Real = typename Law::Real;
   using V = Vec<Real>;
   using Int = IntOf<Real>;
 
@@ -44,14 +116,17 @@ class PairFunction {
     Triple<Real> apart;
     V r2;
     V argument;  ///< of the formula or the table; zero where no pair acts
+    V charges;   ///< their product; zero where they do not act
 
     /// As an assignment, which the compiler would not generate for this target.
     HWY_INLINE void become(const Begun& other) {
       apart = other.apart;
       r2.raw = other.r2.raw;
       argument.raw = other.argument.raw;
+      if constexpr (Law::is_charged) charges.raw = other.charges.raw;
     }
     HWY_INLINE Mask<Real> acts() const { return hn::Gt(argument, all<Real>(0)); }
+    HWY_INLINE Mask<Real> anything_acts() const { return hn::Or(acts(), hn::Ne(charges, all<Real>(0))); }
   };
 
   explicit PairFunction(const PairModel& model)
@@ -59,33 +134,39 @@ class PairFunction {
         virial_factor_(static_cast<Real>(model.virial_factor)),
         is_quadratic_(model.is_quadratic),
         forces_(model.force_table.get<Real>().data()),
-        energies_(model.energy_table.get<Real>().data()) {}
+        energies_(model.energy_table.get<Real>().data()),
+        coulomb_(model) {}
 
   template <class Coefficients>
-  HWY_INLINE Begun begin(const Triple<Int>& site, const Triple<Int>& partner, Mask<Real> admitted,
+  HWY_INLINE Begun begin(const Triple<Int>& site, const Triple<Int>& partner, V charges, Mask<Real> admitted,
                          const Coefficients& c) const {
     const Triple<Real> apart = separation<Real>(partner, site);
     const V r2 = dot(apart, apart);
-    const V argument = Tabulated ? hn::Max(r2 * c[Coefficient::a], all<Real>(1)) : all(numerator_) / r2;
-    return {apart, r2, hn::IfThenElseZero(hn::And(admitted, hn::Lt(r2, c[Coefficient::cutoff2])), argument)};
+    const V argument = Law::is_tabulated ? hn::Max(r2 * c[Coefficient::a], all<Real>(1)) : all(numerator_) / r2;
+    return {apart, r2, hn::IfThenElseZero(hn::And(admitted, hn::Lt(r2, c[Coefficient::cutoff2])), argument),
+            Law::is_charged ? coulomb_.acting(charges, r2, admitted) : all<Real>(0)};
   }
 
   /// On the partner, in quanta, before rounding.
   template <class Coefficients>
   HWY_INLINE Triple<Real> force(const Begun& pair, const Coefficients& c) const {
-    if constexpr (Tabulated)
-      return scaled(hn::IfThenElseZero(pair.acts(), read(forces_, pair.argument, c[Coefficient::b])), pair.apart);
-    const V s2 = pair.argument * pair.argument;
-    V over_r = s2 * s2 * fused(c[Coefficient::a], s2 * pair.argument, c[Coefficient::b]);
-    if (HWY_UNLIKELY(is_quadratic_)) over_r = hn::IfThenElseZero(pair.acts(), over_r + c[Coefficient::c]);
+    V over_r;
+    if constexpr (Law::is_tabulated) {
+      over_r = hn::IfThenElseZero(pair.acts(), read(forces_, pair.argument, c[Coefficient::b]));
+    } else {
+      const V s2 = pair.argument * pair.argument;
+      over_r = s2 * s2 * fused(c[Coefficient::a], s2 * pair.argument, c[Coefficient::b]);
+      if (HWY_UNLIKELY(is_quadratic_)) over_r = hn::IfThenElseZero(pair.acts(), over_r + c[Coefficient::c]);
+    }
+    if constexpr (Law::is_charged) over_r = over_r + coulomb_.over_r(pair.charges, pair.r2);
     return scaled(over_r, pair.apart);
   }
 
   /// The parts of a PairTally, in quanta, before rounding.
   template <class Coefficients>
-  HWY_INLINE std::array<V, 7> measures(const Begun& pair, const Triple<Real>& f, const Coefficients& c) const {
+  HWY_INLINE std::array<V, 8> measures(const Begun& pair, const Triple<Real>& f, const Coefficients& c) const {
     V energy;
-    if constexpr (Tabulated) {
+    if constexpr (Law::is_tabulated) {
       energy = read(energies_, pair.argument, c[Coefficient::b]);
     } else {
       const V s3 = pair.argument * pair.argument * pair.argument;
@@ -93,7 +174,14 @@ class PairFunction {
                      fused(c[Coefficient::energy_c], pair.r2, c[Coefficient::energy_0]));
     }
     const Triple<Real> r = scaled(all(virial_factor_), pair.apart);
-    return {hn::IfThenElseZero(pair.acts(), energy), r.x * f.x, r.y * f.y, r.z * f.z, r.x * f.y, r.x * f.z, r.y * f.z};
+    return {hn::IfThenElseZero(pair.acts(), energy),
+            r.x * f.x,
+            r.y * f.y,
+            r.z * f.z,
+            r.x * f.y,
+            r.x * f.z,
+            r.y * f.z,
+            Law::is_charged ? coulomb_.energy(pair.charges, pair.r2) : all<Real>(0)};
   }
 
  private:
@@ -113,6 +201,7 @@ class PairFunction {
   bool is_quadratic_;
   const Real* forces_;
   const Real* energies_;
+  CoulombFunction<Real> coulomb_;
 };
 
 template <class Real>
@@ -168,32 +257,38 @@ HWY_INLINE void add_wrapping(std::int64_t& sum, std::int64_t term) {
 }
 
 /// One row's share of a PairTally.
-template <class Real>
+template <class Law>
 class RowTally {
  public:
+  using Real = typename Law::Real;
+
   /// Spelt out, since on ARM an array's own constructor is not compiled for the vectors' target.
   explicit RowTally(Vec<IntOf<Real>> rest = all(OverflowWatch<Real>::rest))
-      : sums_{rest, rest, rest, rest, rest, rest, rest} {}
-  HWY_INLINE void add(const std::array<Vec<Real>, 7>& parts, OverflowWatch<Real>& watch) {
-    for (std::size_t k = 0; k < parts.size(); ++k) sums_[k] = watch(sums_[k] + to_integer(parts[k]));
+      : sums_{rest, rest, rest, rest, rest, rest, rest, rest} {}
+  HWY_INLINE void add(const std::array<Vec<Real>, 8>& parts, OverflowWatch<Real>& watch) {
+    for (std::size_t k = 0; k < Law::measures; ++k) sums_[k] = watch(sums_[k] + to_integer(parts[k]));
   }
   HWY_INLINE void add_to(PairTally& tally, int weight) const {
-    for (std::size_t k = 0; k < tally.size(); ++k) tally[k] += static_cast<Int128>(total_of<Real>(sums_[k])) * weight;
+    for (std::size_t k = 0; k < Law::measures; ++k) tally[k] += static_cast<Int128>(total_of<Real>(sums_[k])) * weight;
   }
 
  private:
-  std::array<Vec<IntOf<Real>>, 7> sums_;
+  std::array<Vec<IntOf<Real>>, 8> sums_;
 };
 
-/// Calls `Kernel<Real, Tabulated, Measures>::run` as the job needs it.
-template <template <class, bool, bool> class Kernel, class... Arguments>
+/// Calls `Kernel<Law, Measures>::run` as the job needs it.
+template <template <class, bool> class Kernel, class... Arguments>
 auto run_for_job(const PairJob& job, Arguments&... arguments) {
-  using Entry = decltype(&Kernel<float, false, false>::run);
-  static constexpr Entry entries[2][2][2] = {{{&Kernel<float, false, false>::run, &Kernel<float, false, true>::run},
-                                              {&Kernel<float, true, false>::run, &Kernel<float, true, true>::run}},
-                                             {{&Kernel<double, false, false>::run, &Kernel<double, false, true>::run},
-                                              {&Kernel<double, true, false>::run, &Kernel<double, true, true>::run}}};
-  return entries[job.model.is_double][job.model.is_tabulated][job.tally != nullptr](job, arguments...);
+  const auto either = [](bool flag, auto next) { return flag ? next(std::true_type()) : next(std::false_type()); };
+  return either(job.model.is_double, [&](auto is_double) {
+    return either(job.model.is_tabulated, [&](auto is_tabulated) {
+      return either(job.model.is_charged, [&](auto is_charged) {
+        using Real = std::conditional_t<decltype(is_double)::value, double, float>;
+        using Law = PairLaw<Real, decltype(is_tabulated)::value, decltype(is_charged)::value>;
+        return job.tally != nullptr ? &Kernel<Law, true>::run : &Kernel<Law, false>::run;
+      });
+    });
+  })(job, arguments...);
 }
 
 }  // namespace cetane::detail::HWY_NAMESPACE

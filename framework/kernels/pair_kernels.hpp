@@ -15,8 +15,10 @@
 
 namespace cetane::detail {
 
-/// Energy, then the virial's six parts, in their quanta. Each pair counts twice, or once in each of two domains.
-using PairTally = std::array<Int128, 7>;
+/// Energy, the virial's six parts and Coulomb's energy, in their quanta. Each pair counts twice, or once in each of two
+/// domains.
+using PairTally = std::array<Int128, 8>;
+inline constexpr std::size_t coulomb_part = 7;
 
 struct PairJob {
   const PairModel& model;

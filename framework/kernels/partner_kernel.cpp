@@ -12,11 +12,12 @@ namespace cetane::detail::HWY_NAMESPACE {
 namespace {
 
 /// The sites in a search's order, each as one record, so that fetching a partner is one load.
-template <class Real, bool Tabulated>
+template <class Law>
 class PackedSites {
  public:
+  using Real = typename Law::Real;
   using Int = IntOf<Real>;
-  using Function = PairFunction<Real, Tabulated>;
+  using Function = PairFunction<Law>;
 
   /// One vector of a row's pairs.
   struct Pairs {
@@ -38,6 +39,10 @@ class PackedSites {
       records_[4 * k + 3] = job.slots.classes[slot] | (order.keys[k] & SiteOrder::mirrored);
     }
     std::fill_n(records_ + 4 * count_, 4 * lanes<Real>, 0);
+    if constexpr (Law::is_charged) {
+      charges_ = job.workspace.take_filled(count_ + lanes<Real>, Real{0}).data();
+      for (std::size_t k = 0; k < count_; ++k) charges_[k] = job.slots.charges.get<Real>()[order.slots[k]];
+    }
   }
 
   /// Spare lanes get places of their own past the last site, so that the loop has no branch.
@@ -51,7 +56,11 @@ class PackedSites {
     constexpr Int class_bits = SiteOrder::mirrored - 1;
     const LookedUp<Real> c{coefficients_ + (site[3] & class_bits) * classes_, classes_, classes_ * classes_,
                            hn::And(kinds, all(class_bits))};
-    return {function.begin({all(site[0]), all(site[1]), all(site[2])}, {x, y, z}, hn::FirstN(Tag<Real>(), filled), c),
+    alignas(vector_bytes) Real charges[lanes<Real>] = {};
+    for (std::size_t k = 0; k < lanes<Real> && Law::is_charged; ++k)
+      charges[k] = charges_[row.site] * charges_[places[k]];
+    return {function.begin({all(site[0]), all(site[1]), all(site[2])}, {x, y, z}, load(charges),
+                           hn::FirstN(Tag<Real>(), filled), c),
             c, hn::RebindMask(Tag<Real>(), hn::Lt(hn::Or(kinds, all(site[3])), all<Int>(SiteOrder::mirrored)))};
   }
 
@@ -62,11 +71,14 @@ class PackedSites {
   Int* records_;
   const Real* coefficients_;
   std::size_t classes_;
+  Real* charges_ = nullptr;
 };
 
-template <class Real, bool Tabulated, bool Measures>
+template <class Law, bool Measures>
 class PartnerKernel {
  public:
+  using Real = typename Law::Real;
+
   static bool run(const PairJob& job, const SiteOrder& order, const ListSource& lists) {
     const PartnerKernel kernel(job, order);
     bool held = true;
@@ -96,7 +108,7 @@ class PartnerKernel {
     auto seen_in_records = hn::Zero(record);
     for (const Run row : list.rows) {
       Triple<Int> own = Watch::resting();
-      RowTally<Real> tally;
+      RowTally<Law> tally;
       for (std::size_t at = row.begin; at < row.end; at += lanes<Real>) {
         alignas(vector_bytes) std::int32_t places[lanes<Real>];
         const auto pairs = sites_.begin(row, partners, at, places);
@@ -130,16 +142,18 @@ class PartnerKernel {
 
   const PairJob& job_;
   const std::uint32_t* slots_;
-  PackedSites<Real, Tabulated> sites_;
+  PackedSites<Law> sites_;
   Int* sums_;
 };
 
 using SlotPair = std::optional<std::array<std::uint32_t, 2>>;
 
 /// Sums in 128 bits, lane by lane, what the other kernels sum in vectors.
-template <class Real, bool Tabulated>
+template <class Law>
 class WideKernel {
  public:
+  using Real = typename Law::Real;
+
   static SlotPair run(const PairJob& job, const SiteOrder& order, const ListSource& lists, std::vector<Spill>& spills) {
     WideKernel kernel(job, order);
     while (const PartnerList* list = lists()) {
@@ -161,10 +175,10 @@ class WideKernel {
       const auto pairs = sites_.begin(row, partners, at, places);
       const Triple<Real> force = sites_.function.force(pairs.begun, pairs.coefficients);
       const auto parts = sites_.function.measures(pairs.begun, force, pairs.coefficients);
-      alignas(vector_bytes) Real values[10][lanes<Real>];
+      alignas(vector_bytes) Real values[11][lanes<Real>];
       store(force, {values[0], values[1], values[2]}, 0);
       for (std::size_t k = 0; k < parts.size(); ++k) store(parts[k], values[3 + k]);
-      for (std::uint32_t acting = bits_of<Real>(pairs.begun.acts()); acting != 0; acting &= acting - 1) {
+      for (std::uint32_t acting = bits_of<Real>(pairs.begun.anything_acts()); acting != 0; acting &= acting - 1) {
         const int lane = std::countr_zero(acting);
         add_pair(row.site, places[lane], [&](std::size_t k) { return values[k][lane]; });
       }
@@ -204,13 +218,13 @@ class WideKernel {
 
   const PairJob& job_;
   const SiteOrder& order_;
-  PackedSites<Real, Tabulated> sites_;
+  PackedSites<Law> sites_;
   std::span<Force> forces_;
   SlotPair not_finite_;
 };
 
-template <class Real, bool Tabulated, bool /*Measures*/>
-using AnyWideKernel = WideKernel<Real, Tabulated>;
+template <class Law, bool /*Measures*/>
+using AnyWideKernel = WideKernel<Law>;
 
 bool sum_partners(const PairJob& job, const SiteOrder& order, const ListSource& lists) {
   return run_for_job<PartnerKernel>(job, order, lists);

@@ -60,9 +60,11 @@ class ByClass {
   Vec<Int> row_;
 };
 
-template <class Real, bool Tabulated, bool Measures>
+template <class Law, bool Measures>
 class TileKernel {
  public:
+  using Real = typename Law::Real;
+
   static bool run(const PairJob& job, const TileList& list) {
     TileKernel kernel(job, list);
     if constexpr (!Measures) {
@@ -74,7 +76,7 @@ class TileKernel {
  private:
   using Int = IntOf<Real>;
   using Watch = OverflowWatch<Real>;
-  using Function = PairFunction<Real, Tabulated>;
+  using Function = PairFunction<Law>;
 
   /// A partner's forces are summed in whole vectors, and only folded to its four sites at the end: a tile then needs
   /// no shuffle.
@@ -82,7 +84,7 @@ class TileKernel {
   static constexpr std::size_t lanes_a_slot = 3 * width / segment_size;
 
   template <class Source>
-  static constexpr bool pipelined = lanes<Real> > 1 && std::is_same_v<Source, ByPattern<Real>>;
+  static constexpr bool pipelined = lanes<Real> > 1 && std::is_same_v<Source, ByPattern<Real>> && !Law::is_charged;
 
   TileKernel(const PairJob& job, const TileList& list)
       : job_(job), list_(list), sums_(job.workspace.resting_lanes(job.slot_count * lanes_a_slot, Watch::rest)) {}
@@ -113,11 +115,14 @@ class TileKernel {
     const Triple<Int> site = row_lanes(positions, row.slot, lane);
     Int* const sums = sums_ + lane % width;
     Triple<Int> own = Watch::resting();
-    RowTally<Real> tally;
+    RowTally<Law> tally;
+    const Real* const charges = job_.slots.charges.get<Real>().data();
+    const Vec<Real> charge = Law::is_charged ? row_lanes(charges + row.slot, lane) : all<Real>(0);
 
     const auto begin = [&](const Tile& tile) HWY_ATTR {
-      return function.begin(site, partner_lanes(positions, tile.slot, lane), mask_of<Real>(tile.mask >> lane),
-                            coefficients.of(tile));
+      return function.begin(site, partner_lanes(positions, tile.slot, lane),
+                            Law::is_charged ? charge * partner_lanes(charges + tile.slot, lane) : charge,
+                            mask_of<Real>(tile.mask >> lane), coefficients.of(tile));
     };
     const auto finish = [&](const Tile& tile, const typename Function::Begun& pair) HWY_ATTR {
       const Triple<Real> exact = function.force(pair, coefficients.of(tile));

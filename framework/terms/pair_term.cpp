@@ -33,7 +33,20 @@ void PairTerm::lay_out(Workspace& workspace) {
   Slots& slots = domain_.exports.slots;
   slots.force.resize(slots.size());
   if (domain_.around.model.is_double()) slots.fine.resize(slots.size());
+  if (const PairModel& pairs = domain_.around.model.pairs; pairs.is_charged)
+    pairs.is_double ? import_charges<double>() : import_charges<float>();
   frozen_imports_are_stale_ = true;
+}
+
+template <class Real>
+void PairTerm::import_charges() {
+  Exports& exports = domain_.exports;
+  Column<Real>& charges = exports.slots.charges.get<Real>();
+  charges.resize(exports.slots.size());
+  std::copy_n(exports.charges.get<Real>().data(), exports.own_slots(), charges.data());
+  for (const Import& import : exports.imports)
+    Transport::copy_segments(domain_.around.transport.of(import.owner).charges.get<Real>().data(), import,
+                             charges.data());
 }
 
 /// From what the owners exported when they settled, since their slots are being laid out too.

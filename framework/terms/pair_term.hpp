@@ -31,6 +31,8 @@ class PairTerm final : public ForceTerm {
   /// Its labels live in the workspace.
   Neighbourhood neighbourhood(Part part, Workspace& workspace) const;
   void import_blocks();
+  template <class Real>
+  void import_charges();
   void drop_unlisted_imports(Workspace& workspace);
   /// The slots whose forces someone will read.
   std::size_t slots_with_forces(const StepPlan& plan) const;
