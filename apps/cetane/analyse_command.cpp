@@ -92,11 +92,13 @@ AnalysedModel choose_model(const AnalyseArguments& arguments, const Frames& fram
 void note_rigid_bonds(const TrajectoryReader& trajectory, const Value& stored, std::vector<std::string>& notes) {
   if (!trajectory.has_velocities())
     notes.emplace_back("the forces of rigid bonds lack the part that comes from the velocities");
-  const auto pulls = [](const Value& stage) { return stage.find("body_force") != nullptr; };
-  if (std::ranges::any_of(items_under(stored, "stage"), pulls)) {
-    notes.emplace_back(
-        "the forces of rigid bonds lack the part that comes from a stage's `body_force`; an [[analysis]] in the run "
-        "itself has it");
+  for (const char* key : {"body_force", "electric_field"}) {
+    const auto pulls = [key](const Value& stage) { return stage.find(key) != nullptr; };
+    if (std::ranges::none_of(items_under(stored, "stage"), pulls)) continue;
+    notes.push_back(fmt::format(
+        "the forces of rigid bonds lack the part that comes from a stage's `{}`; an [[analysis]] in the run "
+        "itself has it",
+        key));
   }
 }
 
@@ -200,7 +202,7 @@ int analyse_command(const AnalyseArguments& arguments) {
       throw InputError("the analysis " + plan.name + " saw no frame; lower its first step with --from");
     const std::filesystem::path path = folder / (plan.name + ".csv");
     Table table = averager.results();
-    if (plan.analysis->needs() && setup.forces.rigid_bonds && !setup.system.bonds.empty())
+    if (plan.analysis->needs() && setup.forces.has_constraints() && !setup.system.bonds.empty())
       note_rigid_bonds(*frames.trajectory(), stored, table.notes);
     for (const std::string& note : table.notes) print_note(plan.name + ": " + note);
     // These have been printed once already.

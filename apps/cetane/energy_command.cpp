@@ -19,6 +19,8 @@ int energy_command(const RunFileArguments& arguments, bool as_json) {
   std::vector<std::pair<std::string_view, double>> terms{{"pair", e.pair},   {"tail", e.tail},       {"bond", e.bond},
                                                          {"angle", e.angle}, {"torsion", e.torsion}, {"wall", e.wall}};
   if (e.external != 0) terms.emplace_back("external", e.external);
+  if (as_json || simulation.topology().has_charges()) terms.emplace_back("coulomb", e.coulomb);
+  if (as_json || !simulation.topology().impropers.empty()) terms.emplace_back("improper", e.improper);
   terms.emplace_back("potential", e.potential());
 
   const System& system = simulation.topology();

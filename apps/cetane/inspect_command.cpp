@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include <fstream>
+#include <numeric>
 #include <set>
 
 #include "apps/cetane/frames.hpp"
@@ -18,6 +19,13 @@ void describe_system(const System& system) {
   fmt::print("units: {}\nsites: {} in {} molecules and substrate blocks\nbonds: {}\nangles: {}\ntorsions: {}\n",
              system.units.name, system.size(), find_molecules(system).size(), system.bonds.size(), system.angles.size(),
              system.torsions.size());
+  if (!system.impropers.empty()) fmt::print("impropers: {}\n", system.impropers.size());
+  if (!system.listed_pairs.empty()) fmt::print("listed pairs: {}\n", system.listed_pairs.size());
+  if (system.has_charges()) {
+    fmt::print("charges: on {} sites, {:.6f} in all\n",
+               std::ssize(system.charges) - std::ranges::count(system.charges, 0.0),
+               std::accumulate(system.charges.begin(), system.charges.end(), 0.0));
+  }
   for (int axis = 0; axis < box.dimensions; ++axis)
     fmt::print("{}: {:.8g} to {:.8g}{}\n", "xyz"[axis], box.lo[axis], box.hi[axis], box.wraps(axis) ? "" : ", open");
   std::vector<std::size_t> counts(system.types.size());
@@ -86,12 +94,13 @@ void describe_frames(const FrameArguments& arguments, bool whole) {
   describe_system(system);
   if (trajectory != nullptr) fmt::print("run file:\n{}", trajectory->run_file());
   if (!whole && !arguments.frame) return;
-  fmt::print("\nid molecule type x y z vx vy vz\n");
+  const bool has_charges = system.has_charges();
+  fmt::print("\nid molecule type x y z vx vy vz{}\n", has_charges ? " charge" : "");
   for (std::size_t i = 0; i < system.size(); ++i) {
     const auto [x, y, z] = system.positions[i];
     const auto [vx, vy, vz] = system.velocities[i];
-    fmt::print("{} {} {} {} {} {} {} {} {}\n", system.sites[i].id, system.sites[i].molecule, system.sites[i].type + 1,
-               x, y, z, vx, vy, vz);
+    fmt::print("{} {} {} {} {} {} {} {} {}{}\n", system.sites[i].id, system.sites[i].molecule, system.sites[i].type + 1,
+               x, y, z, vx, vy, vz, has_charges ? fmt::format(" {}", system.charge_of(i)) : "");
   }
 }
 

@@ -39,6 +39,11 @@ std::string_view difference_between(const System& given, const System& stored) {
       given.memberships != stored.memberships)
     return "groups";
   if (given.bonds.size() != stored.bonds.size()) return "bonds";
+  if (given.impropers.size() != stored.impropers.size()) return "impropers";
+  if (given.listed_pairs != stored.listed_pairs) return "listed pairs";
+  for (SiteIndex site = 0; site < given.size(); ++site) {
+    if (given.charge_of(site) != stored.charge_of(site)) return "charges";
+  }
   if (given.units.name != stored.units.name) return "units";
   for (int axis = 0; axis < 3; ++axis) {
     if (given.box.wraps(axis) != stored.box.wraps(axis)) return "periodic axes";
@@ -60,6 +65,8 @@ std::vector<std::string> acting_model(const System& system, const ForceField& gi
   if (system.bonds.empty()) forces.bonds.clear();
   if (system.angles.empty()) forces.angles.clear();
   if (system.torsions.empty()) forces.torsions.clear();
+  if (system.impropers.empty()) forces.impropers.clear();
+  if (!is_switch(forces.truncation)) forces.switch_start = 0;
   const std::string text = model_text(system, forces);
   LineReader reader("the model", text);
   std::vector<std::string> lines;
@@ -123,6 +130,8 @@ Setup own_setup(const Frames& frames, const Value& stored) {
   Setup setup{frames.system(), frames.stored_forces()};
   if (holds_forces(frames)) return setup;
   setup.forces.rigid_bonds = frames.trajectory()->has_rigid_bonds();
+  setup.forces.rigid_bond_types = frames.trajectory()->rigid_bond_types();
+  setup.forces.rigid_angle_types = frames.trajectory()->rigid_angle_types();
   add_walls_and_tethers(stored, setup);
   return setup;
 }

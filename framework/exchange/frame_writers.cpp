@@ -44,20 +44,22 @@ void write_xyz(OutputFile& file, const System& system, std::int64_t step, double
   // ASE takes velocities from `momenta` alone, in its own units of √(amu eV). OVITO takes them from `velo`.
   constexpr double ase_speed = 98226.94788;  // Å/ns
   const double to_ase = system.units.reduced() ? 1 : 1 / (ase_speed * system.units.to_nanoseconds);
+  const bool has_charges = system.has_charges();
   const auto flag = [&](int axis) { return box.wraps(axis) ? 'T' : 'F'; };
   print(file,
         "{}\nLattice=\"{} 0 0 0 {} 0 0 0 {}\" Origin=\"{} {} {}\" pbc=\"{} {} {}\" Step={} Time={} "
-        "Properties=species:S:1:pos:R:3:velo:R:3:masses:R:1:type_name:S:1:molecule:I:1:momenta:R:3\n",
+        "Properties=species:S:1:pos:R:3:velo:R:3:masses:R:1:type_name:S:1:molecule:I:1:momenta:R:3{}\n",
         system.size(), box.edges().x, box.edges().y, box.edges().z, box.lo.x, box.lo.y, box.lo.z, flag(0), flag(1),
-        flag(2), step, time);
+        flag(2), step, time, has_charges ? ":initial_charges:R:1" : "");
   const std::vector<std::string> words = type_words(system);
   const std::vector<Vec3> positions = positions_in_box(system);
   for (SiteIndex i = 0; i < system.size(); ++i) {
     const Vec3 x = positions[i];
     const Vec3 v = system.velocities[i];
     const Vec3 p = to_ase * system.type_of(i).mass * v;
-    print(file, "{} {} {} {} {} {} {} {} {} {} {} {} {}\n", detail::element_of(system.type_of(i).name), x.x, x.y, x.z,
+    print(file, "{} {} {} {} {} {} {} {} {} {} {} {} {}", detail::element_of(system.type_of(i).name), x.x, x.y, x.z,
           v.x, v.y, v.z, system.type_of(i).mass, words[system.sites[i].type], system.sites[i].molecule, p.x, p.y, p.z);
+    has_charges ? print(file, " {}\n", system.charge_of(i)) : file.write("\n");
   }
 }
 
@@ -67,14 +69,16 @@ void write_dump(OutputFile& file, const System& system, std::int64_t step) {
   print(file, "ITEM: TIMESTEP\n{}\nITEM: NUMBER OF ATOMS\n{}\nITEM: BOX BOUNDS {} {} {}\n", step, system.size(),
         kind(0), kind(1), kind(2));
   for (int axis = 0; axis < 3; ++axis) print(file, "{} {}\n", box.lo[axis], box.hi[axis]);
-  file.write("ITEM: ATOMS id mol type x y z ix iy iz vx vy vz element\n");
+  const bool has_charges = system.has_charges();
+  print(file, "ITEM: ATOMS id mol type x y z ix iy iz vx vy vz element{}\n", has_charges ? " q" : "");
   for (SiteIndex i = 0; i < system.size(); ++i) {
     const Vec3 x = box.wrap(system.positions[i]);
     const Vec3 image = box.image_of(system.positions[i]);
     const Vec3 v = system.velocities[i];
-    print(file, "{} {} {} {:.9g} {:.9g} {:.9g} {:.0f} {:.0f} {:.0f} {:.7g} {:.7g} {:.7g} {}\n", system.sites[i].id,
+    print(file, "{} {} {} {:.9g} {:.9g} {:.9g} {:.0f} {:.0f} {:.0f} {:.7g} {:.7g} {:.7g} {}", system.sites[i].id,
           system.sites[i].molecule, system.sites[i].type + 1, x.x, x.y, x.z, image.x, image.y, image.z, v.x, v.y, v.z,
           detail::element_of(system.type_of(i).name));
+    has_charges ? print(file, " {}\n", system.charge_of(i)) : file.write("\n");
   }
 }
 

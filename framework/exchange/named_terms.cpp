@@ -188,14 +188,14 @@ class BondFinder {
 template <class Type>
 std::optional<Type> only_type(const ReadOptions::Terms& given, std::string_view key, Findings& findings) {
   if (given.coefficients.empty() && given.style.empty()) return {};
-  if (given.style.empty() || given.coefficients.size() != 1 || !given.coefficients.contains(0)) {
+  if (given.style_of(0).empty() || given.coefficients.size() != 1 || !given.coefficients.contains(0)) {
     findings.complain(1, fmt::format("this format lists no {0}, so all that are made are of type 1; give forces.{0} a "
                                      "style, and coefficients for that type alone",
                                      key));
     return {};
   }
   try {
-    return Type({given.style, given.coefficients.at(0)});
+    return Type({given.style_of(0), given.coefficients.at(0)});
   } catch (const InputError& error) {
     findings.problems.add(error, fmt::format("forces.{}.coefficients.1: ", key));
   }

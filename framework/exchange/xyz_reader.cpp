@@ -119,7 +119,7 @@ void read_xyz_box(XyzEntries<std::string>& keys, const ReadOptions& options, Nam
 struct XyzColumns {
   std::size_t count = 0, name = 0, position = 0;
   std::optional<std::size_t> species, type, mass, molecule, velocity, momentum;
-  std::vector<std::size_t> charges;
+  std::vector<std::size_t> charges;  ///< ASE's for a calculation's start come before its results
 };
 
 XyzColumns xyz_columns(std::string properties, NamedSites& file) {
@@ -160,7 +160,7 @@ XyzColumns xyz_columns(std::string properties, NamedSites& file) {
   columns.molecule = take({"molecule", "mol-id", "mol"}, 1);
   columns.velocity = take({"velo", "vel", "velocities"}, 3);
   columns.momentum = take({"momenta"}, 3);
-  while (const auto charge = take({"charge", "charges", "initial_charges"}, 1)) columns.charges.push_back(*charge);
+  while (const auto charge = take({"initial_charges", "charge", "charges"}, 1)) columns.charges.push_back(*charge);
   if (entries.take({"move_mask"})) file.note("move_mask fixes no site; name the types that stay in system.frozen");
   entries.note_rest("properties", file);
   return columns;
@@ -169,7 +169,7 @@ XyzColumns xyz_columns(std::string properties, NamedSites& file) {
 class XyzRows {
  public:
   XyzRows(XyzColumns columns, const ReadOptions& options, NamedSites& file)
-      : columns_(std::move(columns)), options_(options), file_(file) {}
+      : columns_(std::move(columns)), options_(options), file_(file), charges_(columns_.charges.size()) {}
 
   void read(const std::string& line) {
     split_words(line, words_);
@@ -177,17 +177,23 @@ class XyzRows {
       file_.fail(fmt::format("the row has {} columns, and Properties names {}; correct the one or the other",
                              words_.size(), columns_.count));
     }
-    for (const std::size_t column : columns_.charges) {
-      if (number(column) != 0 && !std::exchange(has_charges_, true))
-        report_charge(file_.line_number(), fmt::format("the atom has a charge of {}", number(column)), options_,
-                      file_.findings());
-    }
     SiteLabel label{std::string(words_[columns_.name])};
     if (columns_.type) label.number = whole(*columns_.type, "type");
     if (columns_.mass) label.mass = number(*columns_.mass);
     const Vec3 velocity = velocity_of(label);
     file_.add(label, vector(columns_.position), velocity,
               columns_.molecule ? whole(*columns_.molecule, "molecule") : 0);
+    for (std::size_t k = 0; k < charges_.size(); ++k) charges_[k].push_back(number(columns_.charges[k]));
+  }
+
+  /// Of the first column that has any.
+  void set_charges() {
+    std::erase_if(charges_, [](const auto& column) { return std::ranges::count(column, 0.0) == std::ssize(column); });
+    if (charges_.empty()) return;
+    if (options_.ignore_charges) return note_ignored_charges(2, file_.findings());
+    if (std::ranges::count(charges_, charges_[0]) < std::ssize(charges_))
+      file_.findings().note(2, "the columns of charges disagree; initial_charges holds, and then charge");
+    file_.system().charges = charges_[0];
   }
 
   /// Momenta of sites whose mass the file does not tell are divided by that of their type.
@@ -233,9 +239,10 @@ class XyzRows {
   XyzColumns columns_;
   const ReadOptions& options_;
   NamedSites& file_;
+  std::vector<std::vector<double>> charges_;  ///< by column
   std::vector<std::string_view> words_;
   std::vector<SiteIndex> without_mass_;
-  bool has_charges_ = false, disagrees_ = false;
+  bool disagrees_ = false;
 };
 
 }  // namespace
@@ -256,6 +263,7 @@ Setup read_xyz(const std::filesystem::path& path, const ReadOptions& options) {
   }
   XyzRows rows(columns, options, file);
   file.read_sites(count, [&](const std::string& line) { rows.read(line); });
+  rows.set_charges();
   Setup setup = file.finish(columns.molecule ? Grouping::molecules : Grouping::none);
   rows.finish(setup.system);
   return setup;

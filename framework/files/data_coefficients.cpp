@@ -1,9 +1,10 @@
-// Turns a data file's coefficients of bonds, angles and dihedrals into the types of a force field.
+// Turns a data file's coefficients of bonded terms into the types of a force field.
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <set>
 
+#include "cetane/listed_pairs.hpp"
 #include "framework/files/data_contents.hpp"
 #include "framework/files/data_styles.hpp"
 
@@ -18,7 +19,9 @@ class TermTypes {
   TermTypes(const DataContents& contents, DataKind kind, std::string_view key, const ReadOptions::Terms& given,
             Findings& findings)
       : section_(contents.coefficients[kind]),
+        commented_(contents.commented_types[kind]),
         terms_(contents.terms[kind]),
+        kind_(kind),
         count_(static_cast<int>(contents.types[kind])),
         word_(kind_words[kind]),
         key_(key),
@@ -40,6 +43,7 @@ class TermTypes {
     std::set<int> used;
     for (const DataContents::TermRow& term : terms_) used.insert(term.type);
     std::vector<std::optional<Type>> found(count_);
+    weights.resize(count_);
     for (int type = 0; type < count_; ++type) found[type] = read_type(type, used.contains(type));
     for (const std::string& remark : remarks_) findings_.note(line(), remark);
 
@@ -52,23 +56,34 @@ class TermTypes {
     return types;
   }
 
+  std::vector<double> weights;  ///< of each torsion type's 1-4 pair
+
  private:
   std::size_t line() const { return section_.line > 0 ? section_.line : terms_[0].line; }
 
-  bool is_done(std::string_view style) const { return std::ranges::find(styles_, style) != styles_.end(); }
+  bool is_done(std::string_view style) const {
+    return std::ranges::count(styles_, style) > 0 && !is_own_style(kind_, style);
+  }
   std::string choice() const { return fmt::format("one of {}", fmt::join(styles_, ", ")); }
+
+  Type made(int type, Form form) {
+    if (kind_ == torsion_kind) weights[type] = take_charmm_weight(form);
+    return Type(std::move(form));
+  }
 
   std::optional<Type> read_type(int type, bool is_used) {
     const auto given = given_.coefficients.find(type);
     const auto entry = section_.rows.find({type, type});
     const bool is_given = given != given_.coefficients.end();
-    const DataContents::Row* const row = entry == section_.rows.end() ? nullptr : &entry->second;
+    const DataContents::Row* const row = entry != section_.rows.end() ? &entry->second
+                                         : commented_.contains(type)  ? &commented_.at(type)
+                                                                      : nullptr;
     std::string place = findings_.place(line());
     try {
       if (is_given) {
-        const std::string style = style_of_given(row);
+        const std::string style = style_of_given(type, row);
         place = fmt::format("forces.{}.coefficients.{}: ", key_, type + 1);
-        return Type({style, given->second});
+        return made(type, {style, given->second});
       }
       if (row == nullptr) {
         throw InputError(fmt::format(
@@ -78,7 +93,7 @@ class TermTypes {
       }
       const std::string style = style_of_row(*row);
       place = findings_.place(row->line);
-      return Type({style, row->numbers()});
+      return made(type, {style, row->numbers()});
     } catch (const InputError& error) {
       if (is_used || is_given) {
         findings_.problems.add(error, place);
@@ -90,19 +105,20 @@ class TermTypes {
     return {};
   }
 
-  std::string style_of_given(const DataContents::Row* row) const {
+  std::string style_of_given(int type, const DataContents::Row* row) const {
+    if (!given_.style_of(type).empty()) return given_.style_of(type);
     const std::string& named = row != nullptr ? row->style : section_.style;
-    if (given_.style.empty() && !is_done(named))
+    if (!is_done(named) && (row == nullptr || !row->is_comment))
       throw InputError(
           fmt::format("forces.{0}.coefficients need a style; set forces.{0}.style to {1}", key_, choice()));
-    return given_.style.empty() ? named : given_.style;
+    return named;
   }
 
   /// The options can name the style of a row that has none, but never give its numbers another meaning.
   std::string style_of_row(const DataContents::Row& row) {
     const std::string& chosen = given_.style;
     const bool has_own_style = !row.style.empty() && row.style != section_.style;
-    if (is_done(row.style)) {
+    if (is_done(row.style) || row.is_comment) {
       if (chosen.empty() || chosen == row.style) return row.style;
       if (has_own_style) {
         remarks_.insert(fmt::format("rows that name their own style keep it, whatever forces.{}.style says", key_));
@@ -113,11 +129,16 @@ class TermTypes {
                       "or give every type's own as forces.{2}.coefficients",
                       word_, shown(row.style), key_, shown(chosen)));
     }
+    if (row.style == "table") {
+      throw InputError(fmt::format(
+          "a row cannot name a table; give this type under forces.{}.coefficients as [\"table\", FILE, SECTION]",
+          key_));
+    }
     if (has_own_style || is_term_style(word_, row.style)) {
       throw InputError(fmt::format(
-          "the {0} style {1} is not one that Cetane does, and its numbers fit no other; set forces.{2}.style "
+          "the {0} style {1} is not one that Cetane does{4}, and its numbers fit no other; set forces.{2}.style "
           "to {3}, and give new forces.{2}.coefficients for each type that has it",
-          word_, shown(row.style), key_, choice()));
+          word_, shown(row.style), key_, choice(), is_own_style(kind_, row.style) ? " in LAMMPS's sense" : ""));
     }
     if (chosen.empty()) {
       const std::string cause = is_hybrid(section_.style) ? "a row of this hybrid section names no style"
@@ -132,7 +153,9 @@ class TermTypes {
   }
 
   const DataContents::Coefficients& section_;
+  const std::map<int, DataContents::Row>& commented_;
   const std::vector<DataContents::TermRow>& terms_;
+  DataKind kind_;
   int count_;
   std::string_view word_, key_;
   const ReadOptions::Terms& given_;
@@ -143,10 +166,14 @@ class TermTypes {
 
 }  // namespace
 
-void adopt_terms(const DataContents& contents, const ReadOptions& options, ForceField& forces, Findings& findings) {
+std::vector<double> adopt_terms(const DataContents& contents, const ReadOptions& options, ForceField& forces,
+                                Findings& findings) {
   forces.bonds = TermTypes<BondType>(contents, bond_kind, "bonds", options.bonds, findings).read();
   forces.angles = TermTypes<AngleType>(contents, angle_kind, "angles", options.angles, findings).read();
-  forces.torsions = TermTypes<TorsionType>(contents, torsion_kind, "torsions", options.torsions, findings).read();
+  TermTypes<TorsionType> torsions(contents, torsion_kind, "torsions", options.torsions, findings);
+  forces.torsions = torsions.read();
+  forces.impropers = TermTypes<ImproperType>(contents, improper_kind, "impropers", options.impropers, findings).read();
+  return torsions.weights;
 }
 
 }  // namespace cetane::detail

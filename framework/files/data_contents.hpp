@@ -13,10 +13,21 @@ namespace cetane::detail {
 
 /// Begins a comment that holds one row of PairIJ Coeffs.
 inline constexpr std::string_view pair_comment = "cetane lj/cut pair";
+/// These begin comments that hold a type's number and a ListedPairType; and a type's number and two ids.
+inline constexpr std::string_view listed_type_comment = "cetane listed type",
+                                  listed_pair_comment = "cetane listed pair";
 
-/// Sites, bonds, angles and torsions: each kind has a count, types and labels.
-enum DataKind : std::size_t { atom_kind, bond_kind, angle_kind, torsion_kind, data_kinds };
-inline constexpr std::array<std::string_view, data_kinds> kind_words{"atom", "bond", "angle", "dihedral"};
+/// Each kind has a count, types and labels.
+enum DataKind : std::size_t { atom_kind, bond_kind, angle_kind, torsion_kind, improper_kind, data_kinds };
+inline constexpr std::array<std::string_view, data_kinds> kind_words{"atom", "bond", "angle", "dihedral", "improper"};
+
+/// Begins a comment that holds a type's number, its style, and the next of its coefficients.
+inline std::string type_comment(DataKind kind) { return "cetane " + std::string(kind_words[kind]) + " type"; }
+
+/// Whether LAMMPS has no such style, or means something else by it.
+inline bool is_own_style(DataKind kind, std::string_view style) {
+  return style == "table" || (kind == improper_kind && (style == "signed" || style == "fourier"));
+}
 
 using ImageFlags = std::array<std::int32_t, 3>;
 
@@ -42,6 +53,7 @@ struct DataContents {
     std::size_t line;
     std::string style;  ///< the section's, or in a hybrid section the row's own; empty if neither names one
     std::vector<std::string> words;
+    bool is_comment = false;  ///< so its style is in Cetane's sense
 
     /// Throws an InputError.
     std::vector<double> numbers() const;
@@ -60,6 +72,9 @@ struct DataContents {
   std::map<int, std::string> names;
   std::array<Coefficients, data_kinds> coefficients;
   Coefficients cross_pairs, commented_pairs;
+  std::array<std::map<int, Row>, data_kinds> commented_types;
+  std::vector<ListedPairType> listed_types;
+  std::vector<TermRow> listed_pairs;
 
   std::string atom_style;  ///< empty if only the columns tell
   std::size_t atoms_line = 0, columns_between = 0;
@@ -74,8 +89,14 @@ DataContents scan_data(LineReader& reader, const ReadOptions& options, Findings&
 /// Adds the file's pair rules to `forces`, where it has none.
 void adopt_pairs(const DataContents& contents, const ReadOptions& options, ForceField& forces, Findings& findings);
 
-/// Sets the bonded types of `forces` from the file's coefficients and those of the options.
-void adopt_terms(const DataContents& contents, const ReadOptions& options, ForceField& forces, Findings& findings);
+/// Sets the bonded types of `forces` from the file's coefficients and those of the options. Returns the weight of
+/// each torsion type's 1-4 pair.
+std::vector<double> adopt_terms(const DataContents& contents, const ReadOptions& options, ForceField& forces,
+                                Findings& findings);
+
+/// Lists the 1-4 pairs that those weights ask for.
+void adopt_weighted_ends(const DataContents& contents, const std::vector<double>& weights, Setup& setup,
+                         Findings& findings);
 
 /// Moves the sites by their image flags, and makes molecules whole. `contents.atoms` must be in the sites' order.
 void unwrap_sites(const DataContents& contents, System& system, Findings& findings);

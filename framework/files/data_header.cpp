@@ -67,16 +67,15 @@ bool HeaderReader::take_count(const DataLine& line, const std::string& keyword) 
       return true;
     }
   }
-  for (const std::string_view unsupported : {"impropers", "ellipsoids", "lines", "triangles", "bodies", "crossterms"}) {
+  for (const std::string_view unsupported : {"ellipsoids", "lines", "triangles", "bodies", "crossterms"}) {
     if (keyword != unsupported) continue;
     if (line.number(0) == 0) return true;
     findings_.complain(line.line, fmt::format("the file has {} {}, which Cetane does not do; use a model without them",
                                               line.words[0], keyword));
-    has_refused_impropers_ = has_refused_impropers_ || keyword == "impropers";
     return true;
   }
   // These only reserve memory in LAMMPS.
-  return keyword == "improper types" || (keyword.starts_with("extra ") && keyword.ends_with(" per atom"));
+  return keyword.starts_with("extra ") && keyword.ends_with(" per atom");
 }
 
 }  // namespace cetane::detail

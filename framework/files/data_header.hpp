@@ -13,7 +13,6 @@ class HeaderReader {
   void take_title(std::string_view title);
   /// False if it is no line of a header. Throws a BadLine if it is a wrong one.
   bool take(const DataLine& line);
-  bool has_refused_impropers() const { return has_refused_impropers_; }
 
  private:
   bool take_box(const DataLine& line, const std::string& keyword, std::size_t numbers);
@@ -23,7 +22,6 @@ class HeaderReader {
   const ReadOptions& options_;
   Findings& findings_;
   std::map<std::string, std::string> lines_;  ///< by keyword
-  bool has_refused_impropers_ = false;
 };
 
 }  // namespace cetane::detail

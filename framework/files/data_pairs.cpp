@@ -3,6 +3,7 @@
 
 #include <set>
 
+#include "cetane/listed_pairs.hpp"
 #include "framework/files/data_contents.hpp"
 
 namespace cetane::detail {
@@ -10,7 +11,7 @@ namespace {
 
 using TypePair = std::pair<int, int>;
 
-/// With no charges, the Coulomb variants are plain Lennard-Jones.
+/// How charges act is not for a data file to say, so the Coulomb variants are plain Lennard-Jones.
 bool is_lennard_jones(const std::string& style) {
   static const std::set<std::string> styles{"",
                                             "lj",
@@ -24,39 +25,93 @@ bool is_lennard_jones(const std::string& style) {
   return styles.contains(style);
 }
 
-bool is_pair_style_done(const std::string& style) {
-  return is_lennard_jones(style) || style == "morse" || style == "mie/cut";
+/// Its rows have ε and σ, and perhaps those of 1-4 pairs.
+bool is_charmm_pair_style(const std::string& style) {
+  return style.starts_with("lj/charmm") && !style.ends_with("/soft") && !style.ends_with("/implicit");
 }
 
-PairRule pair_rule(const DataContents::Row& row) {
-  if (!is_pair_style_done(row.style)) {
+bool is_buckingham(const std::string& style) {
+  return style == "buck" || style == "buck/coul/cut" || style == "buck/coul/long" || style == "buck/coul/msm";
+}
+
+bool is_pair_style_done(const std::string& style) {
+  return is_lennard_jones(style) || is_charmm_pair_style(style) || is_buckingham(style) || style == "morse" ||
+         style == "mie/cut" || style == "lj/expand";
+}
+
+/// Beside CHARMM's torsions, four columns under no name are CHARMM's too.
+bool has_own_one_four(const DataContents::Row& row, bool has_charmm_torsions) {
+  return row.words.size() == 4 && (is_charmm_pair_style(row.style) || (row.style.empty() && has_charmm_torsions));
+}
+
+PairRule pair_rule(const DataContents::Row& row, bool has_charmm_torsions) {
+  const std::string& style = row.style;
+  if (!is_pair_style_done(style)) {
     throw InputError(
-        fmt::format("{} is not a pair style that Cetane does; if the numbers are those of lj/cut, morse or mie/cut, "
-                    "write that in its place, and if not, give each row as [[forces.pair]] with its type numbers",
-                    shown(row.style)));
+        fmt::format("{} is not a pair style that Cetane does; if the numbers are those of lj/cut, lj/expand, buck, "
+                    "morse or mie/cut, write that in its place, and if not, give each row as [[forces.pair]] with its "
+                    "type numbers",
+                    shown(style)));
   }
   const std::vector<double> c = row.numbers();
-  const std::size_t count = row.style == "morse" ? 3 : row.style == "mie/cut" ? 4 : 2;
-  if (c.size() != count && c.size() != count + 1) {
-    throw InputError(
-        fmt::format("the row has {} pair coefficients, and {} takes {} and perhaps a cutoff; correct it, or override "
-                    "it with [[forces.pair]] and its type numbers",
-                    c.size(), row.style.empty() ? "Lennard-Jones" : row.style, count));
+  if (has_own_one_four(row, has_charmm_torsions)) return {LennardJones{c[0], c[1]}};
+  const bool is_charmm = is_charmm_pair_style(style);
+  const std::size_t count = is_lennard_jones(style) || is_charmm ? 2 : style == "mie/cut" ? 4 : 3;
+  if (c.size() != count && (c.size() != count + 1 || is_charmm)) {
+    throw InputError(fmt::format(
+        "the row has {} pair coefficients, and {} takes {} and perhaps {}; correct it, or override "
+        "it with [[forces.pair]] and its type numbers",
+        c.size(), style.empty() ? "Lennard-Jones" : style, count, is_charmm ? "two for 1-4 pairs" : "a cutoff"));
   }
-  return {count == 3   ? morse(c[0], c[1], c[2])
-          : count == 4 ? mie(c[0], c[1], c[2], c[3])
-                       : LennardJones{c[0], c[1]},
-          c.size() > count ? std::optional(c.back()) : std::nullopt};
+  const std::optional<double> cutoff = c.size() > count ? std::optional(c.back()) : std::nullopt;
+  if (style == "lj/expand")
+    return {expanded_lennard_jones(c[0], c[1], c[2]), cutoff ? std::optional(*cutoff + c[2]) : std::nullopt};
+  return {is_buckingham(style) ? buckingham(c[0], c[1], c[2])
+          : count == 3         ? morse(c[0], c[1], c[2])
+          : count == 4         ? mie(c[0], c[1], c[2], c[3])
+                               : LennardJones{c[0], c[1]},
+          cutoff};
+}
+
+bool has_charmm_torsions_in(const DataContents& contents, const ReadOptions& options) {
+  return options.torsions.style == "charmm" ||
+         std::ranges::any_of(contents.coefficients[torsion_kind].rows,
+                             [](const auto& entry) { return entry.second.style == "charmm"; });
+}
+
+/// As LAMMPS does: ε and σ as for Lennard-Jones, and the mean of the two shifts.
+void mix_expanded_pairs(int types, ForceField& forces) {
+  ForceField cores{.cutoff = forces.cutoff, .mixing = forces.mixing};
+  std::map<int, double> shifts;
+  for (int type = 0; type < types; ++type) {
+    const auto rule = forces.pairs.find({type, type});
+    const Form* const form = rule == forces.pairs.end() ? nullptr : rule->second.potential.form();
+    if (form == nullptr || form->style != "lj/expand") continue;
+    const std::vector<double>& c = form->coefficients;
+    const std::optional<double>& cutoff = rule->second.cutoff;
+    shifts[type] = c[2];
+    cores.set_pair(type, type, LennardJones{c[0], c[1]}, cutoff.value_or(forces.cutoff) - c[2]);
+    for (const auto& [other, its_shift] : shifts) {
+      if (forces.pairs.contains({other, type})) continue;
+      const PairRule core = cores.pair(other, type).value();
+      const LennardJones lj = core.potential.lennard_jones().value();
+      const double shift = (its_shift + c[2]) / 2;
+      const bool has_cutoff = cutoff || forces.pairs.at({other, other}).cutoff;
+      forces.set_pair(other, type, expanded_lennard_jones(lj.epsilon, lj.sigma, shift),
+                      has_cutoff ? std::optional(core.cutoff.value() + shift) : std::nullopt);
+    }
+  }
 }
 
 class PairAdopter {
  public:
-  PairAdopter(const ReadOptions& options, ForceField& forces, Findings& findings)
-      : options_(options), forces_(forces), findings_(findings) {}
+  PairAdopter(const ReadOptions& options, bool has_charmm_torsions, ForceField& forces, Findings& findings)
+      : options_(options), has_charmm_torsions_(has_charmm_torsions), forces_(forces), findings_(findings) {}
 
   /// The sections come in the order in which they hold over each other.
   void adopt(const DataContents::Coefficients& section) {
     std::optional<std::size_t> unnamed_columns;
+    std::set<std::string> remarks;
     for (const auto& [types, row] : section.rows) {
       const auto [holding, is_first] = rows_.emplace(types, &row);
       const bool is_given = options_.forces.pairs.contains(types);
@@ -66,21 +121,31 @@ class PairAdopter {
       }
       if (!is_first) continue;
       try {
-        const PairRule rule = pair_rule(row);
+        const PairRule rule = pair_rule(row, has_charmm_torsions_);
         cutoffs_.insert(rule.cutoff);
         if (is_given) continue;
         forces_.pairs.emplace(types, rule);
         if (rule.cutoff) with_cutoff_.push_back(types);
+        if (row.style == "lj/expand" && !rule.cutoff)
+          remarks.emplace("these pairs end at forces.cutoff, where LAMMPS adds each one's delta to its cutoff");
+        if (is_charmm_pair_style(row.style) && !is_switch(forces_.truncation)) {
+          remarks.insert(
+              fmt::format("LAMMPS's {} is switched off towards the cutoff; for that, set forces.switch_start, and "
+                          "forces.truncation = \"charmm-{}switch\"",
+                          shown(row.style), row.style.starts_with("lj/charmmfsw") ? "force-" : ""));
+        }
         if (row.style.empty()) unnamed_columns = std::max(unnamed_columns.value_or(0), row.words.size());
       } catch (const InputError& error) {
         const bool is_of_section = !is_pair_style_done(row.style) && row.style == section.style;
         if (!is_given) findings_.problems.add(error, findings_.place(is_of_section ? section.line : row.line));
       }
     }
+    for (const std::string& remark : remarks) findings_.note(section.line, remark);
     if (unnamed_columns) {
-      findings_.note(section.line,
-                     fmt::format("no pair style is named, so the columns are read as Lennard-Jones {}",
-                                 *unnamed_columns > 2 ? "epsilon, sigma and cutoff" : "epsilon and sigma"));
+      findings_.note(section.line, fmt::format("no pair style is named, so the columns are read as Lennard-Jones {}",
+                                               *unnamed_columns > 3   ? "epsilon and sigma, and those of 1-4 pairs"
+                                               : *unnamed_columns > 2 ? "epsilon, sigma and cutoff"
+                                                                      : "epsilon and sigma"));
     }
   }
 
@@ -110,6 +175,7 @@ class PairAdopter {
 
  private:
   const ReadOptions& options_;
+  bool has_charmm_torsions_;
   ForceField& forces_;
   Findings& findings_;
   std::map<TypePair, const DataContents::Row*> rows_;  ///< those that hold within the file
@@ -120,7 +186,7 @@ class PairAdopter {
 }  // namespace
 
 void adopt_pairs(const DataContents& contents, const ReadOptions& options, ForceField& forces, Findings& findings) {
-  PairAdopter adopter(options, forces, findings);
+  PairAdopter adopter(options, has_charmm_torsions_in(contents, options), forces, findings);
   adopter.adopt(contents.commented_pairs);
   adopter.adopt(contents.cross_pairs);
   adopter.adopt(contents.coefficients[atom_kind]);
@@ -128,8 +194,42 @@ void adopt_pairs(const DataContents& contents, const ReadOptions& options, Force
   adopter.settle_cutoffs(contents.commented_pairs.rows.empty() && adopter.rows() == contents.cross_pairs.rows.size());
 
   const auto types = static_cast<std::size_t>(contents.types[atom_kind]);
+  if (!contents.coefficients[atom_kind].rows.empty()) mix_expanded_pairs(static_cast<int>(types), forces);
   if (forces.mixing != ForceField().mixing && types > 1 && contents.cross_pairs.rows.size() == types * (types + 1) / 2)
     findings.note(contents.cross_pairs.line, "forces.mixing has no effect, since the file lists every pair of types");
+}
+
+void adopt_weighted_ends(const DataContents& contents, const std::vector<double>& weights, Setup& setup,
+                         Findings& findings) {
+  if (std::ranges::all_of(weights, [](double weight) { return weight == 0; })) return;
+  const std::size_t line = contents.terms[torsion_kind].front().line;
+  const std::size_t before = setup.system.listed_pairs.size();
+  ForceField ends{.mixing = setup.forces.mixing, .pairs = setup.forces.pairs};
+  try {
+    for (const DataContents::Coefficients* section : {&contents.coefficients[atom_kind], &contents.cross_pairs}) {
+      for (const auto& [types, row] : section->rows) {
+        if (!has_own_one_four(row, true)) continue;
+        const std::vector<double> c = row.numbers();
+        ends.set_pair(types.first, types.second, LennardJones{c[2], c[3]});
+      }
+    }
+    list_torsion_ends(setup.system, setup.forces, weights, [&](int a, int b) {
+      const std::optional<PairRule> rule = ends.pair(a, b);
+      if (rule && rule->potential.lennard_jones()) return *rule->potential.lennard_jones();
+      throw InputError(fmt::format(
+          "a charmm dihedral weights a 1-4 pair of types {} and {}, which have no Lennard-Jones coefficients; give "
+          "them in the file or as [[forces.pair]] with type numbers, or set the weight to 0",
+          a + 1, b + 1));
+    });
+  } catch (const InputError& error) {
+    return findings.problems.add(error, findings.place(line));
+  }
+  const bool counts_twice = setup.forces.special[2] != 0 || setup.forces.coulomb_special()[2] != 0;
+  findings.note(
+      line,
+      fmt::format("the weights of the charmm dihedrals make {} listed 1-4 pairs{}{}",
+                  setup.system.listed_pairs.size() - before, before > 0 ? ", beside those that the file lists" : "",
+                  counts_twice ? "; they act on top of the third special weight, so set that to 0" : ""));
 }
 
 }  // namespace cetane::detail

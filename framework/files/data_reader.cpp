@@ -27,6 +27,11 @@ class Assembler {
     system_.bonds = terms<2>(detail::bond_kind);
     system_.angles = terms<3>(detail::angle_kind);
     system_.torsions = terms<4>(detail::torsion_kind);
+    system_.impropers = terms<4>(detail::improper_kind);
+  }
+
+  void add_listed_pairs() {
+    if (!contents_.rows_lost) system_.listed_pairs = terms_of<2>(contents_.listed_pairs, "listed pair");
   }
 
   double charge_of(const DataContents::Atom& atom) const {
@@ -96,13 +101,12 @@ class Assembler {
       } else {
         system_.sites.push_back({atom.id, static_cast<std::int32_t>(molecule), static_cast<std::int32_t>(type) - 1});
         system_.positions.push_back(atom.position);
+        if (has_charges_) system_.charges.push_back(charge_of(atom));
       }
     }
     contents_.rows_lost = contents_.rows_lost || system_.size() < atoms.size();
-    if (charged == nullptr) return;
-    detail::report_charge(charged->line,
-                          fmt::format("atom {} has a charge of {}{}", charged->id, charge_of(*charged), guess),
-                          options_, findings_);
+    if (charged == nullptr || options_.ignore_charges) system_.charges.clear();
+    if (charged != nullptr && options_.ignore_charges) detail::note_ignored_charges(charged->line, findings_);
   }
 
   void set_types() {
@@ -147,20 +151,25 @@ class Assembler {
   }
 
   template <std::size_t N>
-  std::vector<Term<N>> terms(detail::DataKind kind) {
+  std::vector<Term<N>> terms_of(const std::vector<DataContents::TermRow>& rows, std::string_view word) {
     std::vector<Term<N>> all;
-    all.reserve(contents_.terms[kind].size());
-    for (const DataContents::TermRow& row : contents_.terms[kind]) {
+    all.reserve(rows.size());
+    for (const DataContents::TermRow& row : rows) {
       Term<N>& term = all.emplace_back();
       term.type = row.type;
       for (std::size_t k = 0; k < N; ++k) {
         term.sites[k] = index_of(row.ids[k], row.line).value_or(0);
         if (std::count(row.ids.begin(), row.ids.begin() + k, row.ids[k]) == 1) {
-          complain(row.line, fmt::format("the {} names atom {} twice; its atoms must differ", detail::kind_words[kind],
-                                         row.ids[k]));
+          complain(row.line, fmt::format("the {} names atom {} twice; its atoms must differ", word, row.ids[k]));
         }
       }
     }
+    return all;
+  }
+
+  template <std::size_t N>
+  std::vector<Term<N>> terms(detail::DataKind kind) {
+    std::vector<Term<N>> all = terms_of<N>(contents_.terms[kind], detail::kind_words[kind]);
     note_repeats(all, kind);
     return all;
   }
@@ -171,7 +180,7 @@ class Assembler {
     if (findings_.problems.any()) return;
     for (Term<N>& term : all) {
       if (term.sites.front() > term.sites.back()) std::ranges::reverse(term.sites);
-      if (kind != detail::torsion_kind) term.type = 0;
+      if (N < 4) term.type = 0;
     }
     std::sort(all.begin(), all.end());
     const auto twice = std::adjacent_find(all.begin(), all.end());
@@ -204,9 +213,10 @@ bool ids_follow_molecules(const System& system) {
   return std::adjacent_find(ids.begin(), ids.end()) == ids.end();
 }
 
-void adopt_forces(const DataContents& contents, const ReadOptions& options, ForceField& forces, Findings& findings) {
+std::vector<double> adopt_forces(const DataContents& contents, const ReadOptions& options, ForceField& forces,
+                                 Findings& findings) {
   detail::adopt_pairs(contents, options, forces, findings);
-  detail::adopt_terms(contents, options, forces, findings);
+  return detail::adopt_terms(contents, options, forces, findings);
 }
 
 void list_rows(const DataContents::Coefficients& section, std::vector<DataListing::Row>& rows) {
@@ -220,7 +230,7 @@ void list_rows(const DataContents::Coefficients& section, std::vector<DataListin
 }  // namespace
 
 DataListing list_data(const std::filesystem::path& path, const ReadOptions& options) {
-  const ReadOptions taken{options.units, options.periodic, options.dimensions, options.atom_style, true};
+  const ReadOptions taken{options.units, options.periodic, options.dimensions, options.atom_style};
   LineReader reader(path);
   Findings of_sections(reader);
   DataContents contents = detail::scan_data(reader, taken, of_sections);
@@ -246,8 +256,9 @@ DataListing list_data(const std::filesystem::path& path, const ReadOptions& opti
     if (listing.charge_line == 0 && listing.charges.back() != 0) listing.charge_line = atom.line;
   }
   for (std::size_t kind = 0; kind < detail::data_kinds; ++kind) {
-    listing.kinds[kind] = {static_cast<int>(contents.types[kind]), contents.labels[kind], {}};
-    list_rows(contents.coefficients[kind], listing.kinds[kind].coefficients);
+    DataListing::Kind& listed = kind == detail::improper_kind ? listing.impropers : listing.kinds[kind];
+    listed = {static_cast<int>(contents.types[kind]), contents.labels[kind], {}};
+    list_rows(contents.coefficients[kind], listed.coefficients);
   }
   list_rows(contents.cross_pairs, listing.kinds[detail::atom_kind].coefficients);
   return listing;
@@ -259,15 +270,22 @@ Setup read_data(const std::filesystem::path& path, const ReadOptions& options) {
   DataContents contents = detail::scan_data(reader, options, findings);
   Setup setup{{}, options.forces};
   Findings of_forces(reader);
-  adopt_forces(contents, options, setup.forces, options.needs_forces ? findings : of_forces);
+  std::vector<double> weights =
+      adopt_forces(contents, options, setup.forces, options.needs_forces ? findings : of_forces);
   if (of_forces.problems.any()) {
     setup.forces = options.forces;
+    weights.clear();
     findings.notes.push_back(path.string() + ": its coefficients are incomplete or of other styles, and are left out");
   } else {
     findings.notes.insert(findings.notes.end(), of_forces.notes.begin(), of_forces.notes.end());
   }
-  Assembler(contents, options, setup.system, findings).assemble();
+  Assembler assembler(contents, options, setup.system, findings);
+  assembler.assemble();
+  assembler.add_listed_pairs();
   detail::require_sound(setup.system, findings);
+  if (!contents.listed_types.empty()) setup.forces.listed_pairs = contents.listed_types;
+  detail::adopt_weighted_ends(contents, weights, setup, findings);
+  findings.problems.raise();
   detail::unwrap_sites(contents, setup.system, findings);
   if (!ids_follow_molecules(setup.system))
     findings.note(contents.atoms_line, "the molecule ids do not match the bonds, and molecules follow from the bonds");

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "framework/files/data_atoms.hpp"
+#include "framework/files/data_comments.hpp"
 #include "framework/files/data_header.hpp"
 #include "framework/files/data_styles.hpp"
 
@@ -13,7 +14,7 @@ namespace cetane::detail {
 namespace {
 
 struct Heading {
-  enum Content { atoms, velocities, terms, masses, labels, coefficients, cross_pairs, impropers, skipped };
+  enum Content { atoms, velocities, terms, masses, labels, coefficients, cross_pairs, skipped };
   std::string_view name;
   Content content;
   DataKind kind = atom_kind;
@@ -35,9 +36,9 @@ constexpr std::array<Heading, 18> headings{{
     {"Bond Type Labels", Heading::labels, bond_kind},
     {"Angle Type Labels", Heading::labels, angle_kind},
     {"Dihedral Type Labels", Heading::labels, torsion_kind},
-    {"Impropers", Heading::impropers},
-    {"Improper Coeffs", Heading::skipped},
-    {"Improper Type Labels", Heading::skipped},
+    {"Impropers", Heading::terms, improper_kind},
+    {"Improper Coeffs", Heading::coefficients, improper_kind},
+    {"Improper Type Labels", Heading::labels, improper_kind},
 }};
 constexpr Heading unknown_heading{"", Heading::skipped};
 
@@ -92,7 +93,7 @@ class Scanner {
     row_.assign(raw, number);
     try {
       if (row_.words.empty()) {
-        if (lower_case(row_.comment).starts_with(std::string(pair_comment) + " ")) take_pair_comment();
+        open_comment(row_, pair_comment) ? take_pair_comment() : take_term_comment(row_, contents_);
       } else if (is_heading()) {
         begin_section();
       } else if (seen_.empty()) {
@@ -156,8 +157,6 @@ class Scanner {
       if (!atoms_.begin(line, style)) section_ = &unknown_heading;
     } else if (heading.content == Heading::coefficients || heading.content == Heading::cross_pairs) {
       coefficients() = {line, style, {}};
-    } else if (heading.content == Heading::skipped) {
-      findings_.note(line, fmt::format("{} has no effect, since there are no impropers", heading.name));
     }
   }
 
@@ -213,11 +212,6 @@ class Scanner {
         return take_coefficients(coefficients(), section_->kind, 1);
       case Heading::cross_pairs:
         return take_coefficients(coefficients(), section_->kind, 2);
-      case Heading::impropers:
-        if (!header_.has_refused_impropers())
-          findings_.complain(heading_line_,
-                             "the file has impropers, which Cetane does not do; use a model without them");
-        return;
       case Heading::skipped:
         return;
     }
@@ -232,10 +226,11 @@ class Scanner {
   }
 
   void take_term(DataKind kind) {
-    row_.require_columns(section_->name, kind + 3, "id, type, and the ids of its atoms");
+    const std::size_t atoms = kind == improper_kind ? 4 : kind + 1;
+    row_.require_columns(section_->name, atoms + 2, "id, type, and the ids of its atoms");
     row_.number(0);
     DataContents::TermRow term{row_.type(1, kind, contents_), row_.line, {}};
-    for (std::size_t k = 0; k <= kind; ++k) term.ids[k] = row_.integer(k + 2, "atom id", 1);
+    for (std::size_t k = 0; k < atoms; ++k) term.ids[k] = row_.integer(k + 2, "atom id", 1);
     contents_.terms[kind].push_back(term);
   }
 
@@ -279,7 +274,6 @@ class Scanner {
   void take_pair_comment() {
     DataContents::Coefficients& section = contents_.commented_pairs;
     if (section.line == 0) section = {row_.line, "lj/cut", {}};
-    split_words(row_.comment.substr(pair_comment.size()), row_.words);
     take_coefficients(section, atom_kind, 2);
   }
 

@@ -48,7 +48,9 @@ bool is_term_style(std::string_view kind, std::string_view word) {
        {"amoeba", "charmm", "cosine", "cross", "dipole", "fourier", "gaussian", "mesocnt", "mm3", "mwlc", "quartic",
         "sdk", "spica"}},
       {"dihedral",
-       {"charmm", "charmmfsw", "cosine", "fourier", "helix", "multi", "nharmonic", "opls", "quadratic", "spherical"}}};
+       {"charmm", "charmmfsw", "cosine", "fourier", "helix", "multi", "nharmonic", "opls", "quadratic", "spherical"}},
+      {"improper",
+       {"amoeba", "cossq", "cvff", "distance", "distharm", "fourier", "inversion", "ring", "sqdistharm", "umbrella"}}};
   return of_all.contains(family_of(word)) || families.at(kind).contains(family_of(word));
 }
 

@@ -11,7 +11,7 @@ std::string style_named_by(std::string_view comment);
 
 inline bool is_hybrid(std::string_view style) { return style == "hybrid" || style == "hybrid/overlay"; }
 
-/// Whether a word is one of LAMMPS's styles, rather than the start of a remark. `kind` is bond, angle or dihedral.
+/// Whether a word is one of LAMMPS's styles, rather than the start of a remark. `kind` is as in a header.
 bool is_term_style(std::string_view kind, std::string_view word);
 bool is_atom_style(std::string_view word);
 

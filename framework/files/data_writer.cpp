@@ -39,9 +39,33 @@ void write_pair_coefficients(OutputFile& file, const ForceField& forces, std::si
   }
 }
 
+bool is_read_by_lammps(detail::DataKind kind, const Form& form) {
+  // It takes the phase of a charmm dihedral for an integer.
+  const bool has_broken_phase = kind == detail::torsion_kind && form.style == "charmm" &&
+                                form.coefficients[2] != std::floor(form.coefficients[2]);
+  return !detail::is_own_style(kind, form.style) && !has_broken_phase;
+}
+
+/// In short lines, since LAMMPS would take the rest of a long one for the next.
+void write_commented_type(OutputFile& file, detail::DataKind kind, std::size_t type, const Form& form) {
+  constexpr std::size_t numbers_a_line = 6;
+  for (std::span rest(form.coefficients); !rest.empty();) {
+    const std::span line = rest.first(std::min(rest.size(), numbers_a_line));
+    print(file, "# {} {} {} {}\n", detail::type_comment(kind), type + 1, form.style, fmt::join(line, " "));
+    rest = rest.subspan(line.size());
+  }
+}
+
 template <class Type>
-void write_term_coefficients(OutputFile& file, std::string_view heading, const std::vector<Type>& types, bool used) {
+void write_term_coefficients(OutputFile& file, std::string_view heading, detail::DataKind kind,
+                             const std::vector<Type>& types, bool used) {
   if (types.empty() || !used) return;
+  // A section must have a row for every type.
+  if (!std::ranges::all_of(types, [kind](const Type& type) { return is_read_by_lammps(kind, type.form()); })) {
+    file.write("\n");
+    for (std::size_t k = 0; k < types.size(); ++k) write_commented_type(file, kind, k, types[k].form());
+    return;
+  }
   const bool hybrid = std::any_of(types.begin(), types.end(),
                                   [&](const Type& type) { return type.form().style != types[0].form().style; });
   print(file, "\n{} Coeffs # {}\n\n", heading, hybrid ? "hybrid" : types[0].form().style);
@@ -51,11 +75,22 @@ void write_term_coefficients(OutputFile& file, std::string_view heading, const s
   }
 }
 
+void write_listed_pairs(OutputFile& file, const System& system, const std::vector<ListedPairType>& types) {
+  if (system.listed_pairs.empty()) return;
+  file.write("\n");
+  for (std::size_t k = 0; k < types.size(); ++k)
+    print(file, "# {} {} {} {} {}\n", detail::listed_type_comment, k + 1, types[k].epsilon, types[k].sigma,
+          types[k].coulomb);
+  for (const auto& [type, sites] : system.listed_pairs)
+    print(file, "# {} {} {} {}\n", detail::listed_pair_comment, type + 1, system.sites[sites[0]].id,
+          system.sites[sites[1]].id);
+}
+
 template <std::size_t N>
-void write_counts(OutputFile& file, const std::vector<Term<N>>& terms, std::size_t types) {
+void write_counts(OutputFile& file, detail::DataKind kind, const std::vector<Term<N>>& terms, std::size_t types) {
   if (terms.empty()) return;
   for (const Term<N>& term : terms) types = std::max<std::size_t>(types, term.type + 1);
-  print(file, "{0} {1}s\n{2} {1} types\n", terms.size(), detail::kind_words[N - 1], types);
+  print(file, "{0} {1}s\n{2} {1} types\n", terms.size(), detail::kind_words[kind], types);
 }
 
 template <std::size_t N>
@@ -82,13 +117,16 @@ Box holding_all_sites(const System& system) {
 }
 
 void write_sites(OutputFile& file, const System& system) {
-  file.write("\nAtoms # molecular\n\n");
+  const bool has_charges = system.has_charges();
+  print(file, "\nAtoms # {}\n\n", has_charges ? "full" : "molecular");
   for (std::size_t i = 0; i < system.size(); ++i) {
     const Site& site = system.sites[i];
     const Vec3 at = system.box.wrap(system.positions[i]);
     const Vec3 image = system.box.image_of(system.positions[i]);
-    print(file, "{} {} {} {} {} {} {} {} {}\n", site.id, site.molecule, site.type + 1, at.x, at.y, at.z,
-          static_cast<std::int64_t>(image.x), static_cast<std::int64_t>(image.y), static_cast<std::int64_t>(image.z));
+    print(file, "{} {} {} ", site.id, site.molecule, site.type + 1);
+    if (has_charges) print(file, "{} ", system.charge_of(i));
+    print(file, "{} {} {} {} {} {}\n", at.x, at.y, at.z, static_cast<std::int64_t>(image.x),
+          static_cast<std::int64_t>(image.y), static_cast<std::int64_t>(image.z));
   }
   file.write("\nVelocities\n\n");
   for (std::size_t i = 0; i < system.size(); ++i) {
@@ -105,9 +143,10 @@ void write_data(const std::filesystem::path& path, const System& system, const F
     const Box box = holding_all_sites(system);
     print(file, "LAMMPS data file written by Cetane, units = {}\n\n{} atoms\n{} atom types\n", system.units.name,
           system.size(), system.types.size());
-    write_counts(file, system.bonds, forces.bonds.size());
-    write_counts(file, system.angles, forces.angles.size());
-    write_counts(file, system.torsions, forces.torsions.size());
+    write_counts(file, detail::bond_kind, system.bonds, forces.bonds.size());
+    write_counts(file, detail::angle_kind, system.angles, forces.angles.size());
+    write_counts(file, detail::torsion_kind, system.torsions, forces.torsions.size());
+    write_counts(file, detail::improper_kind, system.impropers, forces.impropers.size());
     file.write("\n");
     for (int axis = 0; axis < 3; ++axis) print(file, "{0} {1} {2}lo {2}hi\n", box.lo[axis], box.hi[axis], "xyz"[axis]);
     print(file, "\n{}\nMasses\n\n", detail::model_comments(system, forces, box));
@@ -116,13 +155,16 @@ void write_data(const std::filesystem::path& path, const System& system, const F
       print(file, "{} {}{}\n", k + 1, type.mass, type.name.empty() ? "" : " # " + safe_word(type.name));
     }
     write_pair_coefficients(file, forces, system.types.size());
-    write_term_coefficients(file, "Bond", forces.bonds, !system.bonds.empty());
-    write_term_coefficients(file, "Angle", forces.angles, !system.angles.empty());
-    write_term_coefficients(file, "Dihedral", forces.torsions, !system.torsions.empty());
+    write_term_coefficients(file, "Bond", detail::bond_kind, forces.bonds, !system.bonds.empty());
+    write_term_coefficients(file, "Angle", detail::angle_kind, forces.angles, !system.angles.empty());
+    write_term_coefficients(file, "Dihedral", detail::torsion_kind, forces.torsions, !system.torsions.empty());
+    write_term_coefficients(file, "Improper", detail::improper_kind, forces.impropers, !system.impropers.empty());
+    write_listed_pairs(file, system, forces.listed_pairs);
     write_sites(file, system);
     write_terms(file, "Bonds", system.bonds, system);
     write_terms(file, "Angles", system.angles, system);
     write_terms(file, "Dihedrals", system.torsions, system);
+    write_terms(file, "Impropers", system.impropers, system);
   });
 }
 

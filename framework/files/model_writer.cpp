@@ -3,9 +3,16 @@
 #include <fmt/format.h>
 
 #include "cetane/stored_model.hpp"
+#include "cetane/text.hpp"
 
 namespace cetane {
 namespace {
+
+bool can_be_stored(const PairPotential& potential) {
+  return potential.parts().empty()
+             ? potential.form() != nullptr
+             : std::ranges::all_of(potential.parts(), [](const auto& part) { return can_be_stored(part.potential); });
+}
 
 class ModelWriter {
  public:
@@ -35,18 +42,30 @@ class ModelWriter {
     line("mixing {}", forces.mixing == Mixing::geometric ? "geometric" : "lorentz-berthelot");
     line("special {}", fmt::join(forces.special, " "));
     line("rigid-bonds {:d}", forces.rigid_bonds);
+    for (const int type : forces.rigid_bond_types) line("rigid-bond-type {}", type + 1);
+    for (const int type : forces.rigid_angle_types) line("rigid-angle-type {}", type + 1);
+    if (forces.switch_start != 0) line("switch-start {}", forces.switch_start);
+    if (system_.has_charges()) write_electrostatics(forces.electrostatics);
     for (const auto& [types, rule] : forces.pairs) write_pair(types, rule);
     for (const auto& [a, b, rule] : forces.group_pairs) write_pair({a, b}, rule);
     write_forms("bond", forces.bonds);
     write_forms("angle", forces.angles);
     write_forms("torsion", forces.torsions);
+    write_forms("improper", forces.impropers);
+    for (const ListedPairType& type : forces.listed_pairs) {
+      if (!for_data_file_) line("listed-type {} {} {}", type.epsilon, type.sigma, type.coulomb);
+    }
     for (const auto& force : forces.external) write_external(force.get());
+    if (forces.metals.tables) write_metals(forces.metals);
   }
 
   std::string text;
 
  private:
   static std::string words(Vec3 v) { return fmt::format("{} {} {}", v.x, v.y, v.z); }
+  static std::string cutoff_word(std::optional<double> cutoff) {
+    return cutoff ? fmt::format("{}", *cutoff) : "default";
+  }
 
   std::string word_for(int type) const {
     return is_group(type) ? "@" + system_.groups.at(type - first_group).name : std::to_string(type + 1);
@@ -69,19 +88,50 @@ class ModelWriter {
 
   void write_pair(std::pair<int, int> types, const PairRule& rule) {
     if (for_data_file_ && rule.potential.lennard_jones() && !is_group(types.first) && !is_group(types.second)) return;
-    const Form form = rule.potential.form() != nullptr ? *rule.potential.form() : Form{"own", {}};
-    const std::string start = fmt::format("pair {} {} {} {}", word_for(types.first), word_for(types.second),
-                                          rule.cutoff ? fmt::format("{}", *rule.cutoff) : "default", form.style);
-    if (form.style != "table") return line("{} {}", start, fmt::join(form.coefficients, " "));
-    line("{}", start);
+    const std::string start =
+        fmt::format("pair {} {} {}", word_for(types.first), word_for(types.second), cutoff_word(rule.cutoff));
+    can_be_stored(rule.potential) ? write_potential(start, rule.potential) : write_form(start, {"own", {}});
+  }
+
+  /// A sum says how many of the parts that follow are its own.
+  void write_potential(std::string_view start, const PairPotential& potential) {
+    if (potential.parts().empty()) return write_form(start, *potential.form());
+    line("{} sum {}", start, potential.parts().size());
+    for (const auto& [part, cutoff] : potential.parts()) write_potential("part " + cutoff_word(cutoff), part);
+  }
+
+  void write_form(std::string_view start, const Form& form) {
+    if (form.style != "table") return line("{} {} {}", start, form.style, fmt::join(form.coefficients, " "));
+    line("{} table", start);
     for (std::size_t k = 0; k < form.coefficients.size(); k += 2)
       line("point {} {}", form.coefficients[k], form.coefficients[k + 1]);
   }
 
   template <class Type>
   void write_forms(std::string_view keyword, const std::vector<Type>& types) {
-    for (const Type& type : std::span(types).first(for_data_file_ ? 0 : types.size()))
-      line("{} {} {}", keyword, type.form().style, fmt::join(type.form().coefficients, " "));
+    for (const Type& type : std::span(types).first(for_data_file_ ? 0 : types.size())) write_form(keyword, type.form());
+  }
+
+  void write_electrostatics(const Electrostatics& settings) {
+    line("coulomb {}", Electrostatics::method_names[static_cast<std::size_t>(settings.method)]);
+    line("dielectric {}", settings.dielectric);
+    line("coulomb-shift {:d}", settings.shift);
+    line("accuracy {}", settings.accuracy);
+    if (settings.cutoff) line("coulomb-cutoff {}", *settings.cutoff);
+    if (settings.special) line("coulomb-special {}", fmt::join(*settings.special, " "));
+    if (settings.splitting) line("splitting {}", *settings.splitting);
+    if (settings.mesh) line("mesh {}", fmt::join(*settings.mesh, " "));
+    if (settings.order) line("order {}", *settings.order);
+    if (settings.slab) line("slab {}", fmt::join(*settings.slab, " "));
+    if (settings.screening != 0) line("screening {}", settings.screening);
+    if (settings.outer_dielectric) line("outer-dielectric {}", *settings.outer_dielectric);
+  }
+
+  void write_metals(const Metals& metals) {
+    for (const auto& [type, element] : metals.element_of_type) line("metal {} {}", type + 1, element + 1);
+    const std::string tables = metals_text(*metals.tables, system_.units);
+    LineReader reader("the metals", tables);
+    while (const auto row = reader.next()) line("metal-file {}", *row);
   }
 
   void write_external(const ExternalForce* force) {

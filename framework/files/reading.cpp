@@ -26,11 +26,8 @@ void note_torn_bond(const Setup& setup, Findings& findings) {
 
 }  // namespace
 
-void report_charge(std::size_t line, const std::string& description, const ReadOptions& options, Findings& findings) {
-  if (options.ignore_charges) return findings.note(line, "the file's charges are ignored, as asked");
-  findings.complain(line,
-                    fmt::format("{}, and Cetane has short-range forces only; to go on without charges, {}", description,
-                                options.needs_forces ? "set system.ignore_charges = true" : "give --ignore-charges"));
+void note_ignored_charges(std::size_t line, Findings& findings) {
+  findings.note(line, "the file's charges are ignored, as asked");
 }
 
 void require_sound(const System& system, Findings& findings) {
@@ -50,6 +47,11 @@ void review_model(const Setup& setup, const ReadOptions& options, Findings& find
     findings.note(1, "the velocities along z have no effect in two dimensions");
   if (!options.needs_forces) return;
   note_torn_bond(setup, findings);
+  if (system.has_charges() && !options.electrostatics_given && forces.electrostatics == Electrostatics()) {
+    findings.note(1, fmt::format("the sites have charges and forces.coulomb is not set, so they act by a mesh, with an "
+                                 "accuracy of {}",
+                                 forces.electrostatics.accuracy));
+  }
   if (!options.special_given && forces.special == std::array<double, 3>{} &&
       std::ranges::any_of(system.bonds, [&](const Bond& bond) { return forces.bonds[bond.type].is_fene(); })) {
     findings.note(1,

@@ -30,8 +30,7 @@ class Findings {
   const LineReader& reader_;
 };
 
-/// Refuses a file whose first charge is as `description` says, unless the options drop charges.
-void report_charge(std::size_t line, const std::string& description, const ReadOptions& options, Findings& findings);
+void note_ignored_charges(std::size_t line, Findings& findings);
 
 /// Throws all mistakes that were found, or else those of the system.
 void require_sound(const System& system, Findings& findings);

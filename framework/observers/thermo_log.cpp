@@ -1,5 +1,6 @@
 #include "cetane/thermo_log.hpp"
 
+#include <fstream>
 #include <utility>
 
 #include "cetane/simulation.hpp"
@@ -28,7 +29,8 @@ std::vector<ThermoColumn> thermo_columns(const Thermo& thermo, double time, cons
   return {{"time", std::string(units.time), "since the run began", time},
           {"temperature", std::string(units.temperature), "of the mobile sites that have not evaporated",
            thermo.temperature},
-          {"potential", energy, "the sum of pair, tail, bond, angle, torsion, wall and external", e.potential()},
+          {"potential", energy, "the sum of pair, tail, bond, angle, torsion, wall, external, coulomb and improper",
+           e.potential()},
           {"kinetic", energy, "of all mobile sites", thermo.kinetic},
           {"total", energy, "potential and kinetic", thermo.total()},
           {"pressure", pressure, "the mean of the pressure tensor's diagonal", thermo.pressure},
@@ -46,7 +48,9 @@ std::vector<ThermoColumn> thermo_columns(const Thermo& thermo, double time, cons
           {"pzz", pressure, "as pxx", p[2]},
           {"pxy", pressure, "as pxx", p[3]},
           {"pxz", pressure, "as pxx", p[4]},
-          {"pyz", pressure, "as pxx", p[5]}};
+          {"pyz", pressure, "as pxx", p[5]},
+          {"coulomb", energy, "all electrostatic energy, that of frozen sites too", e.coulomb},
+          {"improper", energy, "of impropers", e.improper}};
 }
 
 std::string url_text(const std::string& name) {
@@ -86,8 +90,8 @@ OutputFile& ThermoLog::file() {
 }
 
 void ThermoLog::observe(Simulation& simulation) {
-  const auto columns =
-      thermo_columns(simulation.thermo(), simulation.time(), simulation.box(), simulation.topology().units);
+  auto columns = thermo_columns(simulation.thermo(), simulation.time(), simulation.box(), simulation.topology().units);
+  columns.resize(std::min(columns.size(), most_columns_));
   if (!std::exchange(described_, true)) describe_columns(path_, columns);
   last_step_ = simulation.step();
   detail::print(file(), "{}", last_step_);
@@ -108,6 +112,9 @@ std::vector<double> ThermoLog::save() {
 void ThermoLog::restore(const std::vector<double>& saved) {
   file_.emplace(path_, static_cast<std::uint64_t>(saved.at(0)));
   last_step_ = static_cast<std::int64_t>(saved.at(1));
+  std::string heading;
+  std::getline(std::ifstream(path_), heading);
+  if (heading.starts_with("step,")) most_columns_ = std::ranges::count(heading, ',');
 }
 
 }  // namespace cetane

@@ -60,6 +60,11 @@ void write_particles(hid_t file, const System& system, hid_t real, const Traject
   std::transform(system.sites.begin(), system.sites.end(), column.begin(),
                  [](const Site& site) { return site.type + 1; });
   h5::write_rows<std::int32_t>(group, "species", column);
+  if (!system.has_charges()) return;
+  std::vector<double> charges = system.charges;
+  charges.resize(system.size());
+  h5::write_rows<double>(group, "charge", charges);
+  h5::set_attribute(h5::open(group, "charge"), "type", std::vector<std::string>{"effective"});
 }
 
 }  // namespace

@@ -239,6 +239,9 @@ void write_topology(hid_t parent, const System& system) {
   write_rows<std::int32_t>(group, "bonds", system.bonds);
   write_rows<std::int32_t>(group, "angles", system.angles);
   write_rows<std::int32_t>(group, "torsions", system.torsions);
+  if (!system.impropers.empty()) write_rows<std::int32_t>(group, "impropers", system.impropers);
+  if (!system.listed_pairs.empty()) write_rows<std::int32_t>(group, "listed_pairs", system.listed_pairs);
+  if (system.has_charges()) write_rows<double>(group, "charges", system.charges);
   if (system.groups.empty()) return;
   const Handle groups = create_group(group, "groups");
   std::vector<std::int32_t> frozen;
@@ -270,6 +273,9 @@ System read_topology(hid_t parent) {
   system.bonds = read_rows<std::int32_t, Bond>(group, "bonds");
   system.angles = read_rows<std::int32_t, Angle>(group, "angles");
   system.torsions = read_rows<std::int32_t, Torsion>(group, "torsions");
+  if (exists(group, "impropers")) system.impropers = read_rows<std::int32_t, Improper>(group, "impropers");
+  if (exists(group, "listed_pairs")) system.listed_pairs = read_rows<std::int32_t, ListedPair>(group, "listed_pairs");
+  if (exists(group, "charges")) system.charges = read_rows<double>(group, "charges");
   if (!exists(group, "groups")) return system;
   const Handle groups = open(group, "groups");
   for (const std::int32_t frozen : read_rows<std::int32_t>(groups, "frozen"))

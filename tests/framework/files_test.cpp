@@ -140,7 +140,7 @@ TEST_CASE("type labels name the types") {
 TEST_CASE("what is wrong with a data file, or is not done, is named") {
   const std::vector<std::array<std::string, 3>> faults{
       {"zhi\n", "zhi\n1 0 0 xy xz yz\n", "tilt"},
-      {"2 bonds", "2 bonds\n1 impropers", "improper"},
+      {"2 bonds", "2 bonds\n1 impropers", "no Impropers section"},
       {"# harmonic", "# hybrid", "hybrid"},
       {"3 atoms", "900000000 atoms", "memory"},
       {"3 atoms", "4 atoms", "Atoms"},
@@ -150,8 +150,6 @@ TEST_CASE("what is wrong with a data file, or is not done, is named") {
       {"1.5 2.5", "1,5 2.5", "in.data:30"},
       {"1.5 2.5", "nan 2.5", "nan"},
       {"3 1 1 1.5", "2 1 1 1.5", "id 2"},
-      {"molecular\n\n1 1 1 9.5 1 1\n2 1 2 1.0 1 1\n3 1 1", "full\n\n1 1 1 0.4 9.5 1 1\n2 1 2 0 1.0 1 1\n3 1 1 0",
-       "charge"},
       {"Masses", std::string(2 * max_line_length, 'x'), "line"}};
   for (const auto& fault : faults)
     CHECK_MENTIONS(failure_of([&] { read_text(replaced(trimer_file, fault[0], fault[1])); }), fault[2]);

@@ -15,7 +15,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t siz
     read_engine(root["engine"]);
     read_groups(root["groups"], {}, nullptr);
     // A stage's forces may name a table's file.
-    read_stages(root["stage"], "/no folder", nullptr);
+    read_stages(root["stage"], "/no folder", cetane::Units::real(), nullptr);
     read_analyses(root["analysis"], nullptr);
     read_recipe(root, cetane::Units::real(), {});
     report_unknown_keys(document, problems);

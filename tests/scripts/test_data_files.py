@@ -55,8 +55,8 @@ ADVICE = [
     ([("0 20 ylo yhi\n", "")], "give the box's bounds", []),
     ([("zhi\n", "zhi\n1 0 0 xy xz yz\n")], "use an orthogonal box", [("1 0 0 xy", "0 0 0 xy")]),
     ([("0 20 xlo xhi", "20 0 0 avec")], "give xlo xhi", []),
-    ([("2 angles", "2 angles\n1 impropers")], "use a model without them", [("1 impropers", "0 impropers")]),
-    ([before_atoms("Impropers\n\n1 1 1 2 3 4")], "use a model without them", []),
+    ([("2 angles", "2 angles\n1 crossterms")], "use a model without them", [("1 crossterms", "0 crossterms")]),
+    ([("2 angles", "2 angles\n1 impropers")], "no Impropers section", [("1 impropers", "0 impropers")]),
     ([("1 bond types\n", "")], "add a line such as '1 bond types'", []),
     ([("3 bonds", "2 bonds")], "correct the count", []),
     ([("3 1 3 4\n", "")], "is the file cut short?", []),
@@ -82,8 +82,6 @@ ADVICE = [
      [("2 A\n", "2 B\n")]),
     ([before_atoms("Velocities\n\n1 0 0 0\n2 0 0 0\n3 0 0 0\n3 0 0 0")], "second velocity; keep one",
      [("3 0 0 0\n3", "3 0 0 0\n4")]),
-    ([("# molecular", "# full"), atoms("{id} 1 1 0.5 {xyz}")], "system.ignore_charges = true",
-     ["system.ignore_charges=true"]),
     ([("# molecular", "# sphere"), atoms("{id} 1 1 1 {xyz}")], "write the atoms in the style", []),
     ([UNNAMED, atoms("{id} 1 1 {xyz} 0.0 0.0 0.0")], "name the style after 'Atoms #'", [UNNAMED[::-1]]),
     ([UNNAMED, atoms("{id} 1 0 {xyz}")], "name another after 'Atoms #'", [("Atoms", "Atoms # charge")]),
@@ -96,9 +94,9 @@ ADVICE = [
     ([("Bond Coeffs # harmonic", "Bond Coeffs # hybrid")], "set forces.bonds.style", ["forces.bonds.style=harmonic"]),
     ([("Bond Coeffs # harmonic\n\n1 100 1", "")], "as forces.bonds.coefficients, and set forces.bonds.style",
      ["forces.bonds.style=harmonic", "forces.bonds.coefficients.1=[100, 1]"]),
-    ([("harmonic\n\n1 100 1", "hybrid\n\n1 morse 9 2 1")], "give new forces.bonds.coefficients",
+    ([("harmonic\n\n1 100 1", "hybrid\n\n1 nonlinear 9 2 1")], "give new forces.bonds.coefficients",
      ["forces.bonds.style=harmonic", "forces.bonds.coefficients.1=[100, 1]"]),
-    ([("harmonic\n\n1 25", "cosine/squared\n\n1 25")], "give new forces.angles.coefficients",
+    ([("harmonic\n\n1 25", "cosine/delta\n\n1 25")], "give new forces.angles.coefficients",
      ["forces.angles.style=harmonic", "forces.angles.coefficients.1=[25, 130]"]),
 ]
 
@@ -118,7 +116,8 @@ NOTES = [
     ([("harmonic\n\n1 100", "hybrid\n\n1 harmonic 100")], ["forces.bonds.style=fene"], "keep it"),
     ([("1 bond types", "2 bond types"), ("1 100 1\n", "1 100 1\n2 7\n")], [], "bond types that are not used"),
     ([("2 angles", "2 angles\n1 dihedral types"), before_atoms("Dihedral Coeffs\n\n1 1")], [], "no dihedrals"),
-    ([before_atoms("Improper Coeffs\n\n1 1 1")], [], "Improper Coeffs has no effect"),
+    ([("2 angles", "2 angles\n1 improper types"), before_atoms("Improper Coeffs\n\n1 1 1")], [], "no impropers"),
+    ([("# molecular", "# full"), atoms("{id} 1 1 0.5 {xyz}")], ["system.ignore_charges=true"], "charges are ignored"),
     ([], ["forces.torsions.style=opls"], "forces.torsions has no effect"),
     ([], ["system.bonding=order"], "system.bonding has no effect"),
 ]
@@ -282,9 +281,9 @@ class DataFiles(ReaderTest):
         self.assertEqual(done.stdout, "read_data s.data\n")
         self.assertIn("no effect", done.stderr)
 
-    def test_inspect_gives_advice_that_it_takes(self):
+    def test_inspect_shows_charges_or_drops_them(self):
         self.write("q.data", changed(CHAIN, ("# molecular", "# full"), atoms("{id} 1 1 0.5 {xyz}")))
-        self.assertIn("give --ignore-charges", self.cetane("inspect", "q.data", status=2).stderr)
+        self.assertIn("charges: on 4 sites, 2.000000 in all", self.cetane("inspect", "q.data").stdout)
         self.assertEqual(len(self.sites("q.data", "--ignore-charges")), 4)
 
 

@@ -93,6 +93,8 @@ class Xyz(FrameFiles):
                 (with_property("velo:R:3", "0 0 1", "0 0 1"), [], "read in σ/τ"),
                 (with_property("velo:R:3", "0 0 1", "0 0 1"), ["system.dimensions=2"], "along z have no effect"),
                 (with_property("charge:R:1", 1, -1), ["system.ignore_charges=true"], "charges are ignored"),
+                (with_property("charge:R:1:initial_charges:R:1", "2 1", "0 0"), ["forces.coulomb.method=plain"],
+                 "initial_charges holds"),
                 (PAIR, ["system.atom_style=full"], "system.atom_style has no effect")]:
             with self.subTest(note=note):
                 energy, notes = self.accepted(self.run_file(text), *settings)
@@ -119,9 +121,7 @@ class Xyz(FrameFiles):
                 (changed(PAIR, ("C 6.5 5 5\n", "")), "cut short", PAIR, []),
                 (changed(PAIR, ("C ", "5000 ")), "number the species from 1", changed(PAIR, ("C ", "1 ")),
                  ["system.masses.1=3"]),
-                (changed(PAIR, ("C ", "Q ")), "set system.masses", None, ["system.masses.1=3"]),
-                (with_property("charge:R:1:initial_charges:R:1", "0 1", "0 0"), "system.ignore_charges = true", None,
-                 ["system.ignore_charges=true"])]:
+                (changed(PAIR, ("C ", "Q ")), "set system.masses", None, ["system.masses.1=3"])]:
             with self.subTest(advice=advice):
                 self.assertIn(advice, self.refused(self.run_file(wrong, units="real")))
                 energy, _ = self.accepted(self.run_file(mended or wrong, units="real"), *settings)

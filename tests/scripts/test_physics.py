@@ -144,7 +144,7 @@ class Columns(Study):
         columns = json.loads(self.read("out/thermo.csv-metadata.json"))["tableSchema"]["columns"]
         self.assertEqual([column["titles"] for column in columns], list(self.rows("out/thermo.csv")[0]))
         self.assertEqual(self.read("out/thermo.csv").splitlines()[0],
-                         (SOURCE / "tests/formats/1/thermo.csv").read_bytes().splitlines()[0])
+                         (SOURCE / "tests/formats/1/thermo.csv").read_bytes().splitlines()[0] + b",coulomb,improper")
         units = {column["titles"]: column["schema:unitText"] for column in columns[1:]}
         self.assertEqual([units[name] for name in ["time", "pair", "pxy", "volume"]], ["fs", "kcal/mol", "atm", "Å³"])
         manual = (SOURCE / "docs/file-formats.md").read_text()

@@ -141,7 +141,7 @@ class Safekeeping(ProgramTest):
                          ("old/forces.csv", "new/forces.csv"), ("again/forces.csv", "new/forces.csv")]:
             for ours, theirs in zip(self.rows(old), self.rows(new), strict=True):
                 # Another build may round differently.
-                for key in (key for key in theirs if ours[key] != theirs[key]):
+                for key in (key for key in ours if ours[key] != theirs[key]):
                     wanted = float(theirs[key])
                     self.assertAlmostEqual(float(ours[key]), wanted, delta=1e-6 * (1 + abs(wanted)))
 

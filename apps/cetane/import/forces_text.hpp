@@ -27,7 +27,16 @@ class ForcesText {
   const std::map<std::string, std::string>& tables() const { return tables_; }
 
  private:
-  std::string table_file(const Form& form);
+  /// The name of a file with this text.
+  std::string file_of(const std::string& text, std::string_view stem, std::string_view ending);
+  std::string table_file(const Form& form, std::string_view kind);
+  /// The coefficients of the types that are new or differ, and their style if that is new. `others` are further keys.
+  template <class Type>
+  void add_terms(const std::string& kind, const std::vector<Type>& before, const std::vector<Type>& after,
+                 TomlKeys others, TomlKeys& keys);
+  void add_all_terms(const ForceField& before, const ForceField& after, TomlKeys& keys);
+  std::string metals_value(const Metals& metals);
+  void add_potential(const PairPotential& potential, std::optional<double> cutoff, TomlKeys& keys);
   std::string pair_rule(int a, int b, const PairRule& rule);
   std::vector<std::string> pair_rules(const ForceField& forces);
   /// By key: wall, tip and tether.

@@ -74,6 +74,8 @@ class ControlTables {
 
   TomlKeys keys(const BodyForce& push) const { return on(push.types).add("force", toml_vector(push.force)); }
 
+  TomlKeys keys(const ElectricField& field) const { return on(field.types).add("field", toml_vector(field.field)); }
+
   TomlKeys keys(const Guide& guide) const {
     return TomlKeys()
         .add("types", names_.list(guide.types))
@@ -116,6 +118,7 @@ TomlKeys stage_keys(const ExportedStage& stage, const KindNames& names) {
       .add_tables("drive", tables.of(stage.drives))
       .add_tables("guide", tables.of(stage.guides))
       .add_tables("body_force", tables.of(stage.body_forces))
+      .add_tables("electric_field", tables.of(stage.electric_fields))
       .add_tables("momentum", tables.of(stage.drift_removals),
                   stops_once ? "stops the drift; every = 0 is once, at the start" : "")
       .add_tables("limit", tables.of(stage.limits))

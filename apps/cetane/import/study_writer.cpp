@@ -100,11 +100,14 @@ TomlKeys system_keys(const ImportedStudy& study, const KindNames& names) {
     if (system.groups[group].frozen) frozen.push_back(first_group + group);
   }
   const ForceField lists = long_lists_of(study.setup.forces);
-  std::string contents = fmt::format("{} sites, with their masses", system.size());
+  std::string contents =
+      fmt::format("{} sites, with their {}masses", system.size(), system.has_charges() ? "charges and " : "");
   for (const auto& [kind, is_there] : {std::pair{"pairs", !lists.pairs.empty()},
                                        {"bonds", !lists.bonds.empty() && !system.bonds.empty()},
                                        {"angles", !lists.angles.empty() && !system.angles.empty()},
-                                       {"torsions", !lists.torsions.empty() && !system.torsions.empty()}}) {
+                                       {"torsions", !lists.torsions.empty() && !system.torsions.empty()},
+                                       {"impropers", !lists.impropers.empty() && !system.impropers.empty()},
+                                       {"listed 1-4 pairs", !system.listed_pairs.empty()}}) {
     if (is_there) contents += fmt::format("{} {}", contents.ends_with("masses") ? ", and coefficients of" : ",", kind);
   }
   return TomlKeys()

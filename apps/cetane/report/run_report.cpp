@@ -47,9 +47,14 @@ std::string thermo_charts(const Table& thermo, const Units& units) {
                        {{"", time, thermo[name].values}}});
   };
   const std::vector<double>& density = thermo["density"].values;
+  const auto chart_if_any = [&](const std::string& title, const std::string& name) {
+    const auto column = std::ranges::find(thermo.columns, name, &Table::Column::name);
+    const bool has_any = column != thermo.columns.end() && std::ranges::count(column->values, 0.0) < std::ssize(time);
+    return has_any ? chart(title, name, "energy", units.energy) : "";
+  };
   return chart("Temperature", "temperature", "temperature", units.temperature) +
-         chart("Potential energy", "potential", "energy", units.energy) +
-         chart("Total energy", "total", "energy", units.energy) +
+         chart("Potential energy", "potential", "energy", units.energy) + chart_if_any("Coulomb energy", "coulomb") +
+         chart_if_any("Energy of impropers", "improper") + chart("Total energy", "total", "energy", units.energy) +
          chart("Pressure over the box", "pressure", "pressure", units.pressure) +
          (std::adjacent_find(density.begin(), density.end(), std::not_equal_to()) != density.end()
               ? chart("Density", "density", "density", units.density)

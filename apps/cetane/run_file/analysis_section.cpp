@@ -26,7 +26,10 @@ std::int64_t step_of_last_change(const ForceField& first, const std::vector<Plan
   const ForceField* before = &first;
   for (const PlannedStage& planned : stages) {
     const ForceField* const now = planned.exported.forces ? planned.exported.forces.get() : before;
-    if (of_externals ? now->external != before->external : now->rigid_bonds != before->rigid_bonds) last = step;
+    const auto held = [](const ForceField* one) {
+      return std::tie(one->rigid_bonds, one->rigid_bond_types, one->rigid_angle_types);
+    };
+    if (of_externals ? now->external != before->external : held(now) != held(before)) last = step;
     before = now;
     step = std::min(step + planned.stage.steps, std::int64_t{1} << 60U);
   }

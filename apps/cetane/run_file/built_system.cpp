@@ -15,14 +15,15 @@ template <class Type>
 void override_terms(const ReadOptions::Terms& given, std::string_view kind, std::size_t sites, std::vector<Type>& types,
                     std::vector<TermRule>& rules) {
   if (given.coefficients.empty() && given.style.empty()) return;
-  if (given.coefficients.size() != 1 || !given.coefficients.contains(0) || (types.empty() && given.style.empty())) {
+  if (given.coefficients.size() != 1 || !given.coefficients.contains(0) ||
+      (types.empty() && given.style_of(0).empty())) {
     throw InputError(fmt::format(
         "forces.{0}s: give a style, and coefficients for type 1 alone, which then hold for all of a built system's "
         "{0}s; or give '{0}' entries by their sites in a table of your own, and list that last in force_field",
         kind));
   }
   try {
-    types = {Type({given.style.empty() ? types[0].form().style : given.style, given.coefficients.at(0)})};
+    types = {Type({given.style_of(0).empty() ? types[0].form().style : given.style_of(0), given.coefficients.at(0)})};
   } catch (const InputError& error) {
     throw InputError(fmt::format("forces.{}s: {}", kind, error.what()));
   }
@@ -83,9 +84,10 @@ void note_pair_rules(const Setup& built, const ForceField& given, const Recipe& 
 }
 
 /// What [forces] says holds over the force field's table, also while the system is relaxed.
-void override_preset(const Field& forces, const std::filesystem::path& folder, Recipe& recipe, Notes& notes) {
+void override_preset(const Field& forces, const std::filesystem::path& folder, const Units& units, Recipe& recipe,
+                     Notes& notes) {
   Preset& preset = recipe.preset;
-  ReadOptions options{.forces = preset.forces};
+  ReadOptions options{.units = units, .forces = preset.forces};
   read_force_settings(forces, folder, options);
   preset.forces = options.forces;
   preset.forces.pairs.clear();
@@ -107,7 +109,7 @@ Setup build_with_forces(const Field& root, Recipe recipe, const RunFile& run) {
   const std::filesystem::path folder = run.path.parent_path();
   const Field forces = root["forces"];
   Notes notes;
-  override_preset(forces, folder, recipe, notes);
+  override_preset(forces, folder, run.setup.system.units, recipe, notes);
   recipe.seed = run.options.seed;
   recipe.engine = run.options.engine;
   // The builder is lent the walls, to check them against its sites, unless [system] is about to change those.

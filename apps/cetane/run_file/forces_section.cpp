@@ -1,8 +1,5 @@
-#include <fmt/format.h>
-
-#include "apps/cetane/run_file/sections.hpp"
+#include "apps/cetane/run_file/force_parts.hpp"
 #include "cetane/drives.hpp"
-#include "cetane/text.hpp"
 
 namespace cetane::app {
 namespace {
@@ -10,82 +7,6 @@ namespace {
 using namespace std::string_view_literals;
 
 constexpr std::array mixing_names{"lorentz-berthelot"sv, "geometric"sv};
-
-/// Two columns, distance and energy, apart by spaces or commas, with an optional line of headings.
-PairPotential read_pair_table(const std::filesystem::path& path) {
-  LineReader reader(path);
-  std::vector<double> distances;
-  std::vector<double> energies;
-  std::vector<std::string_view> words;
-  for (bool first = true; const auto line = reader.next();) {
-    std::string text = plain_punctuation(line->substr(0, line->find('#')));
-    std::replace(text.begin(), text.end(), ',', ' ');
-    split_words(text, words);
-    if (words.empty() || (std::exchange(first, false) && !parse_number(words[0]))) continue;
-    if (words.size() != 2 || !parse_number(words[0]) || !parse_number(words[1])) {
-      throw InputError(reader.place() + ": a row needs two numbers, the distance and the energy, with decimal points");
-    }
-    distances.push_back(*parse_number(words[0]));
-    energies.push_back(*parse_number(words[1]));
-  }
-  return tabulated(distances, energies);
-}
-
-std::optional<PairRule> read_pair_rule(const Field& pair, const std::filesystem::path& folder) {
-  enum class Style { lj, morse, mie, table, soft, none };
-  const Style style = pair["style"]
-                          .choice<Style>(std::array{"lj"sv, "morse"sv, "mie"sv, "table"sv, "soft"sv, "none"sv})
-                          .value_or(Style::lj);
-  const auto value = [&](const char* key, Limits limits) {
-    return pair[key].required("a number").number(limits).value_or(1);
-  };
-  const std::optional<double> cutoff = pair["cutoff"].number(positive);
-  std::optional<PairRule> rule;
-  pair.attempt([&] {
-    if (style == Style::morse) {
-      rule = {morse(value("depth", not_negative), value("alpha", positive), value("r0", positive)), cutoff};
-    } else if (style == Style::mie) {
-      rule = {mie(value("epsilon", not_negative), value("sigma", positive), pair["n"].number(positive).value_or(12),
-                  pair["m"].number(positive).value_or(6)),
-              cutoff};
-    } else if (style == Style::soft) {
-      const double range = value("range", positive);
-      // No cubic of a table follows the kink at the range, so the rule ends there.
-      rule = {soft(value("height", {}), range), std::min(cutoff.value_or(range), range)};
-    } else if (style == Style::none) {
-      rule = {LennardJones{0, 0}, cutoff};
-    } else if (style == Style::lj) {
-      rule = {LennardJones{value("epsilon", not_negative), value("sigma", not_negative)}, cutoff};
-    } else if (const auto file = pair["file"].required("a file of distances and energies").text()) {
-      rule = {read_pair_table(folder / *file), cutoff};
-    }
-  });
-  return rule;
-}
-
-/// Before the system is read, only the rules whose types are numbers.
-void read_pairs(const Field& pairs, const std::filesystem::path& folder, const TypeNames& types, ForceField& forces) {
-  std::set<std::pair<int, int>> seen;
-  for (const Field& pair : pairs.one_or_more()) {
-    const std::vector<Field> names = pair["types"].required("the two site types, as [1, 2]").items(2);
-    const auto rule = read_pair_rule(pair, folder);
-    const auto a = names.empty() ? std::nullopt : types.one(names[0]);
-    const auto b = names.empty() ? std::nullopt : types.one(names[1]);
-    if (!a || !b || !rule) continue;
-    if (!seen.insert(std::minmax(*a, *b)).second)
-      pair["types"].complain("an earlier rule has the same two types; keep one");
-    forces.set_pair(*a, *b, rule->potential, rule->cutoff);
-  }
-}
-
-ReadOptions::Terms read_terms(const Field& terms, const std::vector<std::string_view>& styles) {
-  ReadOptions::Terms options;
-  if (const auto style = terms["style"].choice(styles)) options.style = styles[*style];
-  for (const auto& [type, field] : by_type_number(terms["coefficients"], max_term_types)) {
-    if (const auto values = field.numbers()) options.coefficients[type] = *values;
-  }
-  return options;
-}
 
 void read_wall(const Field& wall, const TypeNames& types, ForceField& forces) {
   using Style = Wall::Style;
@@ -124,20 +45,6 @@ void read_tip(const Field& field, ForceField& forces) {
   field.attempt([&] { forces.external.push_back(tip(settings)); });
 }
 
-template <class Type>
-void change_terms(const Field& field, const ReadOptions::Terms& given, std::vector<Type>& types) {
-  if (!given.coefficients.empty() && given.coefficients.rbegin()->first >= std::ssize(types))
-    return field["coefficients"].complain(fmt::format("the system has only {} types of these terms", types.size()));
-  for (int type = 0; type < std::ssize(types); ++type) {
-    const std::string style = given.style.empty() ? types[type].form().style : given.style;
-    if (given.coefficients.contains(type)) {
-      field.attempt([&] { types[type] = Type({style, given.coefficients.at(type)}); });
-    } else if (style != types[type].form().style) {
-      field.complain(fmt::format("type {} changes its style, and needs new `coefficients`", type + 1));
-    }
-  }
-}
-
 template <class Kind>
 void remove_external(ForceField& forces) {
   std::erase_if(forces.external, [](const auto& force) { return dynamic_cast<const Kind*>(force.get()) != nullptr; });
@@ -156,6 +63,19 @@ std::shared_ptr<const ExternalForce> kept_or_new(const Tethers::Parameters& want
   return std::make_shared<Tethers>(wanted);
 }
 
+/// All stages share the system's types of terms, so none may split one.
+void change_rigid_terms(const Field& forces, const System* system, ForceField& changed) {
+  if (!forces["bonds"]["rigid"] && !forces["angles"]["rigid"]) return;
+  if (system == nullptr) return read_rigid_terms(forces, nullptr, changed);
+  System copy = *system;
+  read_rigid_terms(forces, &copy, changed);
+  if (copy.bonds != system->bonds || copy.angles != system->angles) {
+    forces.complain(
+        "some types would be rigid only in part, which a stage cannot ask for; give those bonds and angles types of "
+        "their own, or make them rigid in [forces]");
+  }
+}
+
 }  // namespace
 
 void read_force_settings(const Field& forces, const std::filesystem::path& folder, ReadOptions& options) {
@@ -163,6 +83,7 @@ void read_force_settings(const Field& forces, const std::filesystem::path& folde
   field.cutoff = forces["cutoff"].number({1e-6, 1e6}).value_or(field.cutoff);
   field.truncation = forces["truncation"].choice<Truncation>(truncation_names).value_or(field.truncation);
   field.spline_start = forces["spline_start"].number({0.1, 0.99}).value_or(field.spline_start);
+  field.switch_start = forces["switch_start"].number(not_negative).value_or(field.switch_start);
   field.tail = forces["tail"].flag().value_or(field.tail);
   field.mixing = forces["mixing"].choice<Mixing>(mixing_names).value_or(field.mixing);
   if (const auto special = forces["special"].vector({0, 1})) field.special = {special->x, special->y, special->z};
@@ -170,30 +91,15 @@ void read_force_settings(const Field& forces, const std::filesystem::path& folde
   const auto has_cutoff = [](const Field& pair) { return static_cast<bool>(pair["cutoff"]); };
   options.cutoff_given = forces["cutoff"] && std::ranges::all_of(forces["pair"].one_or_more(), has_cutoff);
   options.special_given = options.special_given || forces["special"];
-  read_pairs(forces["pair"], folder, TypeNames(), field);
-  options.bonds = read_terms(forces["bonds"], BondType::styles());
-  field.rigid_bonds = forces["bonds"]["rigid"].flag().value_or(field.rigid_bonds);
-  options.angles = read_terms(forces["angles"], AngleType::styles());
-  options.torsions = read_terms(forces["torsions"], TorsionType::styles());
-}
-
-void require_long_tables(const Field& place, const ForceField& forces) {
-  for (const auto& [types, rule] : forces.pairs) {
-    const Form* const form = rule.potential.form();
-    if (form == nullptr || form->style != "table") continue;
-    const double end = form->coefficients[form->coefficients.size() - 2];
-    if (const double cutoff = rule.cutoff.value_or(forces.cutoff); end < cutoff) {
-      place.complain(
-          fmt::format("for types {} and {}, the table ends at {}, inside the cutoff {}; extend it, or give the pair a "
-                      "shorter cutoff",
-                      types.first + 1, types.second + 1, end, cutoff));
-    }
-  }
+  read_pairs(forces["pair"], folder, TypeNames(), options.units, field);
+  read_terms(forces, folder, options);
+  read_coulomb(forces["coulomb"], field.electrostatics);
+  options.electrostatics_given = options.electrostatics_given || forces["coulomb"];
 }
 
 void read_system_forces(const Field& forces, const std::filesystem::path& folder, const TypeNames& types,
                         Setup& setup) {
-  read_pairs(forces["pair"], folder, types, setup.forces);
+  read_pairs(forces["pair"], folder, types, types.units().value_or(setup.system.units), setup.forces);
   for (const Field& wall : forces["wall"].one_or_more()) read_wall(wall, types, setup.forces);
   for (const Field& field : forces["tip"].one_or_more()) read_tip(field, setup.forces);
   for (const Field& field : forces["tether"].one_or_more()) {
@@ -206,22 +112,27 @@ void read_system_forces(const Field& forces, const std::filesystem::path& folder
   }
 }
 
+void read_forces_of_sites(const Field& forces, const std::filesystem::path& folder, System* system, ForceField& field) {
+  read_rigid_terms(forces, system, field);
+  read_listed_pairs(forces["listed_pairs"], system, field);
+  read_metal_section(forces["metals"], folder, system, field);
+}
+
 ForceField read_changed_forces(const Field& forces, const std::filesystem::path& folder, const System* system,
-                               const ForceField& before) {
+                               const Units& units, const ForceField& before) {
   const TypeNames types(system);
-  ReadOptions options{.forces = before};
+  ReadOptions options{.units = units, .forces = before};
   ForceField& changed = options.forces;
   if (forces["pair"]) {
     changed.pairs.clear();
     changed.group_pairs.clear();
   }
   read_force_settings(forces, folder, options);
-  read_pairs(forces["pair"], folder, types, changed);
-  if (system != nullptr) {
-    change_terms(forces["bonds"], options.bonds, changed.bonds);
-    change_terms(forces["angles"], options.angles, changed.angles);
-    change_terms(forces["torsions"], options.torsions, changed.torsions);
-  }
+  read_pairs(forces["pair"], folder, types, units, changed);
+  if (system != nullptr) change_terms(forces, options);
+  change_rigid_terms(forces, system, changed);
+  read_listed_pairs(forces["listed_pairs"], system, changed);
+  read_metal_section(forces["metals"], folder, system, changed);
   if (forces["wall"]) remove_external<Wall>(changed);
   for (const Field& wall : forces["wall"].one_or_more()) read_wall(wall, types, changed);
   if (forces["tip"]) remove_external<SphericalTip>(changed);

@@ -72,6 +72,14 @@ std::vector<std::string> kept_parts(const Field& root, const Setup& setup) {
   mention(forces["special"], field.special != std::array<double, 3>{},
           fmt::format("special [{}]", fmt::join(field.special, ", ")));
   mention(forces["bonds"]["rigid"], field.rigid_bonds && !setup.system.bonds.empty(), "rigid bonds");
+  mention(forces["bonds"]["rigid"], !field.rigid_bond_types.empty(), "some rigid bonds");
+  mention(forces["angles"]["rigid"], !field.rigid_angle_types.empty() && forces["bonds"]["rigid"].written() != "false",
+          "some rigid angles");
+  mention(forces["switch_start"], is_switch(field.truncation), fmt::format("a switch from {:.6g}", field.switch_start));
+  mention(forces["coulomb"]["method"], setup.system.has_charges(),
+          fmt::format("charges by the method {}",
+                      Electrostatics::method_names[static_cast<std::size_t>(field.electrostatics.method)]));
+  mention(forces["metals"], field.metals.tables != nullptr, "its metals");
   for (const ExternalPtr& force : field.external) kept.push_back(describe_external(*force));
   return kept;
 }

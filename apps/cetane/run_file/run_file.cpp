@@ -71,8 +71,8 @@ Source read_source(const Field& root, const std::filesystem::path& folder) {
   options.ignore_charges = system["ignore_charges"].flag().value_or(false);
   for (const auto& [type, mass] : by_type_number(system["masses"], max_site_types))
     options.masses[type] = mass.number(positive).value_or(1);
-  if (std::error_code ignored;
-      options.forces.cutoff == 0 && (name.empty() || std::filesystem::exists(source.file, ignored)))
+  if (std::error_code ignored; options.forces.cutoff == 0 && !root["forces"]["metals"] &&
+                               (name.empty() || std::filesystem::exists(source.file, ignored)))
     root["forces"]["cutoff"].required("the distance at which pair forces end");
   read_force_settings(root["forces"], folder, options);
   return source;
@@ -147,7 +147,10 @@ void read_with_system(const Field& root, RunFile& run, bool has_system) {
   if (has_system && system->sites.empty()) return;
   const TypeNames types(system);
   read_system_forces(root["forces"], run.path.parent_path(), types, run.setup);
-  run.stages = read_stages(root["stage"], run.path.parent_path(), has_system ? &run.setup : nullptr);
+  read_charges(root["system"]["charges"], system);
+  read_forces_of_sites(root["forces"], run.path.parent_path(), system, run.setup.forces);
+  run.stages =
+      read_stages(root["stage"], run.path.parent_path(), run.setup.system.units, has_system ? &run.setup : nullptr);
   run.analyses = read_analyses(root["analysis"], has_system ? &run.setup : nullptr, run.stages);
 }
 
@@ -208,6 +211,7 @@ RunFile load_run_document(const std::filesystem::path& path, Value document) {
   run.options = read_options(root);
   read_output(root["output"], run.output);
   const Source source = read_source(root, path.parent_path());
+  run.setup.system.units = source.options.units;
   read_with_system(root, run, false);
   report_unknown_keys(run.document, problems);
   problems.raise();
@@ -229,6 +233,7 @@ RunFile load_run_document(const std::filesystem::path& path, Value document) {
   check_changed_forces(root, run);
   problems.raise();
   note_idle_keys(root, run);
+  note_idle_chemistry(root, run);
   problems.raise();
   return run;
 }

@@ -15,11 +15,16 @@ class TypeNames {
   explicit TypeNames(const System* system = nullptr, std::set<std::string> to_come = {})
       : system_(system), to_come_(std::move(to_come)) {}
   std::optional<int> one(const Field& field) const;
+  /// For a key of a table, whose value is `field`.
+  std::optional<int> of_key(const std::string& key, const Field& field) const;
   /// An empty list is refused, since no types stand for all.
   std::vector<int> list(const Field& field) const;
   std::vector<int> list_or_none(const Field& field) const;
+  std::optional<Units> units() const { return system_ != nullptr ? std::optional(system_->units) : std::nullopt; }
 
  private:
+  std::optional<int> named(const std::string& name, const Field& field) const;
+
   const System* system_;
   std::set<std::string> to_come_;
 };
@@ -41,17 +46,24 @@ SimulationOptions read_options(const Field& root);
 void read_force_settings(const Field& forces, const std::filesystem::path& folder, ReadOptions& options);
 /// The pair rules that name their types, and the forces from outside.
 void read_system_forces(const Field& forces, const std::filesystem::path& folder, const TypeNames& types, Setup& setup);
+/// What is rigid, the listed pairs and the metals. Without a system, only their form is checked.
+void read_forces_of_sites(const Field& forces, const std::filesystem::path& folder, System* system, ForceField& field);
+/// `system.charges`, likewise.
+void read_charges(const Field& charges, System* system);
 /// A stage's `forces`: those `before`, with what it changes.
 ForceField read_changed_forces(const Field& forces, const std::filesystem::path& folder, const System* system,
-                               const ForceField& before);
+                               const Units& units, const ForceField& before);
 /// Whether a table was given here or came with a stored model, it must reach its cutoff.
 void require_long_tables(const Field& place, const ForceField& forces);
 
 /// Without a setup, only the form is checked.
-std::vector<PlannedStage> read_stages(const Field& stages, const std::filesystem::path& folder, const Setup* setup);
+std::vector<PlannedStage> read_stages(const Field& stages, const std::filesystem::path& folder, const Units& units,
+                                      const Setup* setup);
 
 /// Adds a note for each key that has nothing to act on, or that another undoes.
 void note_idle_keys(const Field& root, RunFile& run);
+/// The same for the keys of charges, switches, constraints and metals; and what is chosen for the charges' mesh.
+void note_idle_chemistry(const Field& root, RunFile& run);
 /// Without a setup, only the form is checked.
 std::vector<PlannedAnalysis> read_analyses(const Field& analyses, const Setup* setup,
                                            const std::vector<PlannedStage>& stages = {});

@@ -47,6 +47,7 @@ class StageReader {
     settings.iterations = (field.is_table() ? field["iterations"] : field).integer(0).value_or(settings.iterations);
     if (field.is_table()) settings.force = field["force"].number(not_negative);
     for (const Field& entry : stage_["body_force"].one_or_more()) read_body_force(entry);
+    for (const Field& entry : stage_["electric_field"].one_or_more()) read_electric_field(entry);
     for (const Field& entry : stage_["guide"].one_or_more())
       add(entry, described().guides.emplace_back(Guide{guided_types(entry), axes_of(entry)}), guide);
     settings.controls = std::exchange(planned_.stage.controls, {});
@@ -70,6 +71,7 @@ class StageReader {
                                     {"barostat", &StageReader::read_barostat},
                                     {"drive", &StageReader::read_drive},
                                     {"body_force", &StageReader::read_body_force},
+                                    {"electric_field", &StageReader::read_electric_field},
                                     {"stadium", &StageReader::read_stadium},
                                     {"strain", &StageReader::read_strain},
                                     {"momentum", &StageReader::read_momentum},
@@ -135,6 +137,12 @@ class StageReader {
     described().body_forces.push_back(settings);
   }
 
+  void read_electric_field(const Field& field) {
+    const ElectricField settings{field["field"].required("a field, as [x, y, z]").vector().value_or(Vec3{}),
+                                 types_.list(field["types"])};
+    add(field, described().electric_fields.emplace_back(settings), electric_field);
+  }
+
   void read_strain(const Field& field) {
     const Vec3 rate = field["rate"].required("the rates, as [x, y, z]").vector().value_or(Vec3{});
     add(field, described().strain_rates.emplace_back(rate), strain);
@@ -198,13 +206,14 @@ class StageReader {
 
 }  // namespace
 
-std::vector<PlannedStage> read_stages(const Field& stages, const std::filesystem::path& folder, const Setup* setup) {
+std::vector<PlannedStage> read_stages(const Field& stages, const std::filesystem::path& folder, const Units& units,
+                                      const Setup* setup) {
   const System* const system = setup != nullptr ? &setup->system : nullptr;
   auto acting = std::make_shared<const ForceField>(setup != nullptr ? setup->forces : ForceField());
   std::vector<PlannedStage> planned;
   for (const Field& field : stages.one_or_more()) {
     if (field["forces"])
-      acting = std::make_shared<const ForceField>(read_changed_forces(field["forces"], folder, system, *acting));
+      acting = std::make_shared<const ForceField>(read_changed_forces(field["forces"], folder, system, units, *acting));
     planned.push_back(StageReader(field, system).read(field["forces"] ? acting : nullptr));
   }
   return planned;

@@ -11,7 +11,19 @@ std::optional<int> TypeNames::one(const Field& field) const {
         field.integer(1, static_cast<std::int64_t>(system_ != nullptr ? system_->types.size() : max_site_types));
     return number ? std::optional(static_cast<int>(*number) - 1) : std::nullopt;
   }
-  const std::string name = field.text().value_or("");
+  return named(field.text().value_or(""), field);
+}
+
+std::optional<int> TypeNames::of_key(const std::string& key, const Field& field) const {
+  const auto number = parse_integer(key);
+  if (!number) return named(key, field);
+  const auto most = static_cast<std::int64_t>(system_ != nullptr ? system_->types.size() : max_site_types);
+  if (*number >= 1 && *number <= most) return static_cast<int>(*number) - 1;
+  field.complain(fmt::format("the key must be a type's name, or its number from 1 to {}", most));
+  return {};
+}
+
+std::optional<int> TypeNames::named(const std::string& name, const Field& field) const {
   if (system_ == nullptr || to_come_.contains(lower_case(name))) return {};
   std::vector<std::string> known;
   std::vector<int> exact;

@@ -36,6 +36,7 @@ std::string describe_forces(const System& system, const ForceField& forces) {
     const double cutoff = rule.cutoff.value_or(forces.cutoff);
     add(cutoff);
     const auto& lj = rule.potential.lennard_jones();
+    for (const PairPotential::Part& part : rule.potential.parts()) add(part.cutoff.value_or(cutoff));
     for (int k = 0; k < (lj ? 2 : 2000); ++k)
       add(lj ? (k == 0 ? lj->epsilon : lj->sigma) : rule.potential.energy(maths::square(cutoff * (k + 1) / 2000)));
   };
@@ -58,7 +59,42 @@ std::string describe_forces(const System& system, const ForceField& forces) {
   add_forms(forces.bonds);
   add_forms(forces.angles);
   add_forms(forces.torsions);
+  add_forms(forces.impropers);
+  for (const ListedPairType& type : forces.listed_pairs)
+    std::ranges::for_each(std::array{type.epsilon, type.sigma, type.coulomb}, add);
+  for (const auto& [type, element] : forces.metals.element_of_type)
+    std::ranges::for_each(std::array{type, element}, add);
+  if (forces.metals.tables) std::ranges::for_each(metals_text(*forces.metals.tables, system.units), add);
   return fmt::format("{:016x}", hash);
+}
+
+/// Only those that act, so that the record of a run without them stays that of earlier releases.
+Flat chemistry_keys(const System& system, const ForceField& forces) {
+  Flat keys;
+  if (is_switch(forces.truncation)) keys["forces.switch_start"] = fmt::format("{}", forces.switch_start);
+  for (auto [key, types] : {std::pair{"the list of rigid bond types", forces.rigid_bond_types},
+                            {"the list of rigid angle types", forces.rigid_angle_types}}) {
+    for (int& type : types) ++type;
+    if (!types.empty()) keys[key] = fmt::format("[{}]", fmt::join(types, ", "));
+  }
+  if (!system.has_charges()) return keys;
+  const Electrostatics& settings = forces.electrostatics;
+  const auto add = [&](const char* key, const auto& value) {
+    keys[fmt::format("forces.coulomb.{}", key)] = fmt::format("{}", value);
+  };
+  add("method", Electrostatics::method_names[static_cast<std::size_t>(settings.method)]);
+  add("cutoff", settings.cutoff.value_or(forces.cutoff));
+  add("dielectric", settings.dielectric);
+  add("special", fmt::format("{}", fmt::join(forces.coulomb_special(), ", ")));
+  add("shift", settings.shift);
+  add("accuracy", settings.accuracy);
+  add("screening", settings.screening);
+  if (settings.splitting) add("splitting", *settings.splitting);
+  if (settings.mesh) add("mesh", fmt::format("{}", fmt::join(*settings.mesh, ", ")));
+  if (settings.order) add("order", *settings.order);
+  if (settings.slab) add("slab", fmt::format("{}", fmt::join(*settings.slab, ", ")));
+  if (settings.outer_dielectric) add("outer_dielectric", *settings.outer_dielectric);
+  return keys;
 }
 
 Flat external_keys(const Value& document) {
@@ -114,6 +150,7 @@ std::map<std::string, std::string> record_physics(const RunFile& run) {
               {"forces.bonds.rigid", fmt::format("{}", forces.rigid_bonds)},
               {coefficients_key, describe_forces(run.setup.system, forces)},
               {start_key, fmt::format("{:08x}", checksum_of(run.setup.system))}};
+  record.merge(chemistry_keys(run.setup.system, forces));
   for (std::int64_t stage = 0; stage < std::ssize(run.stages); ++stage) {
     if (const auto& changed = run.stages[stage].exported.forces)
       record[coefficients_key_of(stage)] = describe_forces(run.setup.system, *changed);

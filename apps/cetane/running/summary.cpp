@@ -4,6 +4,8 @@
 
 #include <nlohmann/json.hpp>
 
+#include "cetane/mesh.hpp"
+
 namespace cetane::app {
 
 std::string describe_engine(const EngineChoice& choice) {
@@ -50,6 +52,11 @@ std::string summary_json(Simulation& simulation, const std::vector<std::string>&
       summary["culling"]["passed"].push_back(level.passed_share());
       summary["culling"]["computed"].push_back(level.computed_share());
     }
+  }
+  if (const auto mesh = choose_mesh(simulation.topology(), simulation.force_field(), simulation.progress(false))) {
+    summary["mesh"] = {
+        {"splitting", mesh->splitting}, {"points", mesh->points}, {"order", mesh->order}, {"error", mesh->error}};
+    if (mesh->slab) summary["mesh"]["slab"] = *mesh->slab;
   }
   summary["evaporated_molecules"] = static_cast<std::int64_t>(simulation.evaporation().molecules);
   summary["notes"] = notes;

@@ -6,11 +6,27 @@
 #include "apps/cetane/running/safekeeping.hpp"
 #include "apps/cetane/view/messages.hpp"
 #include "apps/cetane/view/server.hpp"
+#include "cetane/constraints.hpp"
 #include "cetane/errors.hpp"
 #include "cetane/text.hpp"
 
 namespace cetane::app {
 namespace {
+
+double freedoms_in(const Frames& frames) {
+  ForceField held = frames.stored_forces();
+  if (const TrajectoryReader* const trajectory = frames.trajectory()) {
+    held.rigid_bonds = trajectory->has_rigid_bonds();
+    held.rigid_bond_types = trajectory->rigid_bond_types();
+    held.rigid_angle_types = trajectory->rigid_angle_types();
+  }
+  double freedoms = 0;
+  const System& system = frames.system();
+  for (SiteIndex site = 0; site < system.size(); ++site) freedoms += system.is_frozen(site) ? 0 : system.box.dimensions;
+  for (const auto& [sites, length] : rigid_links(system, held))
+    freedoms -= system.is_frozen(sites[0]) && system.is_frozen(sites[1]) ? 0 : 1;
+  return freedoms;
+}
 
 class Player {
  public:
@@ -19,6 +35,7 @@ class Player {
     scenery_.emplace(frames_->system(), frames_->forces());
     topology = topology_message(frames_->system(), *scenery_, {{"title", arguments.path}, {"live", false}});
     sites_ = frames_->system().size();
+    freedoms_ = freedoms_in(*frames_);
   }
 
   std::string frame(const Routes::Query& query) {
@@ -36,26 +53,23 @@ class Player {
     const TrajectoryFrame when = frames_->load(shown_frame);
     const System& system = frames_->system();
     double twice_kinetic = 0;
-    double freedoms = frames_->trajectory() != nullptr && frames_->trajectory()->has_rigid_bonds()
-                          ? -static_cast<double>(system.bonds.size())
-                          : 0;
     for (SiteIndex site = 0; site < system.size(); ++site) {
       if (system.is_frozen(site)) continue;
       twice_kinetic += system.units.kinetic_to_energy * system.type_of(site).mass * norm2(system.velocities[site]);
-      freedoms += system.box.dimensions;
     }
     return frame_message(system, *scenery_, {}, nullptr,
                          {{"index", shown_frame},
                           {"frames", frames_->count()},
                           {"step", when.step},
                           {"time", when.time},
-                          {"temperature", twice_kinetic / std::max(freedoms, 1.0) / system.units.boltzmann}});
+                          {"temperature", twice_kinetic / std::max(freedoms_, 1.0) / system.units.boltzmann}});
   }
 
   std::string topology;
 
  private:
   const FrameArguments& arguments_;
+  double freedoms_ = 0;
   std::mutex mutex_;
   std::optional<Frames> frames_;
   std::optional<Scenery> scenery_;

@@ -27,6 +27,9 @@ struct ReadOptions {
   struct Terms {
     std::string style{};  ///< default: the hint after the section's heading
     std::map<int, std::vector<double>> coefficients{};
+    std::map<int, std::string> own_styles{};  ///< of those types of `coefficients` that do not have `style`
+
+    const std::string& style_of(int type) const { return own_styles.contains(type) ? own_styles.at(type) : style; }
   };
 
   Units units = Units::real();
@@ -55,9 +58,9 @@ struct ReadOptions {
 /// Throws an InputError that lists all of the file's mistakes, and all in it that Cetane does not do.
 Setup read_data(const std::filesystem::path& path, const ReadOptions& options = {});
 
-/// In the `molecular` style, with image flags, velocities and round-trip precision. The bytes depend on the arguments
-/// alone. Pair coefficients that do not follow from mixing go into comments that `read_data` reads, because MDAnalysis
-/// cannot open a file with a PairIJ section.
+/// In the `molecular` style, or with charges the `full`, with image flags, velocities and round-trip precision. The
+/// bytes depend on the arguments alone. Comments that `read_data` reads hold listed pairs, the coefficients that LAMMPS
+/// has no style for, and pair coefficients that do not follow from mixing, since MDAnalysis cannot open PairIJ Coeffs.
 void write_data(const std::filesystem::path& path, const System& system, const ForceField& forces = {});
 
 }  // namespace cetane

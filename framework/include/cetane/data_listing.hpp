@@ -12,7 +12,7 @@ struct DataListing {
     std::array<int, 2> types{};
     std::vector<std::string> words;  ///< after the types, with the style first in a hybrid section
   };
-  /// The types of sites, bonds, angles or torsions.
+  /// The types of sites, bonds, angles, torsions or impropers.
   struct Kind {
     int types = 0;
     std::map<std::string, int, std::less<>> labels;
@@ -25,7 +25,8 @@ struct DataListing {
   std::size_t charge_line = 0;  ///< of the first site that has any
   std::vector<bool> has_mass;   ///< by type
   std::array<Kind, 4> kinds;
-  std::vector<std::string> problems;  ///< that leave the sites readable, such as impropers or a tilt
+  std::vector<std::string> problems;  ///< that leave the sites readable, such as a tilt
+  Kind impropers;
 };
 
 /// Of the options it takes the units, the boundaries, the dimensions and the atom style. Throws an InputError if the

@@ -28,6 +28,7 @@ class ThermoLog final : public Observer {
   std::optional<OutputFile> file_;
   std::int64_t last_step_ = -1;
   bool described_ = false;
+  std::size_t most_columns_ = SIZE_MAX;  ///< after the step. A table that an earlier release began keeps its own
 };
 
 }  // namespace cetane
