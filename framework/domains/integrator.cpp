@@ -96,7 +96,7 @@ void Integrator::push(const Chunk& chunk, const StepPlan& plan, Workspace& works
   };
 
   // With nothing between them, the two half kicks share one pass.
-  const bool rigid = domain_.around.model.is_rigid() && !chunk.frozen;
+  const bool rigid = rigid_.act_on(chunk);
   const bool shaped =
       std::ranges::any_of(motion.controls, [](const Motion::Scheduled& entry) { return entry.traits.shapes_drift; });
   const bool merged = plan.finishes && plan.continues && !rigid && !shaped &&

@@ -28,6 +28,7 @@ void Integrator::hold_velocities(const Chunk& chunk, Workspace& workspace) {
 void Integrator::constrain(Workspace& workspace) {
   constexpr int most_rounds = 200;
   for (const Chunk& chunk : domain_.arrangement.chunks) {
+    if (!rigid_.act_on(chunk)) continue;
     const Axes<double> positions = domain_.sites.positions.axes() + chunk.first_site;
     for (int round = 0; round < most_rounds && (round == 0 || domain_.fault); ++round) {
       const Workspace::Scope scope(workspace);
@@ -47,7 +48,7 @@ void Integrator::constrain(Workspace& workspace) {
 void Integrator::find_tensions(const Chunk& chunk, const Sites& sites, std::int64_t step, const TensionReader& read,
                                Workspace& workspace) {
   const Model& model = domain_.around.model;
-  if (chunk.frozen || !model.is_rigid()) return;
+  if (!rigid_.act_on(chunk)) return;
   Sites pushed = sites;
   pushed.forces = workspace.take_axes<double>(sites.size);
   for (int axis = 0; axis < 3; ++axis) std::copy_n(sites.forces[axis], sites.size, pushed.forces[axis]);
@@ -75,7 +76,7 @@ void Integrator::complete_forces(const Chunk& chunk, const Sites& sites, std::in
 
 void Integrator::add_constraint_virial(std::int64_t step, ExactSums<6>& virial, Workspace& workspace) {
   for (const Chunk& chunk : domain_.arrangement.chunks) {
-    if (chunk.frozen) break;
+    if (!rigid_.act_on(chunk)) continue;
     const Workspace::Scope scope(workspace);
     const Sites sites = domain_.with_forces(chunk, step, workspace);
     add_stage_forces(sites, step);

@@ -5,15 +5,15 @@ namespace {
 
 class MoleculeSolver {
  public:
-  MoleculeSolver(const ConstraintJob& job, std::size_t first, const Species& species, const Model& model,
+  MoleculeSolver(const ConstraintJob& job, std::size_t first, const Species& species, const Box& box,
                  std::span<double> pushes, Workspace& workspace)
       : job_(job),
         first_(first),
-        bonds_(species.bonds),
-        model_(model),
+        bonds_(species.rigidity.other_links),
+        box_(box),
         pushes_(pushes),
         links_(workspace.take<Vec3>(bonds_.size())) {
-    for (std::size_t k = 0; k < bonds_.size(); ++k) links_[k] = model.box.nearest_image(across(job.reference, k));
+    for (std::size_t k = 0; k < bonds_.size(); ++k) links_[k] = box.nearest_image(across(job.reference, k));
     for (std::size_t site = first; site < first + species.size; ++site)
       largest2_ = std::max(largest2_, norm2(vector_at(job.field, site)));
   }
@@ -67,15 +67,14 @@ class MoleculeSolver {
   Misfit misfit_of(std::size_t bond) const {
     const auto [a, b] = bonds_[bond].sites;
     const double response = job_.inverse_masses[first_ + a] + job_.inverse_masses[first_ + b];
-    if (response == 0) return {0, {}, true};
-    const double length2 = model_.rigid_lengths2[bonds_[bond].type];
+    const double length2 = bonds_[bond].length * bonds_[bond].length;
     const double tolerance2 = job_.tolerance * job_.tolerance;
     const Vec3 change = across(job_.field, bond);
     Vec3 gradient = links_[bond];
     double error = dot(gradient, change);
     double allowed2 = tolerance2 * (largest2_ + norm2(change));
     if (job_.is_positions()) {
-      gradient = model_.box.nearest_image(change);
+      gradient = box_.nearest_image(change);
       error = (norm2(gradient) - length2) / 2;
       // Far from the origin, rounding sets the limit.
       allowed2 = tolerance2 * length2 + 1e-30 * largest2_;
@@ -103,8 +102,8 @@ class MoleculeSolver {
 
   const ConstraintJob& job_;
   std::size_t first_;
-  const std::vector<Bond>& bonds_;
-  const Model& model_;
+  const std::vector<RigidLink>& bonds_;
+  const Box& box_;
   std::span<double> pushes_;
   std::span<Vec3> links_;
   double largest2_ = 0;  ///< of the field, as it came
@@ -112,11 +111,11 @@ class MoleculeSolver {
 
 }  // namespace
 
-bool constrain_molecule(const ConstraintJob& job, std::size_t first, std::uint32_t species, const Model& model,
+bool constrain_molecule(const ConstraintJob& job, std::size_t first, const Species& species, const Box& box,
                         std::span<double> pushes, Workspace& workspace) {
   const Workspace::Scope scope(workspace);
-  MoleculeSolver solver(job, first, model.catalogue.species()[species], model, pushes, workspace);
-  const std::optional<BondElimination>& elimination = model.eliminations[species];
+  MoleculeSolver solver(job, first, species, box, pushes, workspace);
+  const std::optional<BondElimination>& elimination = species.rigidity.elimination;
   return elimination ? solver.solve_together(*elimination, workspace) : solver.solve_in_turn();
 }
 

@@ -9,6 +9,7 @@
 #include "framework/dynamics/held_sites.hpp"
 #include "framework/dynamics/remembered.hpp"
 #include "framework/dynamics/scaling.hpp"
+#include "framework/system/rigid_links.hpp"
 
 namespace cetane {
 namespace {
@@ -22,6 +23,28 @@ bool has_closed_molecule(const System& system) {
   });
 }
 
+/// Where a molecule closes on itself, sites are scaled one by one, and rigid bonds must be able to draw them back.
+void require_rigid_bonds_can_follow(Simulation& simulation) {
+  const ForceField& forces = simulation.force_field();
+  if (!forces.has_constraints() || !has_closed_molecule(simulation.system())) return;
+  System held = detail::with_rigid_links_alone(simulation.system(), forces);
+  std::erase_if(held.bonds,
+                [&](const Bond& bond) { return held.is_frozen(bond.sites[0]) && held.is_frozen(bond.sites[1]); });
+  make_molecules_whole(held);
+  if (has_closed_molecule(held)) {
+    throw InputError(
+        "the barostat cannot stretch a molecule with rigid bonds that closes on itself through the box; make the "
+        "bonds flexible");
+  }
+  if (std::ranges::any_of(held.bonds, [&](const Bond& bond) {
+        return held.is_frozen(bond.sites[0]) || held.is_frozen(bond.sites[1]);
+      })) {
+    throw InputError(
+        "the barostat cannot hold rigid bonds to frozen sites while a molecule closes on itself through the box; make "
+        "those bonds flexible");
+  }
+}
+
 /// The middle of the frozen sites, if there are any.
 Vec3 resting_point(Simulation& simulation) {
   Vec3 point = simulation.box().lo;
@@ -31,14 +54,17 @@ Vec3 resting_point(Simulation& simulation) {
   return point;
 }
 
-/// Whether a molecule ties frozen sites to an image of theirs, from which a scaling would move them.
-bool has_bridge(Simulation& simulation, Vec3 scaled) {
+/// Whether a molecule with rigid bonds ties frozen sites to an image of theirs, from which a scaling would move them.
+bool has_rigid_bridge(Simulation& simulation, Vec3 scaled) {
   const detail::Scaling scaling{resting_point(simulation), scaled, true, true};
   const Box& box = simulation.box();
   return simulation.sum<1>([&](const Sites& sites, ExactSums<1>& bridges) {
     for (std::size_t first = 0, end = 0; first < sites.size; first = end) {
       end = first + sites.traits(first).molecule_size;
-      bridges.add({scaling.hold_on(sites, first, end, box).bridges ? 1.0 : 0.0});
+      bool is_rigid = false;
+      for (std::size_t i = first; i < end; ++i)
+        is_rigid = is_rigid || (!sites.traits(i).frozen && sites.traits(i).freedoms < box.dimensions);
+      bridges.add({is_rigid && scaling.hold_on(sites, first, end, box).bridges ? 1.0 : 0.0});
     }
   })[0] > 0;
 }
@@ -92,7 +118,8 @@ Push push_on_box(Simulation& simulation, const detail::Scaling& scaling, Vec3 sc
       (twice_kinetic - 2 * gone.kinetic) / std::max(simulation.degrees_of_freedom() - gone.freedoms, 1.0);
   const double per_volume = 1 / (norm2(scaled) * box.volume());
   const double ideal = (flight - along_scaled(gone.flight)) * per_volume;
-  return {ideal + (along_scaled(simulation.virial()) + work) * per_volume, ideal, thermal};
+  const double rigid = scaling.by_molecule ? 0 : along_scaled(simulation.constraint_virial());
+  return {ideal + (along_scaled(simulation.virial()) + work + rigid) * per_volume, ideal, thermal};
 }
 
 class CellRescaling final : public Control {
@@ -114,11 +141,7 @@ class CellRescaling final : public Control {
                       "leave it out of `axes`, or press on a substrate with a drive's load",
                       "xyz"[axis]));
     }
-    if (simulation.force_field().rigid_bonds && has_closed_molecule(simulation.system())) {
-      throw InputError(
-          "the barostat cannot stretch a molecule with rigid bonds that closes on itself through the box; make the "
-          "bonds flexible");
-    }
+    require_rigid_bonds_can_follow(simulation);
     return {.interval = interval(timestep),
             .needs = {.virial = true, .frozen_forces = simulation.topology().has_frozen_sites()}};
   }
@@ -134,7 +157,7 @@ class CellRescaling final : public Control {
             "xyz"[axis], kind == Held::frozen ? "frozen" : "tethered"));
       }
     }
-    if (simulation.force_field().rigid_bonds && has_bridge(simulation, scaled_axes(simulation.box())))
+    if (simulation.force_field().has_constraints() && has_rigid_bridge(simulation, scaled_axes(simulation.box())))
       throw InputError(
           "the barostat cannot stretch a chain with rigid bonds that bridges the gap; make the bonds flexible");
   }

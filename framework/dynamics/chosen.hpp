@@ -46,8 +46,10 @@ class Chosen {
   void require_no_rigid_bonds(const Simulation& simulation, std::string_view user, std::string_view mend) const {
     const System& system = simulation.topology();
     const auto is_mobile = [&](SiteIndex site) { return has(system.kind_of(site)) && !system.is_frozen(site); };
-    if (simulation.force_field().rigid_bonds &&
-        std::ranges::any_of(system.bonds, [&](const Bond& bond) { return std::ranges::any_of(bond.sites, is_mobile); }))
+    const auto holds_chosen = [&](const Bond& bond) {
+      return simulation.force_field().is_rigid_bond(bond.type) && std::ranges::any_of(bond.sites, is_mobile);
+    };
+    if (std::ranges::any_of(system.bonds, holds_chosen))
       throw InputError(fmt::format("{} cannot act on sites that have rigid bonds; {}", user, mend));
   }
 

@@ -1,5 +1,6 @@
 // Energy minimisation by FIRE (Bitzek and others, 2006), with forces capped so that overlaps cannot throw a site far.
 #include "cetane/errors.hpp"
+#include "framework/dynamics/rigid_parts.hpp"
 #include "framework/dynamics/simulation_state.hpp"
 
 namespace cetane {
@@ -157,8 +158,7 @@ void Simulation::minimise(const Minimisation& settings) {
   // It works on a copy, whose velocities it is free to use, and whose rigid bonds are springs.
   System start = system();
   std::fill(start.velocities.begin(), start.velocities.end(), Vec3{});
-  ForceField forces = force_field();
-  forces.rigid_bonds = false;
+  ForceField forces = detail::with_springs(force_field(), start.units);
   Simulation copy(std::move(start), std::move(forces), options(),
                   Progress{.step = step(),
                            .stage_first_step = step(),

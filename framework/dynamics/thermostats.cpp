@@ -3,12 +3,12 @@
 #include <fmt/format.h>
 
 #include "cetane/errors.hpp"
-#include "cetane/freedoms.hpp"
 #include "cetane/maths.hpp"
 #include "cetane/random.hpp"
 #include "cetane/simulation.hpp"
 #include "framework/dynamics/chosen.hpp"
 #include "framework/dynamics/remembered.hpp"
+#include "framework/dynamics/rigid_parts.hpp"
 
 namespace cetane {
 namespace {
@@ -159,17 +159,7 @@ class ScalingThermostat : public ThermostatBase {
             mass.add({chosen_.moves(sites.traits(i)) ? sites.traits(i).mass : 0});
         },
         {}, each_site)[0];
-    memory.freedoms = simulation.degrees_of_freedom(settings_.types, settings_.axes);
-    const double share = share_of_axes(simulation.box());
-    if (!simulation.force_field().rigid_bonds || (chosen_.is_everything() && share == 1)) return;
-    const std::vector<Vec3> exact = freedoms_with_rigid_bonds(simulation.system());
-    const Vec3 acts = axes(simulation.box());
-    memory.freedoms += simulation.sum<1>([&](const Sites& sites, ExactSums<1>& excess) {
-      for (std::size_t i = 0; i < sites.size; ++i) {
-        if (chosen_.moves(sites.traits(i)))
-          excess.add({dot(acts, exact[sites.index(i)]) - share * sites.traits(i).freedoms});
-      }
-    })[0];
+    memory.freedoms = detail::present_freedoms(simulation, settings_.types, settings_.axes);
   }
 };
 

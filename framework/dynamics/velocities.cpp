@@ -2,6 +2,7 @@
 
 #include "cetane/random.hpp"
 #include "framework/dynamics/chosen.hpp"
+#include "framework/dynamics/rigid_parts.hpp"
 
 namespace cetane {
 namespace {
@@ -103,7 +104,7 @@ class ThermalMotion {
 
 /// Takes away any velocity along a rigid bond.
 void respect_rigid_bonds(Simulation& simulation) {
-  if (simulation.force_field().rigid_bonds)
+  if (simulation.force_field().has_constraints())
     simulation.displace(
         simulation.box(), [](const Sites&) {}, each_site);
 }
@@ -142,7 +143,7 @@ class VelocityChange final : public Control {
       if (motion.count() > 1) motion.stop_drift();
       respect_rigid_bonds(simulation);
     }
-    const double freedoms = simulation.degrees_of_freedom(settings_.types, settings_.axes);
+    const double freedoms = detail::present_freedoms(simulation, settings_.types, settings_.axes);
     if (!motion.scale_to(freedoms * clock.units.boltzmann * settings_.temperature / 2))
       throw InputError("velocities that are all zero cannot be scaled to a temperature; draw them instead");
   }

@@ -37,15 +37,15 @@ Cut cut_for(const EngineSettings& settings, const Model& model, std::size_t site
   Cut cut;
   if (settings.piece) {
     cut.piece = cut.largest_whole = *settings.piece;
-  } else if (!model.is_rigid() && domains > 1) {
+  } else if (domains > 1) {
     cut.piece = std::clamp(std::bit_floor(sites_a_domain / pieces_a_domain), smallest_piece, largest_piece);
     cut.largest_whole = std::max(cut.piece, sites_a_domain / least_whole_molecules_a_domain);
   }
-  if (std::ranges::none_of(model.catalogue.species(), [&](const Species& species) { return cut.applies_to(species); }))
-    return {};
-  if (model.is_rigid())
+  const std::vector<Species>& all = model.catalogue.species();
+  if (std::ranges::any_of(all, [&](const Species& species) { return cut.applies_to(species); })) return cut;
+  if (settings.piece && std::ranges::any_of(all, [&](const Species& species) { return cut.is_too_large(species); }))
     throw InputError("molecules with rigid bonds cannot be cut into pieces; leave the engine's `piece` out, or give 0");
-  return cut;
+  return {};
 }
 
 }  // namespace

@@ -3,7 +3,6 @@
 
 #include "cetane/force_field.hpp"
 #include "cetane/maths.hpp"
-#include "framework/forces/bond_elimination.hpp"
 #include "framework/forces/bonded_model.hpp"
 #include "framework/forces/coulomb_model.hpp"
 #include "framework/forces/pair_model.hpp"
@@ -26,18 +25,11 @@ struct Model {
       role_classes.push_back(classes.of_kind(role.kind()));
     }
     has_one_mass = std::ranges::count(inverse_masses, inverse_masses[0]) == std::ssize(inverse_masses);
-    for (const BondType& bond : forces.bonds) {
-      if (forces.rigid_bonds && !system.bonds.empty())
-        rigid_lengths2.push_back(bond.rest_length() * bond.rest_length());
-    }
+    has_rigid_bonds =
+        std::ranges::any_of(system.bonds, [&](const Bond& bond) { return forces.is_rigid_bond(bond.type); });
     for (const auto& force : forces.external) {
       const auto* wall = dynamic_cast<const Wall*>(force.get());
       if (wall != nullptr && wall->parameters().style == Wall::Style::reflect) mirrors.push_back(wall->parameters());
-    }
-    for (const Species& species : catalogue.species()) {
-      const auto traits = std::span(catalogue.traits()).subspan(species.first_role);
-      const bool is_direct = is_rigid() && !species.is_chain && !species.rigidity.is_overbraced;
-      eliminations.push_back(is_direct ? BondElimination::plan(species, traits) : std::nullopt);
     }
   }
 
@@ -48,7 +40,7 @@ struct Model {
   }
 
   bool is_double() const { return pairs.is_double; }
-  bool is_rigid() const { return !rigid_lengths2.empty(); }
+  bool is_rigid() const { return has_rigid_bonds; }
   double cutoff() const { return classes.cutoff(); }
   /// How far a search must look. The margin is far above the rounding of any coordinate or distance.
   double reach(double skin) const { return cutoff() * (1 + 1e-4) + skin; }
@@ -73,12 +65,11 @@ struct Model {
   CoulombModel coulomb;
   PairModel pairs;
   BondedModel bonded;
-  std::vector<double> rigid_lengths2;                        ///< by bond type
-  std::vector<std::optional<BondElimination>> eliminations;  ///< by species
-  std::vector<double> inverse_masses;                        ///< by role; 0 if frozen
+  std::vector<double> inverse_masses;  ///< by role; 0 if frozen
   std::vector<PairClass> role_classes;
   std::vector<Wall::Parameters> mirrors;  ///< the walls that reflect
   bool has_one_mass = false;
+  bool has_rigid_bonds = false;
   Box box;
   Lattice coarse, fine;
 };

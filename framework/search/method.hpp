@@ -7,14 +7,15 @@
 namespace cetane::detail {
 
 /// Which molecules are cut into pieces: runs of consecutive sites, in the order in which a walk along the bonds meets
-/// them, each assigned by its own centre of mass.
+/// them, each assigned by its own centre of mass. One with a rigid bond is never cut.
 struct Cut {
   std::uint32_t piece = 0;          ///< sites; 0 for no cut
   std::uint32_t largest_whole = 0;  ///< sites
 
-  bool applies_to(const Species& species) const {
+  bool is_too_large(const Species& species) const {
     return piece > 0 && species.size > largest_whole && species.has_terms();
   }
+  bool applies_to(const Species& species) const { return is_too_large(species) && species.rigidity.links.empty(); }
   friend bool operator==(const Cut&, const Cut&) = default;
 };
 

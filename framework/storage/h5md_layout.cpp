@@ -25,6 +25,12 @@ void write_header(hid_t file, const System& topology, const TrajectoryHeader& he
   h5::write_text(own, "model", header.options.model);
   h5::write_topology(own, topology);
   h5::write_rows<std::int32_t>(own, "rigid_bonds", std::vector{header.rigid_bonds ? 1 : 0});
+  const auto write_types = [&](const std::string& name, std::vector<std::int32_t> types) {
+    for (std::int32_t& type : types) ++type;
+    if (!types.empty()) h5::write_rows<std::int32_t>(own, name, types);
+  };
+  write_types("rigid_bond_types", header.rigid_bond_types);
+  write_types("rigid_angle_types", header.rigid_angle_types);
   h5::create_series(own, "box_origin", H5T_NATIVE_DOUBLE, {3}, false);
 }
 

@@ -110,11 +110,22 @@ std::string H5mdView::version() { return h5::read_text(current().file, "paramete
 
 TrajectoryHeader H5mdView::header() {
   const Opened& opened = current();
+  const auto read_types = [&](const std::string& name) {
+    if (!h5::exists(opened.file, name)) return std::vector<int>();
+    std::vector<int> types = h5::read_rows<std::int32_t>(opened.file, name);
+    for (int& type : types) {
+      if (type < 1) throw h5::Failure(name + " is damaged");
+      --type;
+    }
+    return types;
+  };
   return {{opened.velocities >= 0, H5Pget_nfilters(h5::Handle(H5Dget_create_plist(opened.positions))) > 0,
            h5::read_text(opened.file, "parameters/run_file"),
            opened.format == 1 ? "" : h5::read_text(opened.file, "parameters/model")},
           H5Tget_size(h5::Handle(H5Dget_type(opened.positions))) == sizeof(float) ? sizeof(float) : sizeof(double),
-          h5::read_rows<std::int32_t>(opened.file, "parameters/rigid_bonds") == std::vector{1}};
+          h5::read_rows<std::int32_t>(opened.file, "parameters/rigid_bonds") == std::vector{1},
+          read_types("parameters/rigid_bond_types"),
+          read_types("parameters/rigid_angle_types")};
 }
 
 FrameHeading H5mdView::read(std::size_t frame, std::size_t sites, std::size_t real_bytes, void* positions,

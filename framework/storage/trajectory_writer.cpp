@@ -29,9 +29,11 @@ class TrajectoryWriter::Queue {
 
   void begin_file(Simulation& simulation) {
     const bool full = simulation.options().precision == Precision::full;
+    const ForceField& forces = simulation.force_field();
     file = std::make_unique<detail::H5mdFile>(
         path, simulation.topology(),
-        detail::TrajectoryHeader{options, full ? sizeof(double) : sizeof(float), simulation.force_field().rigid_bonds});
+        detail::TrajectoryHeader{options, full ? sizeof(double) : sizeof(float), forces.rigid_bonds,
+                                 forces.rigid_bond_types, forces.rigid_angle_types});
     take_frame(simulation);
     file->append(frame);
     file->publish();

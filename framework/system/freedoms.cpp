@@ -4,8 +4,8 @@
 
 #include <utility>
 
-#include "cetane/constraints.hpp"
 #include "framework/system/redundant_bonds.hpp"
+#include "framework/system/rigid_links.hpp"
 
 namespace cetane {
 namespace {
@@ -36,12 +36,66 @@ class VelocityVariances {
     return change * system_.type_of(site).mass;
   }
 
+  /// On a tree the second pass finds nothing new. Round a ring the news comes back, and must settle.
+  void settle(std::span<const SiteIndex> sites) {
+    constexpr int most_passes = 400;
+    double change = 1;
+    for (int pass = 0; pass < most_passes && change > 1e-12; ++pass) {
+      change = 0;
+      const auto tell = [&](SiteIndex site) { change = std::max(change, tell_neighbours(site)); };
+      std::for_each(sites.rbegin(), sites.rend(), tell);
+      std::for_each(sites.begin(), sites.end(), tell);
+    }
+  }
+
   Vec3 freedoms(SiteIndex site) const {
     const Matrix c = covariance(site, nullptr);
     return system_.type_of(site).mass * Vec3{c[0].x, c[1].y, c[2].z};
   }
 
+  /// Exact with rings too, but its cost grows as the cube of the molecule's size. In velocities that are weighted by
+  /// the roots of the masses, each bond forbids one direction; a component loses its squared share of each.
+  void project(std::span<const SiteIndex> sites, std::vector<Vec3>& freedoms) const {
+    const Vec3 whole{1, 1, system_.box.dimensions == 3 ? 1.0 : 0.0};
+    for (const SiteIndex site : sites) freedoms[site] = system_.is_frozen(site) ? Vec3{} : whole;
+    std::vector<Direction> forbidden;
+    for (std::size_t k = 0; k < sites.size(); ++k) {
+      for (const Tie& tie : ties_[sites[k]]) {
+        if (tie.other < sites[k]) continue;
+        Direction direction{};
+        direction[k] = std::sqrt(inverse_mass(sites[k])) * tie.along;
+        direction[std::ranges::find(sites, tie.other) - sites.begin()] =
+            -std::sqrt(inverse_mass(tie.other)) * tie.along;
+        if (!make_orthonormal(direction, forbidden)) continue;
+        forbidden.push_back(direction);
+        for (std::size_t i = 0; i < sites.size(); ++i) freedoms[sites[i]] -= times(direction[i], direction[i]);
+      }
+    }
+  }
+  static constexpr std::size_t most_projected = 8;  ///< sites
+
  private:
+  using Direction = std::array<Vec3, most_projected>;
+
+  static double overlap(const Direction& a, const Direction& b) {
+    double sum = 0;
+    for (std::size_t k = 0; k < most_projected; ++k) sum += dot(a[k], b[k]);
+    return sum;
+  }
+
+  /// Fails if the others span it.
+  static bool make_orthonormal(Direction& direction, const std::vector<Direction>& others) {
+    const double before = overlap(direction, direction);
+    for (const Direction& other : others) {
+      const double share = overlap(direction, other);
+      for (std::size_t k = 0; k < most_projected; ++k) direction[k] -= share * other[k];
+    }
+    const double left = overlap(direction, direction);
+    if (!(left > 1e-12 * before)) return false;
+    for (Vec3& part : direction) part = part / std::sqrt(left);
+    return true;
+  }
+
   struct Tie {
     SiteIndex other;
     std::size_t back;  ///< this bond's place among the other's
@@ -87,17 +141,15 @@ std::vector<Vec3> freedoms_with_rigid_bonds(const System& system) {
       bond_ends += variances.bonds_at(site);
       mobile += frozen[site] ? 0 : 1;
     }
-    // On a tree the second pass finds nothing new. Round a ring the news comes back, and must settle.
-    constexpr int most_passes = 400;
-    double change = 1;
-    for (int pass = 0; pass < most_passes && change > 1e-12; ++pass) {
-      change = 0;
-      const auto tell = [&](SiteIndex site) { change = std::max(change, variances.tell_neighbours(site)); };
-      std::for_each(sites.rbegin(), sites.rend(), tell);
-      std::for_each(sites.begin(), sites.end(), tell);
+    const bool has_ring = bond_ends / 2 >= sites.size();
+    if (has_ring && sites.size() <= VelocityVariances::most_projected) {
+      variances.project(sites, freedoms);
+    } else {
+      variances.settle(sites);
+      for (const SiteIndex site : sites) freedoms[site] = variances.freedoms(site);
     }
     double total = 0;
-    for (const SiteIndex site : sites) total += dot(freedoms[site] = variances.freedoms(site), {1, 1, 1});
+    for (const SiteIndex site : sites) total += dot(freedoms[site], {1, 1, 1});
     const double exact = static_cast<double>(system.box.dimensions * mobile) - static_cast<double>(bond_ends) / 2;
     for (const SiteIndex site : sites) freedoms[site] = (total > 0 ? exact / total : 0) * freedoms[site];
   }
@@ -105,10 +157,7 @@ std::vector<Vec3> freedoms_with_rigid_bonds(const System& system) {
 }
 
 std::vector<Vec3> freedoms_with_rigid_bonds(const System& system, const ForceField& forces) {
-  System held = system;
-  held.bonds.clear();
-  for (const RigidLink& link : rigid_links(system, forces)) held.bonds.push_back({0, link.sites});
-  return freedoms_with_rigid_bonds(held);
+  return freedoms_with_rigid_bonds(detail::with_rigid_links_alone(system, forces));
 }
 
 }  // namespace cetane

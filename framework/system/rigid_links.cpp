@@ -11,8 +11,6 @@ namespace cetane {
 namespace detail {
 namespace {
 
-double cos_of_degrees(double degrees) { return maths::cos(degrees * std::numbers::pi / 180); }
-
 /// Finds the links, and the angles that can have none.
 class LinkFinder {
  public:
@@ -63,7 +61,7 @@ class LinkFinder {
 
   double cosine_of(int type) {
     const auto [entry, is_new] = cosines_.try_emplace(type, 0);
-    if (is_new) entry->second = cos_of_degrees(rest_degrees(forces_.angles[type]));
+    if (is_new) entry->second = maths::cos(forces_.angles[type].rest_angle() * std::numbers::pi / 180);
     return entry->second;
   }
 
@@ -89,6 +87,18 @@ std::vector<RigidLink> links_among(std::span<const Bond> bonds, std::span<const 
   return LinkFinder(bonds, angles, forces).links;
 }
 
+System with_rigid_links_alone(const System& system, const ForceField& forces) {
+  System held;
+  held.box = system.box;
+  held.types = system.types;
+  held.sites = system.sites;
+  held.positions = system.positions;
+  held.groups = system.groups;
+  held.memberships = system.memberships;
+  for (const RigidLink& link : rigid_links(system, forces)) held.bonds.push_back({0, link.sites});
+  return held;
+}
+
 void check_rigid_types(const ForceField& forces, const System& system, Problems& problems) {
   check_listed_types(forces.rigid_bond_types, forces.bonds.size(), "bond", problems);
   check_listed_types(forces.rigid_angle_types, forces.angles.size(), "angle", problems);
@@ -101,7 +111,7 @@ void check_rigid_types(const ForceField& forces, const System& system, Problems&
   for (int type = 0; type < std::ssize(forces.angles); ++type) {
     if (!forces.is_rigid_angle(type)) continue;
     // Near a straight line, the distance of the ends says nothing of the angle.
-    if (const double rest = rest_degrees(forces.angles[type]); !(rest >= 5 && rest <= 175)) {
+    if (const double rest = forces.angles[type].rest_angle(); !(rest >= 5 && rest <= 175)) {
       problems.add(
           fmt::format("angle type {} rests at {:.6g} degrees, and only one from 5 to 175 can be rigid; leave it out of "
                       "forces.angles.rigid",
@@ -125,21 +135,6 @@ std::vector<RigidLink> rigid_links(const System& system, const ForceField& force
   return detail::links_among(system.bonds, system.angles, forces);
 }
 
-double rest_degrees(const AngleType& type) {
-  const Form& form = type.form();
-  // Their constant may be zero, as it often is for water.
-  if (form.style == "harmonic" || form.style == "cosine/squared" || form.style == "charmm") return form.coefficients[1];
-  double best = 180;
-  const auto energy = [&](double degrees) { return type.energy(detail::cos_of_degrees(degrees)); };
-  double step = 1;
-  for (int round = 0; round < 4; ++round, step /= 100) {
-    const double centre = best;
-    for (int k = -180; k <= 180; ++k) {
-      const double degrees = std::clamp(centre + k * step, 0.0, 180.0);
-      if (energy(degrees) < energy(best)) best = degrees;
-    }
-  }
-  return best;
-}
+double rest_degrees(const AngleType& type) { return type.rest_angle(); }
 
 }  // namespace cetane

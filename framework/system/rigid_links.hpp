@@ -12,6 +12,9 @@ namespace cetane::detail {
 std::vector<RigidLink> links_among(std::span<const Bond> bonds, std::span<const Angle> angles,
                                    const ForceField& forces);
 
+/// The same sites in the same places, with a bond for each rigid link, and no other terms.
+System with_rigid_links_alone(const System& system, const ForceField& forces);
+
 void check_rigid_types(const ForceField& forces, const System& system, Problems& problems);
 
 }  // namespace cetane::detail

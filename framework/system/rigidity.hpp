@@ -3,13 +3,23 @@
 
 #include <span>
 
-#include "cetane/force_field.hpp"
+#include "cetane/constraints.hpp"
 #include "cetane/sites.hpp"
+#include "framework/system/bond_elimination.hpp"
+#include "framework/system/small_cluster.hpp"
 
 namespace cetane::detail {
 
+/// Links that share sites form a cluster, and its shape decides which of three solvers holds it.
 struct Rigidity {
-  bool is_overbraced = false;  ///< whether some of its rigid bonds follow from the others
+  std::vector<RigidLink> links;  ///< all but those between two frozen sites
+
+  /// By site: of the link to the next site in a chain, or 0. Empty if there is no chain.
+  std::vector<double> chain_lengths2;
+  std::vector<SmallCluster> small_clusters;
+  std::vector<RigidLink> other_links;
+  /// Of the others. Nothing if some follow from the rest, or if their matrix would fill in.
+  std::optional<BondElimination> elimination;
 };
 
 /// Also takes the sites' freedoms off.

@@ -4,6 +4,7 @@
 
 #include "cetane/analyses.hpp"
 #include "cetane/freedoms.hpp"
+#include "cetane/simulation.hpp"
 #include "framework/observers/block_errors.hpp"
 #include "molecules/analyses/selection.hpp"
 
@@ -19,7 +20,9 @@ class Profile final : public Analysis {
         axis_(detail::normal_axis(system)),
         wraps_(system.box.wraps(axis_)),
         chosen_(system, types, forces),
-        rigid_bonds_(rigid_bonds && !system.bonds.empty()),
+        rigid_{.rigid_bonds = rigid_bonds,
+               .rigid_bond_types = forces.rigid_bond_types,
+               .rigid_angle_types = forces.rigid_angle_types},
         bin_(bin) {
     // Along an open axis the bins' edges are multiples of their width.
     origin_ = wraps_ ? system.box.lo[axis_] : bin * std::floor(system.box.lo[axis_] / bin);
@@ -40,7 +43,7 @@ class Profile final : public Analysis {
         const SiteIndex middle = bond.sites[end];
         const SiteIndex other = bond.sites[1 - end];
         if (!chosen_[middle]) continue;
-        meets_frozen_ = meets_frozen_ || (rigid_bonds && system.is_frozen(other));
+        meets_frozen_ = meets_frozen_ || (rigid_.is_rigid_bond(bond.type) && system.is_frozen(other));
         for (const SiteIndex earlier : bonded[middle]) triples_.push_back({earlier, middle, other});
         bonded[middle].push_back(other);
       }
@@ -60,7 +63,10 @@ class Profile final : public Analysis {
     const auto link = [&](SiteIndex from, SiteIndex to) {
       return box.nearest_image(system.positions[to] - system.positions[from]);
     };
-    const auto left = rigid_bonds_ && frame.has_velocities ? freedoms_with_rigid_bonds(system) : std::vector<Vec3>();
+    // A stage may have changed what is rigid.
+    const ForceField& rigid = frame.simulation != nullptr ? frame.simulation->force_field() : rigid_;
+    const bool is_rigid = rigid.has_constraints() && !system.bonds.empty();
+    const auto left = is_rigid && frame.has_velocities ? freedoms_with_rigid_bonds(system, rigid) : std::vector<Vec3>();
     for (SiteIndex site = 0; site < system.size(); ++site) {
       if (!chosen_[site]) continue;
       const Vec3 place = box.wrap(system.positions[site]);
@@ -73,7 +79,7 @@ class Profile final : public Analysis {
       cell[mass] += its_mass;
       if (!frame.has_velocities) continue;
       cell[moving_mass] += its_mass;
-      cell[freedoms] += rigid_bonds_ ? dot(left[site], {1, 1, 1}) : system.is_frozen(site) ? 0 : box.dimensions;
+      cell[freedoms] += is_rigid ? dot(left[site], {1, 1, 1}) : system.is_frozen(site) ? 0 : box.dimensions;
       cell[twice_kinetic] += its_mass * norm2(system.velocities[site]);
       for (int axis = 0; axis < 3; ++axis) cell[momentum + axis] += its_mass * system.velocities[site][axis];
     }
@@ -218,7 +224,7 @@ class Profile final : public Analysis {
   int axis_;
   bool wraps_;
   detail::Selection chosen_;
-  bool rigid_bonds_;
+  ForceField rigid_;                               ///< says only what is rigid
   bool meets_frozen_ = false;                      ///< whether frozen sites bear on the degrees of freedom
   std::vector<std::array<SiteIndex, 3>> triples_;  ///< two bonds in a row
   double bin_, origin_ = 0;

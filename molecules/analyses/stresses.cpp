@@ -228,8 +228,9 @@ AnalysisPtr substrate_forces(const System& system, const ForceField& forces, con
   std::vector<std::string> kinds;
   kinds.reserve(forces.external.size());
   for (const auto& force : forces.external) kinds.push_back(kind_of(*force));
-  return std::make_shared<SubstrateForces>(system, types.empty() ? frozen_types_and_groups(system) : types, kinds,
-                                           forces.rigid_bonds ? Analysis::OldSums::useless : Analysis::OldSums::sound);
+  return std::make_shared<SubstrateForces>(
+      system, types.empty() ? frozen_types_and_groups(system) : types, kinds,
+      forces.has_constraints() ? Analysis::OldSums::useless : Analysis::OldSums::sound);
 }
 
 }  // namespace cetane

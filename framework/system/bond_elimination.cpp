@@ -1,12 +1,12 @@
-#include "framework/forces/bond_elimination.hpp"
+#include "framework/system/bond_elimination.hpp"
 
 #include <map>
 #include <set>
 
 namespace cetane::detail {
 
-std::optional<BondElimination> BondElimination::plan(const Species& species, std::span<const SiteTraits> traits) {
-  const std::vector<Bond>& bonds = species.bonds;
+std::optional<BondElimination> BondElimination::plan(std::span<const RigidLink> bonds,
+                                                     std::span<const SiteTraits> traits) {
   BondElimination plan;
   plan.entries_ = bonds.size();
   std::vector<std::map<std::uint32_t, std::uint32_t>> rows(bonds.size());
@@ -17,7 +17,7 @@ std::optional<BondElimination> BondElimination::plan(const Species& species, std
     return found->second;
   };
 
-  std::vector<std::vector<std::uint32_t>> bonds_at(species.size);
+  std::vector<std::vector<std::uint32_t>> bonds_at(traits.size());
   for (std::uint32_t bond = 0; bond < bonds.size(); ++bond) {
     for (const SiteIndex site : bonds[bond].sites) {
       if (traits[site].frozen) continue;

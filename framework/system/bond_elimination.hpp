@@ -6,7 +6,8 @@
 #include <span>
 #include <vector>
 
-#include "framework/system/species.hpp"
+#include "cetane/constraints.hpp"
+#include "cetane/sites.hpp"
 
 namespace cetane::detail {
 
@@ -20,7 +21,7 @@ class BondElimination {
   };
 
   /// Nothing for a network whose matrix would fill in.
-  static std::optional<BondElimination> plan(const Species& species, std::span<const SiteTraits> traits);
+  static std::optional<BondElimination> plan(std::span<const RigidLink> bonds, std::span<const SiteTraits> traits);
 
   /// The matrix begins with its diagonal, by bond.
   std::size_t entries() const { return entries_; }
