@@ -73,7 +73,7 @@ class MeshSearch {
 
   /// In the time that one point takes. These are constants, since the choice changes the result.
   double cost_of(const MeshChoice& choice) const {
-    const double a_row = choice.order <= 4 ? 0.4 : choice.order <= 8 ? 0.6 : 1.2;
+    const double a_row = choice.order <= 6 ? 0.45 : choice.order <= 8 ? 0.65 : 0.8;
     return count_of(choice.points) + charges_ * a_row * choice.order * choice.order;
   }
 

@@ -113,6 +113,19 @@ TEST_CASE("every order and any count of points keeps to its estimate") {
   }
 }
 
+TEST_CASE("a given splitting, mesh and order give GROMACS's energy") {
+  Setup setup = loose_charges({6, 7, 8});
+  setup.system.charges[0] += 1;
+  // From GROMACS 2022.5 in double precision, in kJ/mol, with ewald-rtol = 1e-5 and coulomb-modifier = None.
+  const std::map<int, double> energy_by_order{{3, 640.301746}, {4, -657.312335}, {5, -158.407143}};
+  constexpr double its_unit_energy = 1389.35457644;
+  for (const auto& [order, energy] : energy_by_order) {
+    setup.forces.electrostatics = {.splitting = 0.520568879057, .mesh = {{10, 14, 13}}, .order = order};
+    const double off = charged_run(setup).energies().coulomb / Units::real().coulomb() * its_unit_energy - energy;
+    CHECK(std::abs(off) < 1e-4);
+  }
+}
+
 TEST_CASE("the mesh's forces are the gradient of its energy, and its virial the answer to a strain") {
   for (Setup setup : {loose_charges({6, 7, 6}), loose_charges({12, 14, 2}, 4.3)}) {
     const bool is_slab = setup.system.box.is_open(2);
