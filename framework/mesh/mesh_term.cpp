@@ -147,6 +147,9 @@ class MeshTerm final : public ForceTerm {
 }  // namespace
 
 TermMaker mesh_term_maker(const MeshChoice& choice, const System& system, double dielectric, bool full_precision) {
+  // In 32 bits, the slope of a large potential, as that of a polar film, is lost in its rounding before that.
+  constexpr double least_error_in_32_bits = 3e-6;
+  full_precision = full_precision || choice.error < least_error_in_32_bits;
   return [full_precision, plan = std::make_shared<const MeshPlan>(choice, system, dielectric, full_precision)](
              Domain& domain) -> std::unique_ptr<ForceTerm> {
     if (full_precision) return std::make_unique<MeshTerm<double>>(domain, plan);

@@ -83,6 +83,20 @@ TEST_CASE("the force error is within the accuracy, and not far within") {
   }
 }
 
+TEST_CASE("the large potential of a polar film does not drown the accuracy in mixed precision") {
+  Setup setup = loose_charges({6, 6, 2}, 60);
+  for (std::size_t k = 0; k < setup.system.size(); ++k) {
+    setup.system.charges[k] = k < 36 ? 0.5 : -0.5;
+    if (k >= 36) setup.system.positions[k].z += 50;
+  }
+  const EwaldSum exact = ewald_sum(setup.system);
+  for (const double accuracy : {1e-5, 1e-6}) {
+    setup.forces.electrostatics.accuracy = accuracy;
+    Simulation simulation = charged_run(setup, Precision::mixed);
+    CHECK(force_error(simulation, exact) < accuracy);
+  }
+}
+
 TEST_CASE("a tight mesh gives the Ewald sum, with a net charge, a dielectric and frozen charges") {
   for (Setup setup : {loose_charges({6, 7, 6}), loose_charges({6, 7, thin_film}, 8)}) {
     setup.system.charges[0] += 2;
