@@ -60,6 +60,13 @@ class Transport {
   }
   /// Adds to a domain's own slots what others hold for them, unless they compute their pairs on both sides.
   void collect(std::size_t channel, int domain) const;
+  /// The same for any kind of value: calls `each` with what each of those others has offered, and with its import.
+  template <class T, class Each>
+  void for_each_share(std::size_t channel, int domain, Each each) const {
+    for (const auto [reader, import] : readers_[domain]) {
+      if (import->sharing != Sharing::mirrored) each(*static_cast<const T*>(channels_[channel][reader]), *import);
+    }
+  }
 
   // During a step, in a phase that waits for all.
 

@@ -7,14 +7,16 @@ namespace cetane::detail {
 bool movers_are_listed(std::vector<Mover>& movers, const Model& model, double skin) {
   const Box& box = model.box;
   const double cutoff = model.reach(0);
-  const double listed = model.cutoff() + skin;
   const auto is_missed = [&](const Mover& a, const Mover& b) {
     const Vec3 closing = a.displacement - b.displacement;
     if (norm2(closing) <= skin * skin) return false;
     // Every image counts: with a cutoff near half the box, the nearest may have changed.
     const Vec3 nearest = box.nearest_image(a.position - b.position);
     if (norm2(nearest) >= cutoff * cutoff) return false;
-    return 2 * cutoff >= model.shortest_period() || norm2(nearest - closing) >= listed * listed;
+    const auto was_beyond = [&](double range) { return norm2(nearest - closing) >= maths::square(range + skin); };
+    // Metals have a list of their own, which may be shorter.
+    if (model.metals && norm(nearest) < model.metals->reach(0) && was_beyond(model.metals->cutoff)) return true;
+    return 2 * cutoff >= model.shortest_period() || was_beyond(model.cutoff());
   };
 
   // A sweep along the longest axis, which goes on round the box.

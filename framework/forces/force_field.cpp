@@ -7,6 +7,7 @@
 
 #include "cetane/errors.hpp"
 #include "framework/forces/electrostatics_checks.hpp"
+#include "framework/forces/metal_model.hpp"
 #include "framework/forces/pair_classes.hpp"
 #include "framework/system/rigid_links.hpp"
 
@@ -187,6 +188,9 @@ std::optional<PairRule> ForceField::pair(int a, int b) const {
 
 void validate(const ForceField& forces, const System& system) {
   Problems problems;
+  // The other checks read the metals' tables.
+  detail::check_metals(forces, system, problems);
+  problems.raise();
   check_settings(forces, system.box, problems);
   check_pairs(forces, system, problems);
   check_term_types(system.bonds, forces.bonds.size(), "bond", problems);

@@ -5,6 +5,7 @@
 #include "cetane/maths.hpp"
 #include "framework/forces/bonded_model.hpp"
 #include "framework/forces/coulomb_model.hpp"
+#include "framework/forces/metal_model.hpp"
 #include "framework/forces/pair_model.hpp"
 #include "framework/system/species.hpp"
 
@@ -24,6 +25,7 @@ struct Model {
       inverse_masses.push_back(role.frozen ? 0 : 1 / role.mass);
       role_classes.push_back(classes.of_kind(role.kind()));
     }
+    if (forces.metals.tables) metals.emplace(forces, system, catalogue.traits(), role_classes, pairs);
     has_one_mass = std::ranges::count(inverse_masses, inverse_masses[0]) == std::ssize(inverse_masses);
     has_rigid_bonds =
         std::ranges::any_of(system.bonds, [&](const Bond& bond) { return forces.is_rigid_bond(bond.type); });
@@ -67,6 +69,7 @@ struct Model {
   BondedModel bonded;
   std::vector<double> inverse_masses;  ///< by role; 0 if frozen
   std::vector<PairClass> role_classes;
+  std::optional<MetalModel> metals;
   std::vector<Wall::Parameters> mirrors;  ///< the walls that reflect
   bool has_one_mass = false;
   bool has_rigid_bonds = false;

@@ -57,16 +57,19 @@ class TileLister {
       most = std::max(most, block_segments * (near.halo.partners_of(block).size() + 1));
     candidates_ = {workspace.take_axes<std::int32_t>(most), workspace.take_axes<float>(most),
                    workspace.take<Tile>(most).data(), workspace.take<std::int32_t>(most).data(), 0};
+    if (near.model.metals) find_bare_metals(workspace);
     for (const LocalBlock& block : near.halo.blocks) occurs_[static_cast<std::size_t>(block.sharing)] = true;
   }
 
   void add_rows(std::uint32_t block) {
     for (const Sharing sharing : {Sharing::mutual, Sharing::frozen, Sharing::mirrored}) {
       if (!occurs_[static_cast<std::size_t>(sharing)]) continue;
-      const bool with_itself = sharing == Sharing::mutual && near_.includes(block);
+      const bool is_bare = !bare_.empty() && bare_[block];
+      const bool with_itself = sharing == Sharing::mutual && near_.includes(block) && !is_bare;
       if (with_itself) gather(block);
       for (const std::int32_t partner : near_.halo.partners_of(block)) {
-        if (near_.halo.blocks[partner].sharing == sharing && near_.includes(partner)) gather(partner);
+        if (near_.halo.blocks[partner].sharing != sharing || !near_.includes(partner)) continue;
+        is_bare&& bare_[partner] ? keep_for_metals(block, partner) : gather(partner);
       }
       add_rows(block, sharing, with_itself);
     }
@@ -77,7 +80,29 @@ class TileLister {
     list_.tiles[count_] = list_.tiles[count_ + 1] = {};
   }
 
+  /// By block: whether the metals' own list reads it, though no tile may.
+  std::vector<bool> kept_for_metals;
+
  private:
+  /// Two blocks of nothing but uncharged metals have no pair force between them, and need no tile.
+  void find_bare_metals(Workspace& workspace) {
+    bare_ = workspace.take<bool>(near_.blocks());
+    kept_for_metals.resize(bare_.size());
+    for (std::size_t block = 0; block < bare_.size(); ++block) {
+      bare_[block] = std::ranges::all_of(std::span(&near_.slots.classes[block * block_size], block_size),
+                                         [&](PairClass one) { return near_.model.metals->is_bare[one]; });
+    }
+  }
+
+  void keep_for_metals(std::size_t block, std::size_t partner) {
+    const LocalBlock& a = near_.halo.blocks[block];
+    const LocalBlock& b = near_.halo.blocks[partner];
+    Vec3 gap;
+    for (int axis = 0; axis < 3; ++axis)
+      gap[axis] = std::max(std::abs(a.centre[axis] - b.centre[axis]) - a.half[axis] - b.half[axis], 0.0);
+    if (norm2(gap) <= maths::square(near_.model.metals->reach(near_.method.skin))) kept_for_metals[partner] = true;
+  }
+
   void gather(std::size_t block) {
     const std::size_t at = candidates_.count;
     for (int axis = 0; axis < 3; ++axis) {
@@ -138,6 +163,7 @@ class TileLister {
   std::span<SegmentBoxes> boxes_;
   std::span<Tile> tiles_;         ///< for each segment, the tile that has it as the partner
   std::array<bool, 3> occurs_{};  ///< by sharing
+  std::span<bool> bare_;          ///< by block; empty without metals
   CandidateSegments candidates_{};
   std::vector<SegmentExclusions::BySite> far_;
   std::uint32_t count_ = 0;
@@ -151,10 +177,14 @@ class TileSearch final : public PairSearch {
     TileLister lister(near, patterns_, list_, workspace);
     for (std::uint32_t block = 0; block < near.halo.moving; ++block) lister.add_rows(block);
     lister.close();
+    kept_for_metals_ = std::move(lister.kept_for_metals);
   }
 
   bool mark_listed(std::span<std::uint8_t> segments) const override {
     for (const Tile& tile : std::span(list_.tiles.data(), list_.tiles.size())) segments[tile.slot / segment_size] = 1;
+    for (std::size_t block = 0; block < kept_for_metals_.size(); ++block) {
+      if (kept_for_metals_[block]) std::fill_n(&segments[block * block_segments], block_segments, 1);
+    }
     return true;
   }
 
@@ -201,6 +231,7 @@ class TileSearch final : public PairSearch {
 
   TileList list_;
   TilePatterns patterns_;
+  std::vector<bool> kept_for_metals_;
 };
 
 }  // namespace

@@ -19,6 +19,7 @@ class PairTerm final : public ForceTerm {
   void add_forces(const Chunk& chunk, const Sites& sites, std::int64_t step) override;
   void add_measures(Measures& measures) const override;
 
+  Fault::Place place_of(std::uint32_t slot) const;
   CullingChoice culling() const { return searches_.empty() ? CullingChoice{} : searches_[0]->culling(); }
   /// These two need a search that imports whole blocks.
   void count_culling(CullingCounts& counts, Workspace& workspace) const;
@@ -38,7 +39,6 @@ class PairTerm final : public ForceTerm {
   std::size_t slots_with_forces(const StepPlan& plan) const;
   void clear_forces(std::size_t first_slot, std::size_t end_slot);
   void sum_wide(const StepPlan& plan, Workspace& workspace);
-  Fault::Place place_of(std::uint32_t slot) const;
 
   Domain& domain_;
   Halo halo_;

@@ -3,12 +3,14 @@
 
 #include "framework/terms/bonded_term.hpp"
 #include "framework/terms/external_term.hpp"
+#include "framework/terms/metal_term.hpp"
 #include "framework/terms/pair_term.hpp"
 
 namespace cetane::detail {
 
-inline std::vector<TermMaker> standard_terms_and(const std::vector<TermMaker>& more) {
+inline std::vector<TermMaker> standard_terms_and(const Model& model, const std::vector<TermMaker>& more) {
   std::vector<TermMaker> makers{maker_of<PairTerm>(), maker_of<BondedTerm>(), maker_of<ExternalTerm>()};
+  if (model.metals) makers.push_back(maker_of<MetalTerm>());
   makers.insert(makers.end(), more.begin(), more.end());
   return makers;
 }

@@ -1,6 +1,6 @@
 find_package(tomlplusplus 3 REQUIRED)
 
-foreach(name IN ITEMS data frames gromacs_input lammps_script run_file table)
+foreach(name IN ITEMS data frames gromacs_input lammps_script metals run_file table)
   add_executable(fuzz_${name} ${name}.cpp)
   cetane_target(fuzz_${name})
   target_link_libraries(fuzz_${name} PRIVATE cetane::cetane)
