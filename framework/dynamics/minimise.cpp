@@ -118,6 +118,13 @@ double natural_timestep(const System& system, const ForceField& forces) {
       energy = std::max(energy, lj->epsilon * mass / (system.types[types.first].mass * system.units.kinetic_to_energy));
   }
   double timestep = 0.005 * core_length(forces) * std::sqrt(mass / energy);
+  for (int type = 0; type < std::ssize(system.types) && forces.metals.tables; ++type) {
+    if (!forces.metals.has(type)) continue;
+    // As for a Lennard-Jones metal, whose well is about twelve times the thermal energy.
+    const double well = 12 * system.units.boltzmann * system.units.room_temperature;
+    const double inertia = system.types[type].mass * system.units.kinetic_to_energy;
+    timestep = std::min(timestep, 0.005 * forces.metals.tables->cutoff / 2.5 * std::sqrt(inertia / well));
+  }
   for (const BondType& bond : forces.bonds) {
     const double length = bond.rest_length();
     const double h = 1e-3 * core_length(forces);

@@ -69,7 +69,11 @@ class TileLister {
       if (with_itself) gather(block);
       for (const std::int32_t partner : near_.halo.partners_of(block)) {
         if (near_.halo.blocks[partner].sharing != sharing || !near_.includes(partner)) continue;
-        is_bare&& bare_[partner] ? keep_for_metals(block, partner) : gather(partner);
+        if (is_bare && bare_[partner]) {
+          keep_for_metals(block, partner);
+        } else {
+          gather(partner);
+        }
       }
       add_rows(block, sharing, with_itself);
     }

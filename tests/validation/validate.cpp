@@ -7,6 +7,8 @@
 #include <cetane/cetane.hpp>
 #include <numeric>
 
+#include "tests/validation/gold.hpp"
+
 namespace cetane {
 namespace {
 
@@ -54,6 +56,14 @@ class Numbers final : public Analysis {
 class Validation {
  public:
   Validation(double share, const EngineSettings& engine) : share_(share), engine_(engine) {}
+
+  void gold() {
+    for (const auto& [quantity, found, wanted, decimals] : gold_values(engine_)) {
+      report("gold, `Au_u3.eam`", quantity, fmt::format("{:.{}f}", found, decimals + 1),
+             fmt::format("{:.{}f}", wanted, decimals), "LAMMPS",
+             verdict_on(found, 0, false, {"LAMMPS", wanted, maths::pow(10, -decimals), 0}));
+    }
+  }
 
   void film() {
     Preset flexible = load_preset({"trappe-ua"}, Units::real());
@@ -372,7 +382,8 @@ int main(int argc, char** argv) try {
       {"film", &Validation::film},       {"melt", &Validation::melt},
       {"pentane", &Validation::pentane}, {"lennard-jones", &Validation::lennard_jones},
       {"tension", &Validation::tension}, {"culling", &Validation::culling},
-      {"beads", &Validation::beads},     {"madelung", &Validation::madelung}};
+      {"beads", &Validation::beads},     {"madelung", &Validation::madelung},
+      {"gold", &Validation::gold}};
   std::vector<std::string> names(argv + 1, argv + argc);
   const bool is_short = std::erase(names, "--short") > 0;
   cetane::EngineSettings engine;
@@ -383,7 +394,7 @@ int main(int argc, char** argv) try {
   for (const std::string& name : names) {
     if (!all.contains(name))
       throw cetane::InputError("there is no check called " + name +
-                               "; name film, culling, melt, pentane, lennard-jones, tension, madelung or beads");
+                               "; name film, culling, melt, pentane, lennard-jones, tension, madelung, gold or beads");
   }
   Validation validation(is_short ? 0.1 : 1, engine);
   fmt::print("| System | Quantity | Cetane | Reference | From | Agrees |\n|---|---|---|---|---|---|\n");
