@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <numbers>
 
+#include "cetane/constraints.hpp"
 #include "cetane/errors.hpp"
 #include "cetane/maths.hpp"
 #include "cetane/simulation.hpp"
@@ -60,6 +61,7 @@ void require_sound_controls(const System& system, const ExportedStage& stage) {
   for (const NewVelocities& one : stage.velocities) require_sites(one.types, "the velocity", new_velocities(one));
   for (const DriftRemoval& one : stage.drift_removals) require_sites(one.types, "the momentum", remove_drift(one));
   for (const BodyForce& one : stage.body_forces) require_sites(one.types, "the body force", nullptr);
+  for (const ElectricField& one : stage.electric_fields) require_sites(one.types, "the electric field", nullptr);
   for (const Guide& one : stage.guides) require_sites(one.types, "the guide", guide(one));
   for (const SpeedLimit& one : stage.limits) require_sites(one.types, "the limit", limit_speed(one));
   for (const Drive& one : stage.drives) {
@@ -74,7 +76,7 @@ void require_sound_controls(const System& system, const ExportedStage& stage) {
 
 /// Cetane brings rigid bonds to their lengths before it starts. Another program would too, but to other places.
 System with_bonds_at_length(System system, const ForceField& forces) {
-  if (!forces.rigid_bonds || system.bonds.empty()) return system;
+  if (!forces.has_constraints() || system.bonds.empty()) return system;
   SimulationOptions options{.precision = Precision::full};
   options.engine.threads = 1;
   return Simulation(std::move(system), forces, options).system();
@@ -99,7 +101,7 @@ ExportedRun run_to_export(const Setup& setup, const std::vector<ExportedStage>& 
     }
   }
   problems.raise();
-  if (!setup.forces.rigid_bonds) run.system = with_bonds_at_length(std::move(run.system), run.forces(0));
+  if (!setup.forces.has_constraints()) run.system = with_bonds_at_length(std::move(run.system), run.forces(0));
   return run;
 }
 
@@ -134,7 +136,9 @@ AxisFlags conserving_axes(const System& system, const ExportedStage& stage) {
     const auto stops_a_part = [axis](const DriftRemoval& one) {
       return one.axes[axis] && one.every > 0 && !one.types.empty();
     };
+    const auto pulls = [axis](const ElectricField& one) { return one.field[axis] != 0; };
     axes[axis] = std::ranges::none_of(stage.forces->external, is_across) &&
+                 std::ranges::none_of(stage.electric_fields, pulls) &&
                  std::ranges::none_of(thermostats_of(stage), stirs) &&
                  std::ranges::none_of(stage.drift_removals, stops_a_part) &&
                  std::ranges::none_of(stage.guides, [axis](const Guide& one) { return one.axes[axis]; }) &&
@@ -197,7 +201,7 @@ std::optional<Vec3> stretch_at_start(const Tethers& tethers, const System& syste
 double starting_temperature(const ExportedRun& run) {
   const System& system = run.system;
   const double freedoms = static_cast<double>(system.box.dimensions * count_set(mobile_sites(system))) -
-                          static_cast<double>(run.has_rigid_bonds(0) ? system.bonds.size() : 0) -
+                          static_cast<double>(rigid_links(system, run.forces(0)).size()) -
                           static_cast<double>(count_set(conserving_axes(system, {.forces = run.stages[0].forces})));
   return Movement(system).twice_kinetic / std::max(freedoms, 1.0) / system.units.boltzmann;
 }
@@ -216,14 +220,14 @@ double longest_link(const ExportedRun& run) {
   const System& system = run.system;
   const double rare_energy = 30 * highest_thermal_energy(run);
   double longest = std::max({longest_link_now(system, system.bonds), longest_link_now(system, system.angles),
-                             longest_link_now(system, system.torsions)});
+                             longest_link_now(system, system.torsions), longest_link_now(system, system.impropers)});
   for (std::size_t k = 0; k < run.stages.size(); ++k) {
     if (k > 0 && run.stages[k].forces == run.stages[k - 1].forces) continue;
     for (const Bond& bond : system.bonds) {
       const BondType& type = run.forces(k).bonds[bond.type];
       const std::vector<double>& c = type.form().coefficients;
-      if (type.is_fene()) {
-        longest = std::max(longest, c[1]);
+      if (type.style() != BondType::Style::harmonic) {
+        longest = std::max(longest, type.is_fene() ? c[1] : std::min(type.range().second, 2 * type.rest_length()));
       } else if (c[0] > 0) {
         // A spring that starts squeezed swings as far the other way.
         longest = std::max(longest, c[1] + std::sqrt((type.energy(link_length(system, bond, 0)) + rare_energy) / c[0]));
@@ -237,11 +241,13 @@ double shortest_bond_period(const System& system, const ForceField& forces) {
   double shortest = Bounds::far;
   for (const Bond& bond : system.bonds) {
     const BondType& type = forces.bonds[bond.type];
-    if (forces.rigid_bonds || type.is_fene()) continue;
+    const std::vector<double>& c = type.form().coefficients;
+    const bool is_morse = type.style() == BondType::Style::morse;
+    if (forces.is_rigid_bond(bond.type) || !(is_morse || type.style() == BondType::Style::harmonic)) continue;
     const double first = system.type_of(bond.sites[0]).mass;
     const double second = system.type_of(bond.sites[1]).mass;
     const double mass = system.units.kinetic_to_energy * first * second / (first + second);
-    shortest = std::min(shortest, 2 * std::numbers::pi * std::sqrt(mass / (2 * type.form().coefficients[0])));
+    shortest = std::min(shortest, 2 * std::numbers::pi * std::sqrt(mass / (2 * c[0] * (is_morse ? c[1] * c[1] : 1))));
   }
   return shortest;
 }

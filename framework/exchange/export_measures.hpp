@@ -39,7 +39,7 @@ double starting_temperature(const ExportedRun& run);
 double highest_thermal_energy(const ExportedRun& run);
 /// How far apart two consecutive sites of a bonded term may come during the stages.
 double longest_link(const ExportedRun& run);
-/// Of the flexible harmonic bonds.
+/// Of the flexible harmonic and Morse bonds.
 double shortest_bond_period(const System& system, const ForceField& forces);
 
 /// The root-mean-square force at which a minimisation ends.

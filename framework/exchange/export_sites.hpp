@@ -56,6 +56,8 @@ class PairTypes {
   int count() const { return static_cast<int>(kinds_.size()); }
   bool are_split() const { return kinds_.size() > system_.types.size(); }
   int of(SiteIndex site) const { return of_site_[site]; }
+  /// The system's type from which one was split.
+  int original(int type) const { return kinds_[type].type; }
   /// Nothing if the two do not interact.
   std::optional<PairRule> rule(const ForceField& forces, int a, int b) const;
   /// The system with these types, and no groups.

@@ -1,21 +1,30 @@
-// A run for LAMMPS. Beyond its core it needs MOLECULE, and EXTRA-PAIR for `lj/smooth/linear` and `mie/cut`.
+// A run for LAMMPS. Beyond its core it needs MOLECULE, and EXTRA-PAIR for `lj/smooth/linear`, `lj/gromacs`, `mie/cut`
+// and `coul/dsf`; KSPACE for a mesh, RIGID for SHAKE and MANYBODY for metals.
 #include "framework/exchange/lammps_bonded.hpp"
 #include "framework/exchange/lammps_externals.hpp"
+#include "framework/exchange/lammps_forms.hpp"
 #include "framework/exchange/lammps_pairs.hpp"
+#include "framework/exchange/lammps_rigid.hpp"
 #include "framework/exchange/lammps_stages.hpp"
 
 namespace cetane {
 namespace {
 
-void write_lammps_system(detail::LammpsScript& script) {
+void write_lammps_system(detail::LammpsScript& script, detail::LammpsBonded& bonded) {
   const Box& box = script.system.box;
-  const auto boundary = [&](int axis) { return box.is_open(axis) ? "m" : "p"; };
+  const bool is_slab = detail::slab_faces(script.run).has_value();
+  const auto boundary = [&](int axis) { return !box.is_open(axis) ? "p" : is_slab ? "f" : "m"; };
   script.line("# Written by Cetane. Run it with: lmp -in in.lammps");
   script.line("units {}\ndimension {}", script.system.units.name, box.dimensions);
-  script.line("boundary {} {} {}\natom_style molecular", boundary(0), boundary(1), boundary(2));
-  script.text += detail::bonded_commands(script.system, nullptr, script.run.forces(0), script.refusals);
+  script.line("boundary {} {} {}\natom_style {}", boundary(0), boundary(1), boundary(2),
+              script.system.has_charges() ? "full" : "molecular");
+  bonded.set_styles(script.run.forces(0));
   script.line("read_data system.data\n");
-  if (box.has_open_axis()) {
+  bonded.set_coefficients(script.run.forces(0));
+  if (is_slab) {
+    script.notes.add(
+        "beside a mesh the faces along z are fixed there, and a site that passes one ends the run; add walls");
+  } else if (box.has_open_axis()) {
     script.notes.add(
         "along open axes the box grows to hold all sites, which changes the volume in the pressure; what evaporates "
         "counts in the temperature there");
@@ -50,19 +59,22 @@ void write_lammps_lists(detail::LammpsScript& script) {
   // The usual room for 2,000 neighbours of a site is too little under a long cutoff.
   script.line("neigh_modify delay 0 every 1 check yes one 50000 page 500000");
   // LAMMPS silently takes the wrong image of a site that is beyond its ghosts.
-  const int links = !system.torsions.empty() ? 3 : !system.angles.empty() ? 2 : 1;
+  const int links = !system.torsions.empty() || !system.impropers.empty() ? 3 : !system.angles.empty() ? 2 : 1;
   const Vec3 edges = detail::box_round_all_sites(system, 0).edges();
   const double reach = std::min(links * detail::longest_link(script.run), std::max({edges.x, edges.y, edges.z}));
   if (reach > longest_pair_cutoff(script)) script.line("comm_modify cutoff {:.6g}", reach + skin);
-  if (system.has_frozen_sites())
+  const auto acts_while_frozen = [&](SiteIndex site) {
+    const auto is_metal = [&](const ExportedStage& stage) { return stage.forces->metals.has(system.sites[site].type); };
+    return system.is_frozen(site) && (system.charge_of(site) != 0 || std::ranges::any_of(script.run.stages, is_metal));
+  };
+  if (system.has_frozen_sites() && detail::count_set(detail::sites_where(system, acts_while_frozen)) == 0)
     script.line("neigh_modify exclude group {0} {0}", script.group(detail::frozen_sites(system), {}));
 }
 
-void write_lammps_run(detail::LammpsScript& script) {
+void write_lammps_run(detail::LammpsScript& script, detail::LammpsBonded& bonded, detail::LammpsPairs& pairs) {
   const detail::ExportedRun& run = script.run;
-  detail::LammpsPairs pairs(script);
   detail::LammpsExternals externals(script);
-  write_lammps_system(script);
+  write_lammps_system(script, bonded);
   pairs.set(run.forces(0));
   write_lammps_lists(script);
   script.line("\nthermo_style custom step time temp pe ke etotal press");
@@ -72,7 +84,8 @@ void write_lammps_run(detail::LammpsScript& script) {
     const ExportedStage& stage = run.stages[k];
     script.line("\n# Stage {}", k + 1);
     if (k > 0 && stage.forces != run.stages[k - 1].forces) {
-      script.text += detail::bonded_commands(run.system, &run.forces(k - 1), run.forces(k), script.refusals);
+      bonded.set_styles(run.forces(k));
+      bonded.set_coefficients(run.forces(k));
       pairs.set(run.forces(k));
     }
     externals.begin_stage(k);
@@ -94,21 +107,23 @@ std::vector<std::string> export_lammps(const std::filesystem::path& folder, cons
                                        const std::vector<ExportedStage>& stages, std::uint64_t seed) {
   detail::ExportedRun run = detail::run_to_export(setup, stages);
   detail::ExportNotes notes;
-  detail::make_rigid_bonds_stiff(run, notes);
-  detail::restyle_torsions(run, notes);
+  detail::make_unshakable_terms_stiff(run, notes);
+  detail::restyle_terms(run, notes);
   const detail::PairTypes types(run.system, run.stages);
   detail::LammpsScript script(run, types, seed);
   script.notes = std::move(notes);
-  write_lammps_run(script);
+  const detail::LammpsOneFour one_four(script);
+  detail::LammpsBonded bonded(script, one_four);
+  detail::LammpsPairs pairs(script, one_four);
+  write_lammps_run(script, bonded, pairs);
   script.refusals.raise();
 
   System system = types.retyped();
   system.box = detail::box_round_all_sites(system, 1e-6 * setup.forces.cutoff);
-  ForceField bonded;  // the script has the rest
-  bonded.bonds = run.forces(0).bonds;
-  bonded.angles = run.forces(0).angles;
-  bonded.torsions = run.forces(0).torsions;
-  write_data(folder / "system.data", system, bonded);
+  if (const auto faces = detail::slab_faces(run)) std::tie(system.box.lo.z, system.box.hi.z) = std::tuple_cat(*faces);
+  system.listed_pairs.clear();
+  system.torsions.insert(system.torsions.end(), one_four.torsions().begin(), one_four.torsions().end());
+  write_data(folder / "system.data", system, bonded.in_data_file());
   for (const auto& [name, file] : script.files) write_file(folder / name, file.text);
   write_file(folder / "in.lammps", script.text);
   return script.notes.all;

@@ -1,5 +1,6 @@
 #include "framework/exchange/lammps_heat.hpp"
 
+#include "cetane/constraints.hpp"
 #include "cetane/maths.hpp"
 
 namespace cetane::detail {
@@ -218,7 +219,10 @@ void LammpsHeat::add_thermostat(const Thermostat& bath) {
 void LammpsHeat::add_stochastic_rescaling(const Thermostat& bath, const LammpsTemperature& scaled) {
   const double timestep = stage_.timestep.value_or(1);
   const auto interval = static_cast<int>(std::clamp(bath.time / timestep / 20, 1.0, 20.0));
-  const double freedoms = scaled.freedoms();
+  const auto is_scaled = [&](const RigidLink& link) { return scaled.motion.sites[link.sites[0]]; };
+  const auto links = std::ranges::count_if(rigid_links(system_, *stage_.forces), is_scaled);
+  const double freedoms =
+      scaled.freedoms() - static_cast<double>(links * count_set(scaled.motion.axes)) / system_.box.dimensions;
   const double kept = maths::exp(-interval * timestep / bath.time);
   const double spread = 2 / (9 * std::max(freedoms - 1, 1.0));
   const std::uint64_t seed = script_.next_seed();

@@ -3,6 +3,7 @@
 #include <numbers>
 
 #include "framework/exchange/lammps_heat.hpp"
+#include "framework/exchange/lammps_rigid.hpp"
 
 namespace cetane::detail {
 namespace {
@@ -51,19 +52,38 @@ class LammpsStage {
 
   void add_dynamics(double timestep) {
     script_.line("timestep {}", timestep);
-    heat_.change_velocities();
+    change_velocities();
     const SiteFlags driven = add_drives();
     for (const Guide& guide : stage_.guides) guide.period ? add_swing(guide, *guide.period) : add_guide(guide);
     add_body_forces();
     add_limits();
     std::vector<Thermostat> baths = thermostats_of(stage_);
+    // SHAKE should follow all that adds a force, and must come before a barostat.
+    const bool has_barostat = !barostats_of(stage_).empty();
+    if (has_barostat) add_shake();
     add_integrators(baths);
     for (const Thermostat& bath : baths) heat_.add_thermostat(bath);
+    if (!has_barostat) add_shake();
     add_strains();
     heat_.remove_drift();
     keep_to_plane();
     script_.line("run {}", stage_.steps);
     if (count_set(driven) > 0) script_.line("velocity {} set 0 0 0", script_.group(frozen_sites(system_), {}));
+  }
+
+  bool has_rigid_bonds() const { return stage_.forces->has_constraints() && !stage_.forces->bonds.empty(); }
+
+  void add_shake() {
+    if (has_rigid_bonds()) script_.fix("rigid", mobile_group({}), shake_words(*stage_.forces));
+  }
+
+  /// A scaling must count the freedoms that are left. A draw must not, since it still moves along the rigid bonds.
+  void change_velocities() {
+    const auto scales = [](const NewVelocities& change) { return change.way == NewVelocities::Way::scale; };
+    const bool counts = has_rigid_bonds() && std::ranges::any_of(stage_.velocities, scales);
+    if (counts) script_.line("fix rigid {} {}", mobile_group({}), shake_words(*stage_.forces));
+    heat_.change_velocities();
+    if (counts) script_.line("unfix rigid");
   }
 
   /// Returns their sites. A later drive holds over an earlier.
@@ -168,6 +188,17 @@ class LammpsStage {
         if (stage_.timestep) continue;
         script_.line("fix_modify {} energy yes", name);
         script_.notes.add("in a minimisation, the potential energy there includes that of a body force");
+      }
+    }
+    for (const ElectricField& given : stage_.electric_fields) {
+      const Vec3 field = given.field;
+      for (const auto& [sites, axes] :
+           unguided_parts(system_, stage_, given.types, {field.x != 0, field.y != 0, field.z != 0})) {
+        if (!system_.has_charges()) return;
+        const std::string name = script_.fix(
+            "field", script_.group(sites, given.types, "unguided"),
+            fmt::format("efield {} {} {}", axes[0] ? field.x : 0, axes[1] ? field.y : 0, axes[2] ? field.z : 0));
+        if (!stage_.timestep) script_.line("fix_modify {} energy yes", name);
       }
     }
   }

@@ -231,8 +231,8 @@ run 10"""), 1e-3)
         text = script("fix 1 all nve\nfix 2 all shake 1e-10 100 0 b 1\nrun 0",
                       bonded="bond_style harmonic\nbond_coeff * 100 1\n")
         self.assertTrue(self.bring(text)["forces"]["bonds"]["rigid"])
-        self.assert_refused(text.replace("all shake", "some shake").replace("fix 1", "group some molecule 1\nfix 1"),
-                            "fix 2", "only some bonds")
+        some = text.replace("all shake", "some shake").replace("fix 1", "group some molecule 1\nfix 1")
+        self.assertEqual(self.bring(some)["forces"]["bonds"]["rigid"], [2])
 
 
 if __name__ == "__main__":

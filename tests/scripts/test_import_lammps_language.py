@@ -158,7 +158,7 @@ class Refusals(ScriptTest):
                 ("fix 1 all nve\nfix 2 all deform 1 xy erate 0.1", "fix 2", "triclinic"),
                 ("fix 1 all nve\nfix 2 low setforce 0 0 0\nfix 3 all langevin 1 1 1 5", "fix 3", "put it before"),
                 ("variable f equal sin(step)\nfix 1 all nve\nfix 2 all addforce v_f 0 0", "fix 2", "changes during"),
-                ("pair_style buck 2.5\npair_coeff * * 1 1 1", "pair_style", "'buck'"),
+                ("pair_style gauss 2.5\npair_coeff * * 1 1", "pair_style", "'gauss'"),
                 ("angle_style class2\nangle_coeff * 1 2 3 4", "angle_style", "'class2'"),
                 ("pair_style morse 2.5\npair_coeff 1*2 * 1 1 1", "pair_style", "types 3 and 3"),
                 ("pair_coeff 1 1 one 1", "pair_coeff", "'one' is not a number"),
@@ -180,18 +180,14 @@ class Refusals(ScriptTest):
     def test_all_come_together(self):
         data = re.sub(r"(?m)^(\d+ \d+ \d) (\S+\.\S+ \S+ \S+)$", r"\1 0.5 \2", chains_data())
         data = data.replace("# molecular", "# full")
-        self.write("chains.data", data.replace("3 atom types", "3 atom types\n1 impropers\n1 improper types")
-                   .replace("zlo zhi", "zlo zhi\n0.5 0 0 xy xz yz") + "\nImpropers\n\n1 1 1 2 3 4\n")
-        found = self.refusals(script("kspace_style pppm 1e-4\nfix 1 all nve\nfix 2 all heat 1 1\nrun 10\nrun 10",
-                                     pairs=COULOMB).replace("molecular", "full"))
-        self.assertEqual([place.split(":")[0] for place, _ in found],
-                         ["chains.data", "chains.data", "in.lammps", "chains.data"], found)
-        for (_, text), cause in zip(found, ["impropers", "tilted", "fix heat", "charges"]):
+        self.write("chains.data", data.replace("zlo zhi", "zlo zhi\n0.5 0 0 xy xz yz"))
+        found = self.refusals(script("kspace_style scafacos fmm 1e-3\nfix 1 all nve\nfix 2 all heat 1 1\n"
+                                     "run 10\nrun 10", pairs=COULOMB).replace("molecular", "full"))
+        self.assertEqual([place.split(":")[0] for place, _ in found], ["chains.data", "in.lammps", "in.lammps"], found)
+        for (_, text), cause in zip(found, ["tilted", "fix heat", "scafacos"]):
             self.assertIn(cause, text)
         self.write("chains.data", data)
         self.bring(script(RUN).replace("molecular", "full"))
-        (_, text), = self.refusals(script("kspace_style scafacos fmm 1e-3\n" + RUN).replace("molecular", "full"))
-        self.assertIn("charges, which act through the kspace_style", text)
         self.bring(script("set type * charge 0\n" + RUN, pairs=COULOMB).replace("molecular", "full"))
 
 

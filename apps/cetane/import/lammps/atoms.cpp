@@ -39,8 +39,8 @@ Range Atoms::types(TypeKind kind, std::string_view word) const {
   return range_of(word, kinds[kind].types);
 }
 
-bool Atoms::has_charges() const {
-  return std::ranges::any_of(charges, [](double charge) { return charge != 0; });
+SiteSet Atoms::charged() const {
+  return where([&](SiteIndex site) { return system.charge_of(site) != 0; });
 }
 
 void Atoms::take_box() {
@@ -72,9 +72,6 @@ void Atoms::settle() {
 }
 
 void Atoms::follow(const std::vector<SiteIndex>& origins) {
-  const std::vector<double> before = std::move(charges);
-  charges.clear();
-  for (const SiteIndex origin : origins) charges.push_back(before[origin]);
   for (auto& entry : groups) {
     SiteSet& sites = entry.second.sites;
     sites = where([&](SiteIndex site) { return sites.test(origins[site]); });

@@ -31,15 +31,13 @@ struct Group {
 /// The letters of `boundary`, by axis and then by side.
 using Faces = std::array<std::array<char, 2>, 3>;
 
-enum TypeKind : std::size_t { site_types, bond_types, angle_types, torsion_types };
+enum TypeKind : std::size_t { site_types, bond_types, angle_types, torsion_types, improper_types, type_kinds };
 
 struct Atoms {
   System system;  ///< as the first step finds it, with wrapped positions
   std::vector<Vec3> images;
-  std::vector<double> charges;
-  std::string charge_place;  ///< where the first is given
   std::vector<bool> has_mass;
-  std::array<DataListing::Kind, 4> kinds;
+  std::array<DataListing::Kind, type_kinds> kinds;
   std::map<std::string, Group, std::less<>> groups;
   Faces faces{};
   Box least_box;              ///< below which an `m` face does not shrink
@@ -59,6 +57,7 @@ struct Atoms {
   int dimensions() const { return system.box.dimensions; }
   double mass(SiteIndex site) const { return system.type_of(site).mass; }
   SiteSet none() const { return SiteSet(size()); }
+  SiteSet charged() const;
   SiteSet all() const { return ~none(); }
   template <class Test>
   SiteSet where(Test test) const {
@@ -77,7 +76,6 @@ struct Atoms {
 
   /// From a number, a range with a star, or a label. Types count from 1.
   Range types(TypeKind kind, std::string_view word) const;
-  bool has_charges() const;
 
   /// After `system.box` has been given anew.
   void take_box();

@@ -6,6 +6,8 @@ namespace {
 
 /// Whether something keeps sites flowing along the axis. A load across an open axis comes to rest.
 bool is_driven(const Atoms& atoms, const Run& run, int axis) {
+  const auto pulls = [axis](const On<ElectricField>& field) { return field.settings.field[axis] != 0; };
+  if (atoms.system.box.wraps(axis) && std::ranges::any_of(run.fields, pulls)) return true;
   return std::ranges::any_of(run.cells, [&](const Cell& cell) {
     const Motion& motion = cell.motions[axis];
     return motion.velocity.value_or(0) != 0 || motion.amplitude != 0 ||

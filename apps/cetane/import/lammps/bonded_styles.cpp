@@ -1,11 +1,12 @@
-// The styles of bonds, angles and dihedrals that Cetane has a form for.
+// The styles of bonds, angles, dihedrals and impropers that Cetane has a form for.
 #include "apps/cetane/import/lammps/script.hpp"
+#include "cetane/listed_pairs.hpp"
 #include "cetane/text.hpp"
 
 namespace cetane::app::lammps {
 namespace {
 
-constexpr std::array<std::string_view, 4> term_words{"pair", "bond", "angle", "dihedral"};
+constexpr std::array<std::string_view, type_kinds> term_words{"pair", "bond", "angle", "dihedral", "improper"};
 
 Form as_given(const std::string& style, Arguments& words) {
   Form form{style, {}};
@@ -19,54 +20,39 @@ Form no_spring(const std::string& /*style*/, Arguments& words) {
   return {"harmonic", {0, rest > 0 ? rest : 1}};
 }
 Form no_torsion(const std::string& /*style*/, Arguments& /*words*/) { return {"opls", {0, 0, 0, 0}}; }
-
-/// K [1 + cos(nφ − d)]
-Form read_cosine_term(Arguments& words) {
-  const double k = words.number();
-  const double n = words.number();
-  const double half_turns = words.number() / 180;
-  if (half_turns != std::round(half_turns)) refuse("Cetane's torsions are even in the angle; give a phase of 0 or 180");
-  return {"harmonic", {k, std::fmod(half_turns, 2) == 0 ? 1.0 : -1.0, n}};
-}
-
-Form charmm_torsion(const std::string& /*style*/, Arguments& words) {
-  Form form = read_cosine_term(words);
-  if (words.number() != 0)
-    refuse("the dihedral brings 1-4 pairs of its own, which Cetane does not do; give a weight of 0");
-  return form;
-}
-
-Form fourier_torsion(const std::string& /*style*/, Arguments& words) {
-  std::vector<double> sum;
-  for (std::int64_t terms = words.integer(1); terms > 0; --terms) {
-    const std::vector<double> term = TorsionType(read_cosine_term(words)).polynomial();
-    sum.resize(std::max(sum.size(), term.size()));
-    for (std::size_t power = 0; power < term.size(); ++power) sum[power] += term[power];
-  }
-  sum.insert(sum.begin(), static_cast<double>(sum.size()));
-  return {"nharmonic", sum};
-}
+Form no_improper(const std::string& /*style*/, Arguments& /*words*/) { return {"harmonic", {0, 0}}; }
+Form as_charmm(const std::string& /*style*/, Arguments& words) { return as_given("charmm", words); }
 
 struct TermForm {
   TypeKind kind;
   std::string_view name;
-  Form (*read)(const std::string& style, Arguments& words);
+  Form (*read)(const std::string& style, Arguments& words) = as_given;  ///< null for a table
 };
 
-constexpr std::array<TermForm, 13> term_forms{{
-    {bond_types, "harmonic", as_given},
-    {bond_types, "fene", as_given},
+constexpr std::array<TermForm, 23> term_forms{{
+    {bond_types, "harmonic"},
+    {bond_types, "fene"},
+    {bond_types, "morse"},
+    {bond_types, "table", nullptr},
     {bond_types, "zero", no_spring},
-    {angle_types, "harmonic", as_given},
-    {angle_types, "cosine", as_given},
+    {angle_types, "harmonic"},
+    {angle_types, "cosine"},
+    {angle_types, "cosine/squared"},
+    {angle_types, "charmm"},
+    {angle_types, "table", nullptr},
     {angle_types, "zero", no_spring},
-    {torsion_types, "opls", as_given},
-    {torsion_types, "harmonic", as_given},
-    {torsion_types, "multi/harmonic", as_given},
-    {torsion_types, "nharmonic", as_given},
-    {torsion_types, "charmm", charmm_torsion},
-    {torsion_types, "fourier", fourier_torsion},
+    {torsion_types, "opls"},
+    {torsion_types, "harmonic"},
+    {torsion_types, "multi/harmonic"},
+    {torsion_types, "nharmonic"},
+    {torsion_types, "charmm"},
+    {torsion_types, "charmmfsw", as_charmm},
+    {torsion_types, "fourier"},
+    {torsion_types, "table", nullptr},
     {torsion_types, "zero", no_torsion},
+    {improper_types, "harmonic"},
+    {improper_types, "cvff"},
+    {improper_types, "zero", no_improper},
 }};
 
 const TermForm* term_form(TypeKind kind, std::string_view name) {
@@ -76,9 +62,23 @@ const TermForm* term_form(TypeKind kind, std::string_view name) {
   return found == term_forms.end() ? nullptr : found;
 }
 
-/// Types that no term uses take after one that is used.
+Form read_form(Script& script, TypeKind kind, int type, const CoefficientLine* line, bool is_off) {
+  const Styles& styles = script.styles[kind];
+  if (!is_off && styles.name.empty()) refuse("there are {0} coefficients and no {0}_style; give one", term_words[kind]);
+  if (!is_off && line == nullptr)
+    refuse("{0} type {1} has no coefficients; give `{0}_coeff {1}`", term_words[kind], type + 1);
+  Arguments words(line == nullptr ? std::vector<std::string>() : line->words, script.report);
+  const Style* const part = is_off ? nullptr : styles.part_for(words);
+  const std::string style = part == nullptr ? "zero" : part->name;
+  const TermForm* const form = term_form(kind, style);
+  if (form == nullptr) throw Refusal{};
+  return form->read == nullptr ? read_term_table(script, words, kind) : form->read(style, words);
+}
+
+/// Types that no term uses take after one that is used. `adjust` sees each type's number and form first.
 template <class Type, class Terms>
-std::vector<Type> term_types(Script& script, TypeKind kind, const Terms& terms) {
+std::vector<Type> term_types(Script& script, TypeKind kind, const Terms& terms,
+                             const std::function<void(int, Form&)>& adjust = {}) {
   const Styles& styles = script.styles[kind];
   std::map<int, const CoefficientLine*> lines;
   for (const auto& term : terms) lines.emplace(term.type, nullptr);
@@ -95,21 +95,12 @@ std::vector<Type> term_types(Script& script, TypeKind kind, const Terms& terms) 
   std::map<int, Type> found;
   for (const auto& entry : lines) {
     const CoefficientLine* const line = entry.second;
-    script.attempt(line != nullptr       ? line->origin
-                   : styles.name.empty() ? script.origin
-                                         : styles.origin,
-                   [&] {
-                     if (!is_off && styles.name.empty())
-                       refuse("there are {0} coefficients and no {0}_style; give one", term_words[kind]);
-                     if (!is_off && line == nullptr)
-                       refuse("{0} type {1} has no coefficients; give `{0}_coeff {1}`", term_words[kind],
-                              entry.first + 1);
-                     Arguments words(line == nullptr ? std::vector<std::string>() : line->words, script.report);
-                     const Style* const part = is_off ? nullptr : styles.part_for(words);
-                     const std::string style = part == nullptr ? "zero" : part->name;
-                     if (const TermForm* const form = term_form(kind, style))
-                       found.emplace(entry.first, Type(form->read(style, words)));
-                   });
+    const Origin& origin = line != nullptr ? line->origin : styles.name.empty() ? script.origin : styles.origin;
+    script.attempt(origin, [&] {
+      Form form = read_form(script, kind, entry.first, line, is_off);
+      if (adjust) adjust(entry.first, form);
+      found.emplace(entry.first, Type(std::move(form)));
+    });
   }
   if (found.size() < lines.size()) throw Refusal{};
   std::vector<Type> types;
@@ -121,10 +112,12 @@ std::vector<Type> term_types(Script& script, TypeKind kind, const Terms& terms) 
 }  // namespace
 
 void judge_bonded_styles(Script& script) {
-  for (const TypeKind kind : {bond_types, angle_types, torsion_types}) {
+  for (const TypeKind kind : {bond_types, angle_types, torsion_types, improper_types}) {
     if (script.read_atoms) {
       const System& system = script.read_atoms->system;
-      if (std::array{system.bonds.size(), system.angles.size(), system.torsions.size()}[kind - 1] == 0) continue;
+      if (std::array{system.bonds.size(), system.angles.size(), system.torsions.size(),
+                     system.impropers.size()}[kind - 1] == 0)
+        continue;
     }
     std::vector<std::string_view> known;
     for (const TermForm& form : term_forms) {
@@ -139,14 +132,29 @@ void judge_bonded_styles(Script& script) {
   }
 }
 
-void set_bonded_types(Script& script, ForceField& forces) {
+BondedModel bonded_model(Script& script) {
   const System& system = script.atoms().system;
-  const std::array<bool, 3> went_well{
-      script.attempt(script.origin, [&] { forces.bonds = term_types<BondType>(script, bond_types, system.bonds); }),
-      script.attempt(script.origin, [&] { forces.angles = term_types<AngleType>(script, angle_types, system.angles); }),
-      script.attempt(script.origin,
-                     [&] { forces.torsions = term_types<TorsionType>(script, torsion_types, system.torsions); })};
-  if (went_well != std::array{true, true, true}) throw Refusal{};
+  BondedModel model{{.special = script.special.weights}, {}, script.styles[torsion_types].origin};
+  ForceField& forces = model.forces;
+  std::vector<double>& weights = model.one_four_weights;
+  const auto take_weight = [&](int type, Form& form) {
+    const double weight = take_charmm_weight(form);
+    if (weight == 0) return;
+    weights.resize(script.atoms().kinds[torsion_types].types);
+    weights.at(type) = weight;
+  };
+  const auto attempt = [&](const std::function<void()>& work) { return script.attempt(script.origin, work); };
+  const std::array went_well{
+      attempt([&] { forces.bonds = term_types<BondType>(script, bond_types, system.bonds); }),
+      attempt([&] { forces.angles = term_types<AngleType>(script, angle_types, system.angles); }),
+      attempt([&] { forces.torsions = term_types<TorsionType>(script, torsion_types, system.torsions, take_weight); }),
+      attempt([&] { forces.impropers = term_types<ImproperType>(script, improper_types, system.impropers); })};
+  if (std::ranges::count(went_well, false) > 0) throw Refusal{};
+  const std::vector<Style>& parts = script.styles[torsion_types].parts;
+  if (!weights.empty() && std::ranges::count(parts, "charmmfsw", &Style::name) > 0)
+    script.report.replace(model.torsion_origin,
+                          "the 1-4 pairs' energies are not shifted, as they are in LAMMPS; no force differs");
+  return model;
 }
 
 }  // namespace cetane::app::lammps

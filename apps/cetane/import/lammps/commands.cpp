@@ -35,6 +35,7 @@ const std::vector<Followed>& followed_commands() {
       {"create_box", c::create},
       {"delete_atoms", c::delete_atoms},
       {"delete_bonds", c::rebuild},
+      {"dielectric", c::dielectric},
       {"dihedral_coeff", c::dihedral_coeff},
       {"dihedral_style", c::dihedral_style},
       {"dimension", c::dimension},
@@ -45,8 +46,11 @@ const std::vector<Followed>& followed_commands() {
       {"fix_modify", c::fix_modify},
       {"group", c::group},
       {"if", c::branch, Followed::script},
+      {"improper_coeff", c::improper_coeff},
+      {"improper_style", c::improper_style},
       {"include", c::include, Followed::script},
       {"jump", c::jump, Followed::script},
+      {"kspace_modify", c::kspace_modify},
       {"kspace_style", c::kspace_style},
       {"label", c::label, Followed::script},
       {"labelmap", c::labelmap},
@@ -93,15 +97,13 @@ struct Reason {
   std::string_view names, text;
 };
 
-constexpr std::array<Reason, 7> left_out_commands{{
+constexpr std::array<Reason, 5> left_out_commands{{
     {"echo log info thermo_style thermo_modify uncompute pair_write bond_write angle_write dihedral_write write_coeff "
      "write_dump write_molecule group2ndx geturl",
      "it only measures or prints"},
     {"neighbor newton processors package suffix comm_style comm_modify communicate balance atom_modify timer box",
      "it only tunes how LAMMPS computes"},
     {"min_style min_modify", "Cetane has one way to minimise"},
-    {"kspace_modify dielectric", "no charges act on each other"},
-    {"improper_style improper_coeff", "there are no impropers"},
     {"molecule", "no sites are made from it"},
     {"plugin", "no code is ever loaded, and a style that Cetane lacks is refused"},
 }};

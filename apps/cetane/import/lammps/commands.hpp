@@ -31,8 +31,11 @@ Command set, displace_atoms, change_box, delete_atoms, reset_ids, rebuild;
 // lattice.cpp, regions.cpp and groups.cpp
 Command lattice, region, group;
 // style_commands.cpp
-Command pair_style, pair_coeff, pair_modify, kspace_style, neigh_modify;
-Command bond_style, bond_coeff, angle_style, angle_coeff, dihedral_style, dihedral_coeff;
+Command pair_style, pair_coeff, pair_modify, neigh_modify;
+Command bond_style, bond_coeff, angle_style, angle_coeff, dihedral_style, dihedral_coeff, improper_style,
+    improper_coeff;
+// charges.cpp
+Command kspace_style, kspace_modify, dielectric;
 // special_bonds.cpp
 Command special_bonds;
 // velocity.cpp

@@ -46,17 +46,18 @@ void set_term_types(std::vector<Term<N>>& terms, const SiteSet& sites, Range typ
 
 void set_property(Script& script, const SiteSet& sites, const std::string& key, Arguments& arguments) {
   if (key == "charge") {
-    Atoms& atoms = script.atoms();
-    if (!atoms.has_charges()) atoms.charge_place = script.origin.place;
+    System& system = (script.has_moved && !script.charges_have_acted ? script.atoms() : script.atoms_to_edit()).system;
+    script.pairs.reset();
+    system.charges.resize(system.size());
     return set_each(script, sites, Quantity(arguments),
-                    [&](SiteIndex site, double value) { atoms.charges[site] = value; });
+                    [&](SiteIndex site, double value) { system.charges[site] = value; });
   }
   if (key.starts_with("i_") || key.starts_with("d_")) {
     arguments.skip(1);
     return script.leave_out("no force depends on " + shown(key));
   }
-  if (!is_one_of(key, "type mol x y z vx vy vz image bond angle dihedral")) refuse_edit(key);
-  if (is_one_of(key, "type bond angle dihedral") && !script.runs.empty())
+  if (!is_one_of(key, "type mol x y z vx vy vz image bond angle dihedral improper")) refuse_edit(key);
+  if (is_one_of(key, "type bond angle dihedral improper") && !script.runs.empty())
     refuse("Cetane cannot change types between runs; {}", mend_by_write_data);
   Atoms& atoms = script.atoms_to_edit();
   System& system = atoms.system;
@@ -70,6 +71,8 @@ void set_property(Script& script, const SiteSet& sites, const std::string& key, 
     set_term_types(system.angles, sites, atoms.types(angle_types, arguments.word()));
   } else if (key == "dihedral") {
     set_term_types(system.torsions, sites, atoms.types(torsion_types, arguments.word()));
+  } else if (key == "improper") {
+    set_term_types(system.impropers, sites, atoms.types(improper_types, arguments.word()));
   } else if (key == "image") {
     for (int axis = 0; axis < 3; ++axis) {
       if (const auto flag = Quantity::or_null(arguments))

@@ -69,7 +69,7 @@ constexpr std::array<FixReason, 7> refused_fixes{{
     {"bond", "it changes bonds during the run, and Cetane's are fixed; do without it"},
     {"deposit evaporate gcmc pour append atom/swap mol/swap widom",
      "it adds, removes or swaps sites during the run, and Cetane's are fixed; do without it"},
-    {"qeq", "it works on charges, and Cetane has no Coulomb forces; use a model without them"},
+    {"qeq", "it changes charges during the run, and Cetane's are fixed; let LAMMPS find them, and write_data"},
     {"box/relax", "Cetane's minimisation keeps the box; remove it, and let a run with a barostat find the box"},
     {"python external plumed colvars",
      "no other program is ever called, and this one bears on the dynamics; do without it"},

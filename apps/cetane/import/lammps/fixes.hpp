@@ -11,7 +11,9 @@ using FixReader = FixAction(Script& script, Arguments& arguments, Fix& fix);
 namespace fixes {
 
 // moving_fixes.cpp
-FixReader nve, nve_limit, nve_noforce, move, momentum, recenter, enforce2d, shake;
+FixReader nve, nve_limit, nve_noforce, move, momentum, recenter, enforce2d;
+// shake.cpp
+FixReader shake;
 // force_fixes.cpp
 FixReader setforce, addforce, aveforce, lineforce, planeforce, gravity, efield, adapt;
 // external_fixes.cpp

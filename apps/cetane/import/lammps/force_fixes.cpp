@@ -100,14 +100,25 @@ FixAction fixes::gravity(Script& /*script*/, Arguments& arguments, Fix& /*fix*/)
 }
 
 FixAction fixes::efield(Script& /*script*/, Arguments& arguments, Fix& /*fix*/) {
-  arguments.rest();
-  return [](const Acting& acting) {
-    const Atoms& atoms = acting.script.atoms();
-    for_each_site(acting.sites->first, [&](SiteIndex site) {
-      if (atoms.charges[site] != 0)
-        refuse("it acts on charges, and Cetane has none; give each type's force with addforce");
-    });
-    acting.script.report.leave_out(acting.fix.origin, "its sites have no charges");
+  const std::array given{Quantity(arguments), Quantity(arguments), Quantity(arguments)};
+  while (!arguments.empty()) {
+    if (arguments.one_of({"energy", "region"}) == "region")
+      refuse("its region chooses sites anew at each step, and Cetane's groups are fixed; use a group");
+    arguments.skip(1);
+  }
+  return [given](const Acting& acting) {
+    Script& script = acting.script;
+    const SiteSet charged = acting.sites->first & script.atoms().charged();
+    if (charged.none()) return script.report.leave_out(acting.fix.origin, "its sites have no charges");
+    ForceChange change{acting.fix.origin, script.select(charged, ""), ForceChange::Kind::field};
+    Vec3 field;
+    for (int axis = 0; axis < script.dimensions; ++axis) {
+      field[axis] = given[axis].value({script});
+      if (field[axis] != 0) change.values[axis] = 0;
+    }
+    if (field == Vec3{}) return;
+    acting.plan.changes.push_back(change);
+    acting.plan.run.fields.push_back({{field}, acting.sites, acting.fix.origin});
   };
 }
 

@@ -79,7 +79,7 @@ double site_value(Script& script, std::string_view word, SiteIndex site) {
   if (word == "type") return atoms.system.sites[site].type + 1;
   if (word == "mol") return atoms.system.sites[site].molecule;
   if (word == "mass") return atoms.mass(site);
-  if (word == "q") return atoms.charges[site];
+  if (word == "q") return atoms.system.charge_of(site);
   const int axis = word.back() - 'x';
   if (word.size() == 1) return resting_atoms(script).position(site, axis);
   const double velocity = resting_atoms(script).velocities[site][axis];
@@ -139,7 +139,7 @@ double group_value(Script& script, std::string_view name, const Words& arguments
   if (name == "mass") return mass_of(script.atoms(), sites);
   double sum = 0;
   if (name == "charge") {
-    for_each_site(sites, [&](SiteIndex site) { sum += script.atoms().charges[site]; });
+    for_each_site(sites, [&](SiteIndex site) { sum += script.atoms().system.charge_of(site); });
     return sum;
   }
   if (!is_one_of(arguments[1], name == "xcm" ? "x y z" : "xmin xmax ymin ymax zmin zmax"))

@@ -9,7 +9,7 @@ struct AxisForce {
   const ForceChange* holder = nullptr;  ///< the fix that has set or averaged the potential's force, if any
   Selection body = nullptr;             ///< whose mean force is left of that
   double constant = 0;
-  std::vector<const ForceChange*> later{};     ///< frictions and external forces since
+  std::vector<const ForceChange*> later{};     ///< frictions, fields and external forces since
   std::vector<const ForceChange*> averaged{};  ///< frictions before the mean was taken
 };
 
@@ -71,6 +71,11 @@ void take_mean(std::vector<Part>& parts, const ForceChange& change, int axis, do
                    {},
                    force.averaged};
     for (const ForceChange* earlier : force.later) {
+      if (earlier->kind == ForceChange::Kind::field)
+        refuse(
+            "Cetane takes the mean without the force of the {} at {}; leave these sites out of that, and add its mean "
+            "force here",
+            earlier->origin.name, earlier->origin.place);
       if (earlier->kind == ForceChange::Kind::friction && mean.body != nullptr) {
         mean.averaged.push_back(earlier);
       } else if (force.holder != nullptr) {
@@ -88,8 +93,7 @@ void apply_change(std::vector<Part>& parts, const ForceChange& change, int axis,
     AxisForce& force = part.forces[axis];
     if (change.kind == ForceChange::Kind::set) force = {&change};
     force.constant += value;
-    if (change.kind == ForceChange::Kind::external || change.kind == ForceChange::Kind::friction)
-      force.later.push_back(&change);
+    if (change.kind != ForceChange::Kind::set && change.kind != ForceChange::Kind::add) force.later.push_back(&change);
   }
 }
 

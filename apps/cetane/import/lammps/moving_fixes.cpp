@@ -107,21 +107,6 @@ FixAction move_variable(Script& script, Arguments& arguments, Fix& fix) {
   };
 }
 
-/// The lists after `b`, `a`, `t` and `m`.
-std::map<char, std::vector<double>> read_shake_lists(Script& script, Arguments& arguments) {
-  std::map<char, std::vector<double>> lists;
-  while (is_one_of(arguments.peek(), "b a t m")) {
-    const char key = arguments.word()[0];
-    const TypeKind kind = key == 'b' ? bond_types : key == 'a' ? angle_types : site_types;
-    while (!arguments.empty() && !is_one_of(arguments.peek(), "b a t m mol kbond")) {
-      lists[key].push_back(key == 'm' ? arguments.number()
-                                      : static_cast<double>(script.atoms().types(kind, arguments.word()).first - 1));
-    }
-  }
-  while (arguments.take("mol") || arguments.take("kbond")) arguments.skip(1);
-  return lists;
-}
-
 }  // namespace
 
 FixAction fixes::nve(Script& /*script*/, Arguments& /*arguments*/, Fix& /*fix*/) {
@@ -181,35 +166,6 @@ FixAction fixes::recenter(Script& /*script*/, Arguments& arguments, Fix& fix) {
 FixAction fixes::enforce2d(Script& script, Arguments& /*arguments*/, Fix& /*fix*/) {
   if (script.dimensions != 2) refuse("the system has three dimensions; give `dimension 2`");
   return {};
-}
-
-FixAction fixes::shake(Script& script, Arguments& arguments, Fix& fix) {
-  arguments.skip(3);
-  fix.holds_bonds = true;
-  return [lists = read_shake_lists(script, arguments)](const Acting& acting) mutable {
-    const System& system = acting.script.atoms().system;
-    const auto has = [&](char key, double value) {
-      constexpr double mass_tolerance = 0.1;  // LAMMPS's
-      return std::ranges::any_of(lists[key], [&](double listed) { return std::abs(listed - value) <= mass_tolerance; });
-    };
-    const auto is_in_group = [&](SiteIndex site) { return acting.sites->first[site]; };
-    const auto is_listed = [&](SiteIndex site) {
-      return has('t', system.sites[site].type) || has('m', system.type_of(site).mass);
-    };
-    for (const Angle& angle : system.angles) {
-      if (has('a', angle.type) && std::ranges::all_of(angle.sites, is_in_group))
-        refuse("it holds angles rigid, as in rigid water, which Cetane does not do; use flexible ones");
-    }
-    acting.plan.rigid_bonds.resize(system.bonds.size());
-    for (std::size_t k = 0; k < system.bonds.size(); ++k) {
-      const Bond& bond = system.bonds[k];
-      if (!std::ranges::all_of(bond.sites, is_in_group) ||
-          !(has('b', bond.type) || std::ranges::any_of(bond.sites, is_listed)))
-        continue;
-      acting.plan.rigid_bonds.set(k);
-      acting.plan.run.rigid_bonds = acting.fix.origin;
-    }
-  };
 }
 
 }  // namespace cetane::app::lammps

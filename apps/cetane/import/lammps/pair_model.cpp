@@ -1,269 +1,118 @@
-// From a script's pair styles and coefficients to a rule for each pair of types.
-#include "apps/cetane/import/lammps/pair_forms.hpp"
+// From what the styles make of each pair of types to one rule for it, with one way of ending for all.
+#include "apps/cetane/import/lammps/pair_parts.hpp"
 #include "apps/cetane/import/lammps/script.hpp"
-#include "cetane/maths.hpp"
-#include "cetane/text.hpp"
 
 namespace cetane::app::lammps {
 namespace {
 
-using TypePair = std::pair<int, int>;
-
-/// What one style makes of one pair of types.
-struct Coefficients {
-  const Style* part = nullptr;
-  Origin origin{};
-  std::vector<double> numbers{};
+/// One part of a pair's force, and how LAMMPS ends it.
+struct Piece {
+  TypePair pair;
+  PairPotential potential;
   double cutoff = 0;
-  double last_strength = 0;  ///< `numbers[0]` as the run ends
-  std::optional<PairRule> table{};
+  Truncation truncation = Truncation::none;
+  double switch_start = 0;
+  bool has_tail = false;
 
-  bool acts() const {
-    return table ? !exerts_nothing(*table) : !numbers.empty() && cutoff > 0 && (numbers[0] != 0 || last_strength != 0);
+  bool is_smoothed() const { return truncation != Truncation::none && truncation != Truncation::shift; }
+  bool fades_by_itself() const {
+    const double r2 = cutoff * cutoff;
+    return !is_switch(truncation) && std::abs(potential.energy(r2)) + r2 * std::abs(potential.slope(r2)) < 1e-13;
   }
 };
 
-double mixed_length(Style::Mixing mixing, double a, double b) {
-  if (a == b) return a;
-  if (mixing == Style::Mixing::geometric) return std::sqrt(a * b);
-  return mixing == Style::Mixing::arithmetic ? (a + b) / 2
-                                             : maths::pow((maths::pow(a, 6) + maths::pow(b, 6)) / 2, 1.0 / 6);
-}
-
-Coefficients mixed(const Coefficients& a, const Coefficients& b) {
-  const Style::Mixing mixing = a.part->mixing;
-  Coefficients both = a;
-  double weight = 1;
-  if (mixing == Style::Mixing::sixth_power && a.numbers.size() > 1 && a.numbers[1] != b.numbers[1]) {
-    const double first = maths::cube(a.numbers[1]);
-    const double second = maths::cube(b.numbers[1]);
-    weight = 2 * first * second / (first * first + second * second);
-  }
-  both.numbers[0] = weight * std::sqrt(a.numbers[0] * b.numbers[0]);
-  both.last_strength = weight * std::sqrt(a.last_strength * b.last_strength);
-  for (std::size_t k = 1; k < both.numbers.size(); ++k)
-    both.numbers[k] = mixed_length(mixing, a.numbers[k], b.numbers[k]);
-  both.cutoff = mixed_length(mixing, a.cutoff, b.cutoff);
-  return both;
-}
-
-bool covers(const std::array<Range, 2>& types, TypePair pair) {
-  return types[0].has(pair.first + 1) && types[1].has(pair.second + 1);
-}
-
-class PairResolver {
- public:
-  PairResolver(Script& script, const std::vector<Adaptation>& adaptations)
-      : script_(script), styles_(script.styles[site_types]), adaptations_(adaptations) {
-    for (const Site& site : script.atoms().system.sites) types_.insert(site.type);
-  }
-
-  PairModel resolve(std::array<double, 2>& strength) {
-    const bool has_style = !styles_.name.empty() && styles_.name != "none";
-    for (const CoefficientLine& line : styles_.lines) {
-      if (styles_.name.empty())
-        throw Refusal{"there are pair coefficients and no pair_style; give one", line.origin.place};
-      script_.attempt(line.origin, [&] { take(line); });
-    }
-    // A type with itself comes first, since the others mix from it.
-    for (const int a : types_) settle({a, a}, has_style);
-    for (const int a : types_) {
-      for (auto b = types_.upper_bound(a); b != types_.end(); ++b) settle({a, *b}, has_style);
-    }
-    strength = common_strength();
-    PairModel model;
-    for (auto& [pair, found] : acting_) {
-      if (strength[0] == 0 && !found.numbers.empty()) found.numbers[0] = found.last_strength;
-      model.rules[pair] = rule_for(found);
-    }
-    choose_truncation(model);
-    const bool is_arithmetic = !styles_.parts.empty() && styles_.parts[0].mixing == Style::Mixing::arithmetic;
-    model.mixing = is_arithmetic ? Mixing::lorentz_berthelot : Mixing::geometric;
-    return model;
-  }
-
- private:
-  struct Given {
-    const CoefficientLine* line = nullptr;
-    std::vector<const CoefficientLine*> strengths{};  ///< that `fix adapt` has left since
-  };
-  struct Assignment {
-    std::vector<const Style*> parts;
-    std::map<const Style*, Given> given;
-  };
-
-  void take(const CoefficientLine& line) {
-    const Style* part = nullptr;
-    bool knows_part = false;
-    for (auto a = types_.lower_bound(static_cast<int>(line.types[0].first) - 1);
-         a != types_.end() && *a < line.types[0].last; ++a) {
-      const int least = std::max(*a, static_cast<int>(line.types[1].first) - 1);
-      for (auto b = types_.lower_bound(least); b != types_.end() && *b < line.types[1].last; ++b) {
-        script_.spend(1);
-        if (line.strength) {
-          leave_strength({*a, *b}, line);
-          continue;
-        }
-        if (Arguments words(line.words, script_.report); !std::exchange(knows_part, true))
-          part = styles_.part_for(words);
-        Assignment& assignment = assignments_[{*a, *b}];
-        if (part == nullptr || styles_.name != "hybrid/overlay") assignment.parts.clear();
-        if (part == nullptr) continue;
-        if (std::ranges::count(assignment.parts, part) == 0) assignment.parts.push_back(part);
-        assignment.given[part] = {&line};
-      }
-    }
-  }
-
-  void leave_strength(TypePair pair, const CoefficientLine& line) {
-    const auto assignment = assignments_.find(pair);
-    if (assignment == assignments_.end()) return;
-    for (auto& [part, given] : assignment->second.given) {
-      if (part->name == line.words[0]) given.strengths.push_back(&line);
-    }
-  }
-
-  Coefficients read(const Style& part, const CoefficientLine& line) {
-    const PairForm& form = *pair_form(part.name);
-    Coefficients found{&part, line.origin};
-    Arguments words(line.words, script_.report);
-    styles_.part_for(words);
-    if (part.name == "table") found.table = read_pair_table(script_, words, styles_.origin);
-    if (form.make == nullptr) return found;
-    for (std::size_t k = 0; k < form.coefficients; ++k) found.numbers.push_back(words.number());
-    const std::optional<double> own = words.empty() ? std::nullopt : std::optional(words.number());
-    if (!words.empty() && form.is(PairForm::has_second_cutoff)) words.number();
-    if (!words.empty()) refuse("there are more coefficients than {} takes; correct them", shown(part.name));
-    Arguments settings(part.settings, script_.report);
-    const auto read_cutoff = [&] {
-      settings.skip(form.cutoff_at);
-      found.cutoff = settings.number();
-    };
-    if (!script_.attempt(styles_.origin, read_cutoff)) throw Refusal{};
-    if (own && line.keeps_cutoff) found.cutoff = *own;
-    return found;
-  }
-
-  Coefficients adapted(TypePair pair, const Style& part, const Given& given) {
-    auto [known, is_new] = read_lines_.try_emplace(given.line);
-    if (is_new) script_.attempt(given.line->origin, [&, &entry = known->second] { entry = read(part, *given.line); });
-    Coefficients found = known->second;
-    if (found.numbers.empty()) return found;
-    double& first = found.numbers[0];
-    for (const CoefficientLine* line : given.strengths) first = (line->scales ? first : 1) * line->strength.value_or(1);
-    found.last_strength = first;
-    for (const Adaptation& adaptation : adaptations_) {
-      if (adaptation.style != part.name || !covers(adaptation.types, pair)) continue;
-      found.last_strength = (adaptation.scales ? found.last_strength : 1) * adaptation.values[1];
-      first = (adaptation.scales ? first : 1) * adaptation.values[0];
-    }
-    return found;
-  }
-
-  void settle(TypePair pair, bool needs_coefficients) {
-    Coefficients& found = acting_[pair];
-    const auto assignment = assignments_.find(pair);
-    if (assignment == assignments_.end()) return needs_coefficients ? mix(pair, found) : void();
-    for (const Style* part : assignment->second.parts) {
-      const Coefficients own = adapted(pair, *part, assignment->second.given.at(part));
-      if (own.acts() && found.acts()) {
-        script_.report.refuse(own.origin,
-                              {fmt::format("types {} and {} have a sum of two pair styles, and Cetane takes one; "
-                                           "give the sum as a table",
-                                           pair.first + 1, pair.second + 1)});
-      }
-      if (own.acts() || found.numbers.empty()) found = found.acts() ? found : own;
-    }
-  }
-
-  /// Whether a type's own coefficients are missing or wrong, which has been reported.
-  bool is_refused(int type) const {
-    const auto own = assignments_.find({type, type});
-    return own == assignments_.end() || (acting_.at(own->first).part == nullptr && !own->second.parts.empty());
-  }
-
-  void mix(TypePair pair, Coefficients& found) {
-    const auto [a, b] = pair;
-    if (a != b) {
-      if (is_refused(a) || is_refused(b)) return;
-      const Coefficients& first = acting_.at({a, a});
-      const Coefficients& second = acting_.at({b, b});
-      if (first.part != nullptr && first.part == second.part && !first.table) {
-        const PairForm& form = *pair_form(first.part->name);
-        if (form.is(PairForm::mixes)) found = mixed(first, second);
-        if (form.is(PairForm::mixes) || form.make == nullptr) return;
-      }
-    }
-    script_.report.refuse(
-        styles_.origin,
-        {fmt::format("types {0} and {1} have no coefficients; give `pair_coeff {0} {1}`", a + 1, b + 1)});
-  }
-
-  /// The coefficients are those of the run's start, or of its end if they begin at 0.
-  std::array<double, 2> common_strength() {
-    std::optional<std::array<double, 2>> common;
-    for (const auto& entry : acting_) {
-      const Coefficients& found = entry.second;
-      if (!found.acts()) continue;
-      const std::array<double, 2> own = found.table ? std::array{1.0, 1.0}
-                                        : found.numbers[0] == 0
+/// The coefficients are those of the run's start, or of its end if they begin at 0.
+std::array<double, 2> common_strength(Script& script, const PairParts& parts, const Origin& origin) {
+  std::optional<std::array<double, 2>> common;
+  for (const auto& entry : parts) {
+    for (const PairPart& part : entry.second) {
+      if (!part.acts()) continue;
+      const std::array<double, 2> own = part.table || part.numbers[0] == part.last_strength ? std::array{1.0, 1.0}
+                                        : part.numbers[0] == 0
                                             ? std::array{0.0, 1.0}
-                                            : std::array{1.0, without_rounding(found.last_strength / found.numbers[0])};
+                                            : std::array{1.0, without_rounding(part.last_strength / part.numbers[0])};
       if (!common) common = own;
       if (own[0] == (*common)[0] && std::abs(own[1] - (*common)[1]) <= 1e-10 * std::abs(own[1])) continue;
-      script_.report.refuse(adaptations_.empty() ? styles_.origin : adaptations_[0].origin,
-                            {"it changes some pairs more than others, and Cetane has one factor for all; adapt `* *`"});
+      script.report.refuse(origin,
+                           {"it changes some pairs more than others, and Cetane has one factor for all; adapt `* *`"});
     }
-    return common.value_or(std::array{1.0, 1.0});
   }
+  return common.value_or(std::array{1.0, 1.0});
+}
 
-  PairRule rule_for(const Coefficients& found) {
-    PairRule rule;
-    if (!found.acts()) return rule;
-    if (found.table) return *found.table;
-    script_.attempt(found.origin, [&] {
-      rule = {pair_form(found.part->name)->make(found.numbers, found.cutoff), found.cutoff};
-    });
-    return rule;
+Piece piece_of(TypePair pair, PairPart part, bool begins_at_zero) {
+  if (part.table) return {pair, part.table->potential, part.table->cutoff.value_or(0)};
+  const PairForm& form = part.form();
+  if (begins_at_zero) part.numbers[0] = part.last_strength;
+  if (is_switch(form.smoothing) && !(part.switch_start > 0 && part.switch_start < part.cutoff))
+    refuse("the switch begins at {} and ends at {}; give a positive start below the cutoff", part.switch_start,
+           part.cutoff);
+  return {pair,
+          form.make(part.numbers, part.cutoff),
+          form.is(PairForm::is_expanded) ? without_rounding(part.cutoff + part.numbers[2]) : part.cutoff,
+          form.is(PairForm::may_shift) && part.style->shifts ? Truncation::shift : form.smoothing,
+          part.switch_start,
+          form.is(PairForm::may_have_tail) && part.style->has_tail};
+}
+
+/// With its smoothing built in, from where no pair can come.
+void tabulate(Piece& piece, const Units& units) {
+  constexpr int points = 2000;
+  const double unreachable = 1e6 * units.boltzmann * units.room_temperature;
+  const PairPotential smoothed =
+      truncated(piece.potential, piece.truncation, piece.cutoff, piece.switch_start / piece.cutoff);
+  std::vector<double> distances;
+  std::vector<double> energies;
+  for (int k = points; k > 0 && (energies.size() < 4 || energies.back() < unreachable); --k) {
+    distances.push_back(piece.cutoff * k / points);
+    energies.push_back(smoothed.energy(distances.back() * distances.back()));
   }
+  std::ranges::reverse(distances);
+  std::ranges::reverse(energies);
+  piece.potential = tabulated(distances, energies);
+}
 
-  /// Cetane ends all pairs in one way.
-  void choose_truncation(PairModel& model) {
-    std::set<Truncation> truncations;
-    std::set<bool> tails;
-    for (const auto& [pair, rule] : model.rules) {
-      const double cutoff = rule.cutoff.value_or(1);
-      const double at_cutoff = std::abs(rule.potential.energy(cutoff * cutoff)) +
-                               cutoff * cutoff * std::abs(rule.potential.slope(cutoff * cutoff));
-      if (exerts_nothing(rule) || at_cutoff < 1e-13) continue;
-      const Style& part = *acting_.at(pair).part;
-      const PairForm& form = *pair_form(part.name);
-      truncations.insert(form.is(PairForm::shifts_force)               ? Truncation::force_shift
-                         : form.is(PairForm::may_shift) && part.shifts ? Truncation::shift
-                                                                       : Truncation::none);
-      tails.insert(form.is(PairForm::may_have_tail) && part.has_tail);
+/// Cetane ends all pairs in one way.
+void choose_truncation(Script& script, std::vector<Piece>& pieces, PairModel& model) {
+  const Origin& origin = script.styles[site_types].origin;
+  const bool has_switch = std::ranges::any_of(pieces, [](const Piece& piece) { return is_switch(piece.truncation); });
+  std::set<std::pair<Truncation, double>> ends;
+  std::set<bool> tails;
+  for (const Piece& piece : pieces) {
+    if (!has_switch && piece.fades_by_itself()) continue;
+    ends.emplace(piece.truncation, piece.switch_start);
+    tails.insert(piece.has_tail);
+  }
+  if (ends.empty()) return;
+  if (tails.size() > 1) refuse("only some of its parts have a tail, and Cetane has one for all or none; take it off");
+  if (ends.size() > 1 && std::ranges::any_of(pieces, &Piece::is_smoothed)) {
+    for (Piece& piece : pieces) {
+      if (piece.is_smoothed()) tabulate(piece, script.units);
     }
-    if (truncations.empty()) return;
-    model.truncation = *truncations.rbegin();
-    model.has_tail = tails.contains(true);
-    if (tails.size() > 1 || (truncations.size() > 1 && model.truncation == Truncation::force_shift))
-      refuse(
-          "its parts end at their cutoffs in different ways, and Cetane has one for all; give all the same shift and "
-          "tail");
-    if (model.has_tail && model.truncation == Truncation::shift)
-      refuse("it has both a shift and a tail; take one off in pair_modify");
-    if (truncations.size() > 1)
-      script_.report.replace(styles_.origin, "all pairs are shifted, where LAMMPS shifts only some; no force differs");
+    std::erase_if(ends,
+                  [](const auto& end) { return end.first != Truncation::none && end.first != Truncation::shift; });
+    if (ends.empty()) ends.emplace(Truncation::none, 0);
+    script.report.replace(origin, "its pairs end in different ways, so the smoothed ones become tables");
   }
+  std::tie(model.truncation, model.switch_start) = *ends.rbegin();
+  model.has_tail = tails.contains(true);
+  if (model.has_tail && model.truncation == Truncation::shift)
+    refuse("it has both a shift and a tail; take one off in pair_modify");
+  if (ends.size() > 1)
+    script.report.replace(origin, "all pairs are shifted, where LAMMPS shifts only some; no force differs");
+}
 
-  Script& script_;
-  const Styles& styles_;
-  const std::vector<Adaptation>& adaptations_;
-  std::set<int> types_;  ///< in use
-  std::map<TypePair, Assignment> assignments_;
-  std::map<const CoefficientLine*, Coefficients> read_lines_;
-  std::map<TypePair, Coefficients> acting_;
-};
+PairRule rule_of(std::span<const Piece> pieces) {
+  if (pieces.size() == 1) return {pieces[0].potential, pieces[0].cutoff};
+  const double longest = std::ranges::max(pieces, {}, &Piece::cutoff).cutoff;
+  std::vector<PairPotential::Part> parts;
+  for (const Piece& piece : pieces) {
+    if (piece.has_tail && piece.cutoff < longest)
+      refuse("a sum of styles with unlike cutoffs has a tail, which Cetane does not do; give them one cutoff");
+    parts.push_back({piece.potential, piece.cutoff < longest ? std::optional(piece.cutoff) : std::nullopt});
+  }
+  return {PairPotential::sum_of(std::move(parts)), longest};
+}
 
 }  // namespace
 
@@ -273,7 +122,38 @@ bool exerts_nothing(const PairRule& rule) {
 }
 
 PairModel pair_model(Script& script, const std::vector<Adaptation>& adaptations, std::array<double, 2>& strength) {
-  return PairResolver(script, adaptations).resolve(strength);
+  const Styles& styles = script.styles[site_types];
+  const Origin& adapter = adaptations.empty() ? styles.origin : adaptations[0].origin;
+  const PairParts parts = pair_parts(script, adaptations);
+  strength = common_strength(script, parts, adapter);
+  PairModel model;
+  script.attempt(styles.origin, [&] { model.electrostatics = electrostatics_of(script, parts); });
+  model.metals = metals_of(script, parts);
+  if (strength != std::array{1.0, 1.0} && (model.charges_act() || model.metals.tables))
+    script.report.refuse(
+        adapter, {"Cetane cannot ramp pairs while charges or metals act; push off with `pair_style soft` alone"});
+
+  std::vector<Piece> pieces;
+  for (const auto& entry : parts) {
+    const TypePair pair = entry.first;
+    if (!model.metals.has(pair.first) || !model.metals.has(pair.second)) model.rules[pair] = {};
+    for (const PairPart& part : entry.second) {
+      if (part.one_four) model.one_four[pair] = *part.one_four;
+      if (part.acts())
+        script.attempt(part.line->origin, [&] { pieces.push_back(piece_of(pair, part, strength[0] == 0)); });
+    }
+  }
+  std::erase_if(pieces, [](const Piece& piece) { return exerts_nothing({piece.potential}); });
+  choose_truncation(script, pieces, model);
+  for (auto first = pieces.begin(), end = first; first != pieces.end(); first = end) {
+    end = std::find_if(first, pieces.end(), [&](const Piece& piece) { return piece.pair != first->pair; });
+    model.rules[first->pair] = rule_of({first, end});
+  }
+  const auto mixer =
+      std::ranges::find_if(styles.parts, [](const Style& part) { return pair_form(part.name)->is(PairForm::mixes); });
+  const bool is_arithmetic = mixer != styles.parts.end() && mixer->mixing == Style::Mixing::arithmetic;
+  model.mixing = is_arithmetic ? Mixing::lorentz_berthelot : Mixing::geometric;
+  return model;
 }
 
 }  // namespace cetane::app::lammps

@@ -57,6 +57,12 @@ struct Exclusion {
   Kind kind = Kind::all_pairs;
 };
 
+/// A flag for each bond, and for each angle.
+struct RigidTerms {
+  SiteSet bonds, angles;
+  friend bool operator==(const RigidTerms&, const RigidTerms&) = default;
+};
+
 struct Run {
   Remark origin;
   ExportedStage stage;  ///< with all that needs no types
@@ -65,10 +71,12 @@ struct Run {
   std::vector<On<NewVelocities>> velocities;
   std::vector<On<DriftRemoval>> drift_removals;
   std::vector<On<SpeedLimit>> limits;
+  std::vector<On<ElectricField>> fields;
 
   std::shared_ptr<const PairModel> pairs;
-  std::shared_ptr<const ForceField> bonded;  ///< with the special weights
-  std::optional<Origin> rigid_bonds;
+  std::shared_ptr<const BondedModel> bonded;
+  RigidTerms rigid;  ///< with no flags if none is
+  Origin rigid_origin;
   std::vector<External> externals;
   std::vector<Exclusion> exclusions;
 
@@ -96,6 +104,7 @@ struct ForceChange {
     set,
     average,   ///< and then add
     external,  ///< adds that of `Run::externals[index]`
+    field,     ///< adds one in proportion to the charge
     friction,  ///< adds that of `Run::thermostats[index]`
   };
   Origin origin;
@@ -121,7 +130,6 @@ struct Plan {
   std::vector<Adaptation> adaptations;
   std::vector<Origin> recentrings;
   std::optional<Origin> strain;
-  SiteSet rigid_bonds;  ///< by bond
 };
 
 /// Sets `plan.run.cells`.

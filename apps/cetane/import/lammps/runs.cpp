@@ -19,12 +19,6 @@ void apply_fixes(Script& script, Plan& plan) {
     });
     plan.run.is_whole = plan.run.is_whole && went_well;
   }
-  if (plan.run.rigid_bonds && !plan.rigid_bonds.all()) {
-    script.report.refuse(
-        *plan.run.rigid_bonds,
-        {"it holds only some bonds rigid, and Cetane holds all or none; use flexible bonds and a shorter step"});
-    plan.run.rigid_bonds.reset();
-  }
 }
 
 /// What `fix adapt` has set stays, unless it says `reset yes`.
@@ -51,12 +45,7 @@ void take_forces(Script& script, Plan& plan) {
   judge_bonded_styles(script);
   if (!script.bonded) {
     script.attempt(script.special.origin, [&] { judge_special_bonds(script); });
-    script.attempt(script.origin, [&] {
-      ForceField forces;
-      forces.special = script.special.weights;
-      set_bonded_types(script, forces);
-      script.bonded = std::make_shared<const ForceField>(std::move(forces));
-    });
+    script.attempt(script.origin, [&] { script.bonded = std::make_shared<const BondedModel>(bonded_model(script)); });
   }
   run.bonded = script.bonded;
   for (const auto& exclusion : script.exclusions) {
@@ -133,6 +122,8 @@ void add_run(Script& script, const ExportedStage& stage, Span span, const std::s
   script.span.reset();
   script.has_changed_since_run = false;
   script.has_moved = script.has_moved || stage.steps > 0;
+  if (stage.steps > 0 && (!plan.run.fields.empty() || (plan.run.pairs && plan.run.pairs->charges_act())))
+    script.charges_have_acted = true;
   if (stage.timestep) carry_outputs(script);
   script.runs.push_back(std::move(plan.run));
 }

@@ -31,6 +31,13 @@ void Script::shift(const SiteSet& sites, const Axes& axes) {
   }
 }
 
+void Script::set_mass(int type, double mass) {
+  if (has_moved && atoms().has_mass[type] && atoms().system.types[type].mass != mass)
+    refuse("Cetane cannot change a mass between runs; {}", mend_by_write_data);
+  atoms().system.types[type].mass = mass;
+  atoms().has_mass[type] = true;
+}
+
 Selection Script::select(const SiteSet& sites, const std::string& name) {
   return &*selections.try_emplace(sites, name).first;
 }

@@ -49,7 +49,8 @@ struct Fix {
   int serial = 0;  ///< differs for each `fix` command
   FixAction act{};
   std::optional<Refusal> refusal{};  ///< which holds only if it is in force in a run
-  bool acts_in_minimisation = false, holds_bonds = false;
+  bool acts_in_minimisation = false;
+  std::function<RigidTerms(const Atoms&, const SiteSet&)> holds{};  ///< among these sites
   Axes resizes{};
   Axes places{};              ///< along which it puts its sites at a distance from where it found them
   std::string temperature{};  ///< the compute that `fix_modify` has named
@@ -87,11 +88,12 @@ struct Model {
   std::optional<Atoms> read_atoms;
   bool has_lost_atoms = false;  ///< a refusal has left them unknown
 
-  std::array<Styles, 4> styles;  ///< by TypeKind
+  std::array<Styles, type_kinds> styles;  ///< by TypeKind
   SpecialBonds special;
-  std::optional<Origin> mesh;              ///< the `kspace_style` in force
+  std::optional<LongRange> long_range;
+  double dielectric = 1;
   std::shared_ptr<const PairModel> pairs;  ///< of the last run, until a command changes them
-  std::shared_ptr<const ForceField> bonded;
+  std::shared_ptr<const BondedModel> bonded;
   struct NamedExclusion {
     Origin origin;
     std::function<Exclusion(Script&)> resolve;
@@ -129,6 +131,7 @@ struct Script : Model {
 
   std::filesystem::path folder;
   std::map<std::filesystem::path, std::shared_ptr<const std::vector<Line>>> files;
+  std::map<std::pair<std::vector<std::filesystem::path>, MetalFormat>, std::shared_ptr<const MetalTables>> metal_files;
   struct Writer {
     Origin origin;
     std::set<std::string> files;  ///< that it may write, without their folders; `*` for any
@@ -147,6 +150,7 @@ struct Script : Model {
   std::int64_t elapsed_steps = 0;
   int step_jumps = 0;  ///< how often LAMMPS's step has changed other than by a run
   bool has_changed_since_run = false;
+  bool charges_have_acted = false;
   std::map<SiteSet, std::string> selections;
   std::vector<Selection> pushed;  ///< what `velocity` has set apart
   ImportedStudy study;
@@ -157,6 +161,7 @@ struct Script : Model {
   Atoms& atoms_to_edit();
   /// Tells the fixes that the command at hand moves these sites.
   void shift(const SiteSet& sites, const Axes& axes = {true, true, true});
+  void set_mass(int type, double mass);
   Selection select(const SiteSet& sites, const std::string& name);
   /// Counts text against the limit.
   void spend(std::size_t count);

@@ -30,7 +30,7 @@ class SiteNames {
 };
 
 /// The forces of each run, with one object for as long as they stay the same.
-std::vector<std::shared_ptr<const ForceField>> forces_of_runs(Script& script, const System& system, SiteNames& names);
+std::vector<std::shared_ptr<const ForceField>> forces_of_runs(Script& script, System& system, SiteNames& names);
 
 /// One, unless a stage of no steps must first give velocities to sites that the run guides.
 std::vector<ExportedStage> stages_of(Script& script, const Run& run, System& system, SiteNames& names);

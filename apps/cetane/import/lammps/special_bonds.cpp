@@ -63,23 +63,28 @@ void commands::special_bonds(Script& script, Arguments& arguments) {
     const std::string_view key = arguments.one_of(
         {"amber", "charmm", "dreiding", "fene", "lj", "lj/coul", "coul", "angle", "dihedral", "extra"});
     if (key == "amber") given.weights = {0, 0, 0.5};
-    if (key == "charmm") given.weights = {0, 0, 0};
-    if (key == "dreiding") given.weights = {0, 0, 1};
-    if (key == "fene") given.weights = {0, 1, 1};
-    if (key == "lj" || key == "lj/coul") given.weights = read_weights(arguments);
-    if (key == "coul") read_weights(arguments);
+    if (key == "amber") given.coulomb = {0, 0, 5.0 / 6};
+    if (key == "charmm") given.coulomb = given.weights = {0, 0, 0};
+    if (key == "dreiding") given.coulomb = given.weights = {0, 0, 1};
+    if (key == "fene") given.coulomb = given.weights = {0, 1, 1};
+    if (key == "lj/coul") given.coulomb = given.weights = read_weights(arguments);
+    if (key == "lj") given.weights = read_weights(arguments);
+    if (key == "coul") given.coulomb = read_weights(arguments);
     if (key == "angle") given.needs_angle = arguments.yes_or_no();
     if (key == "dihedral") given.needs_dihedral = arguments.yes_or_no();
     if (key == "extra") arguments.skip(1);
   }
   script.special = given;
+  script.pairs.reset();
   script.bonded.reset();
 }
 
 void judge_special_bonds(Script& script) {
   const SpecialBonds& special = script.special;
-  if (special.needs_angle && special.weights[1] != 1) require_all_listed(script, 2, "angle");
-  if (special.needs_dihedral && special.weights[2] != 1) require_all_listed(script, 3, "dihedral");
+  const bool has_charges = script.atoms().system.has_charges();
+  const auto is_weighted = [&](int k) { return special.weights[k] != 1 || (has_charges && special.coulomb[k] != 1); };
+  if (special.needs_angle && is_weighted(1)) require_all_listed(script, 2, "angle");
+  if (special.needs_dihedral && is_weighted(2)) require_all_listed(script, 3, "dihedral");
 }
 
 }  // namespace cetane::app::lammps

@@ -1,5 +1,6 @@
 // Turns the forces of each run into a force field, once it is known which sites are frozen.
 #include "apps/cetane/import/lammps/site_names.hpp"
+#include "apps/cetane/import/lammps/stage_terms.hpp"
 
 namespace cetane::app::lammps {
 namespace {
@@ -10,6 +11,7 @@ bool is_close(double a, double b) { return std::abs(a - b) <= 4e-16 * std::abs(a
 
 bool is_same_rule(const PairRule& a, const PairRule& b) {
   if (exerts_nothing(a) || exerts_nothing(b)) return exerts_nothing(a) && exerts_nothing(b);
+  if (!a.potential.parts().empty()) return false;
   const Form& first = *a.potential.form();
   const Form& second = *b.potential.form();
   return is_close(a.cutoff.value_or(0), b.cutoff.value_or(0)) && first.style == second.style &&
@@ -17,12 +19,14 @@ bool is_same_rule(const PairRule& a, const PairRule& b) {
 }
 
 /// The cutoff that most pairs have.
-double usual_cutoff(const PairRules& rules, const Box& box) {
+double usual_cutoff(const PairRules& rules, const PairModel& model, const Box& box) {
   std::map<double, int> counts;
   for (const auto& entry : rules) {
     if (!exerts_nothing(entry.second)) ++counts[entry.second.cutoff.value_or(0)];
   }
   if (!counts.empty()) return std::ranges::max_element(counts, {}, &std::pair<const double, int>::second)->first;
+  if (model.metals.tables) return model.metals.tables->cutoff;
+  if (model.electrostatics.cutoff) return *model.electrostatics.cutoff;
   return std::min({1.0, box.edges().x / 2, box.edges().y / 2, box.dimensions == 3 ? box.edges().z / 2 : 1});
 }
 
@@ -66,8 +70,8 @@ std::vector<std::pair<SiteSet, SiteSet>> excluded_sets(const Exclusion& exclusio
 
 class ForceMaker {
  public:
-  ForceMaker(Script& script, const System& system, SiteNames& names)
-      : script_(script), system_(system), names_(names) {}
+  ForceMaker(Script& script, System& system, SiteNames& names)
+      : script_(script), system_(system), names_(names), terms_(script, system) {}
 
   std::shared_ptr<const ForceField> next(const Run& run) {
     auto externals = externals_of(run);
@@ -75,13 +79,11 @@ class ForceMaker {
       return a.first == b.first && a.second == b.second && a.kind == b.kind;
     };
     const bool is_same = last_ != nullptr && run.pairs == last_->pairs && run.bonded == last_->bonded &&
-                         run.rigid_bonds.has_value() == last_->rigid_bonds.has_value() &&
-                         externals == forces_->external &&
+                         run.rigid == last_->rigid && externals == forces_->external &&
                          std::ranges::equal(run.exclusions, last_->exclusions, is_same_exclusion);
     if (!is_same) {
-      ForceField forces = *run.bonded;
+      ForceField forces = terms_.forces_of(run);
       forces.external = std::move(externals);
-      forces.rigid_bonds = run.rigid_bonds.has_value();
       add_pairs(run, forces);
       forces_ = std::make_shared<const ForceField>(std::move(forces));
     }
@@ -98,9 +100,16 @@ class ForceMaker {
     PairRules rules = run.pairs->rules;
     script_.spend(rules.size());
     for (const Exclusion& exclusion : run.exclusions)
-      script_.attempt(exclusion.origin, [&] { exclude(exclusion, rules, forces); });
+      script_.attempt(exclusion.origin, [&] {
+        check_exclusion(exclusion, *run.pairs);
+        exclude(exclusion, rules, forces);
+      });
     const Box& box = system_.box;
-    forces.cutoff = usual_cutoff(rules, box);
+    forces.cutoff = usual_cutoff(rules, *run.pairs, box);
+    if (system_.has_charges()) forces.electrostatics = run.pairs->electrostatics;
+    if (forces.electrostatics.cutoff == forces.cutoff) forces.electrostatics.cutoff.reset();
+    forces.metals = run.pairs->metals;
+    forces.switch_start = run.pairs->switch_start;
     forces.truncation = run.pairs->truncation;
     forces.mixing = run.pairs->mixing;
     forces.tail = run.pairs->has_tail && box.wraps(0) && box.wraps(1) && box.wraps(2);
@@ -112,6 +121,28 @@ class ForceMaker {
       script_.report.replace(
           origin, "the tail correction leaves out excluded pairs and those of two frozen sites, which LAMMPS counts");
     set_type_pairs(rules, forces);
+  }
+
+  /// Cetane's rules by pair reach neither charges nor metals.
+  void check_exclusion(const Exclusion& exclusion, const PairModel& pairs) {
+    const auto among = [&](Selection sites, auto test) {
+      SiteSet found = sites->first;
+      for_each_site(sites->first, [&](SiteIndex site) { found[site] = test(site); });
+      return found;
+    };
+    const auto is_metal = [&](SiteIndex site) { return pairs.metals.has(system_.sites[site].type); };
+    const auto is_charged = [&](SiteIndex site) { return pairs.charges_act() && system_.charge_of(site) != 0; };
+    if (among(exclusion.first, is_metal).any() && among(exclusion.second, is_metal).any())
+      refuse("it takes pairs out of a metal's density, which Cetane does not do; leave the metal out of it");
+    const SiteSet first = among(exclusion.first, is_charged);
+    const SiteSet second = among(exclusion.second, is_charged);
+    if (first.none() || second.none()) return;
+    if (!(first | second).is_subset_of(names_.frozen()))
+      refuse(
+          "it excludes pairs of charges that move, and in Cetane those always act; leave them out of it, or use "
+          "special_bonds");
+    script_.report.replace(exclusion.origin,
+                           "frozen charges still act on each other, which adds to the energy and changes no motion");
   }
 
   void exclude(const Exclusion& exclusion, PairRules& rules, ForceField& forces) {
@@ -171,6 +202,7 @@ class ForceMaker {
   Script& script_;
   const System& system_;
   SiteNames& names_;
+  StageTerms terms_;
   const Run* last_ = nullptr;
   std::shared_ptr<const ForceField> forces_;
   std::map<std::pair<std::vector<double>, Selection>, std::shared_ptr<const ExternalForce>> going_on_;
@@ -178,7 +210,7 @@ class ForceMaker {
 
 }  // namespace
 
-std::vector<std::shared_ptr<const ForceField>> forces_of_runs(Script& script, const System& system, SiteNames& names) {
+std::vector<std::shared_ptr<const ForceField>> forces_of_runs(Script& script, System& system, SiteNames& names) {
   ForceMaker maker(script, system, names);
   std::vector<std::shared_ptr<const ForceField>> all;
   all.reserve(script.runs.size());

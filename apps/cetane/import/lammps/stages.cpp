@@ -150,12 +150,15 @@ std::vector<On<NewVelocities>> effective_velocities(const Run& run) {
 }  // namespace
 
 void require_flexible(const Run& run, const System& system, const SiteSet& sites, std::string_view control) {
-  const auto is_among = [&](const Bond& bond) { return sites[bond.sites[0]] || sites[bond.sites[1]]; };
-  if (!run.rigid_bonds || std::ranges::none_of(system.bonds, is_among)) return;
+  bool has_rigid_bond = false;
+  for_each_site(run.rigid.bonds, [&](SiteIndex k) {
+    has_rigid_bond = has_rigid_bond || sites[system.bonds[k].sites[0]] || sites[system.bonds[k].sites[1]];
+  });
+  if (!has_rigid_bond) return;
   throw Refusal{
       fmt::format("{}: Cetane cannot {} sites that have rigid bonds, as the run at {} does; make them flexible there",
-                  run.rigid_bonds->name, control, run.origin.place),
-      run.rigid_bonds->place};
+                  run.rigid_origin.name, control, run.origin.place),
+      run.rigid_origin.place};
 }
 
 std::vector<ExportedStage> stages_of(Script& script, const Run& run, System& system, SiteNames& names) {
@@ -172,6 +175,7 @@ std::vector<ExportedStage> stages_of(Script& script, const Run& run, System& sys
   }
   stage.velocities = with_types(effective_velocities(run), names);
   stage.drift_removals = with_types(run.drift_removals, names);
+  stage.electric_fields = with_types(run.fields, names);
   stage.limits = with_types(run.limits, names);
   for (const On<SpeedLimit>& limit : run.limits)
     require_flexible(run, system, limit.sites->first - names.frozen(), "limit the speed of");

@@ -1,6 +1,6 @@
 // The commands that give styles, coefficients and exclusions.
 #include "apps/cetane/import/lammps/commands.hpp"
-#include "apps/cetane/import/lammps/pair_forms.hpp"
+#include "apps/cetane/import/lammps/pair_parts.hpp"
 #include "cetane/text.hpp"
 
 namespace cetane::app::lammps {
@@ -32,6 +32,9 @@ void give_style(Script& script, TypeKind kind, Arguments& arguments) {
   Styles& styles = script.styles[kind];
   Styles given{script.origin, plain_style(arguments.word()), {}, {}};
   given.parts = given.is_hybrid() ? read_parts(kind, arguments) : std::vector<Style>{{given.name, arguments.rest()}};
+  for (Style& part : given.parts) {
+    if (part.name.starts_with("lj/charmm")) part.mixing = Style::Mixing::arithmetic;
+  }
   if (kind == site_types && given.name == styles.name && !given.is_hybrid()) {
     styles.origin = script.origin;
     styles.parts[0].settings = given.parts[0].settings;
@@ -102,11 +105,18 @@ void commands::pair_style(Script& script, Arguments& arguments) { give_style(scr
 void commands::bond_style(Script& script, Arguments& arguments) { give_style(script, bond_types, arguments); }
 void commands::angle_style(Script& script, Arguments& arguments) { give_style(script, angle_types, arguments); }
 void commands::dihedral_style(Script& script, Arguments& arguments) { give_style(script, torsion_types, arguments); }
-void commands::pair_coeff(Script& script, Arguments& arguments) { give_coefficients(script, site_types, arguments); }
+void commands::pair_coeff(Script& script, Arguments& arguments) {
+  give_coefficients(script, site_types, arguments);
+  take_metal_masses(script, script.styles[site_types].lines.back());
+}
 void commands::bond_coeff(Script& script, Arguments& arguments) { give_coefficients(script, bond_types, arguments); }
 void commands::angle_coeff(Script& script, Arguments& arguments) { give_coefficients(script, angle_types, arguments); }
 void commands::dihedral_coeff(Script& script, Arguments& arguments) {
   give_coefficients(script, torsion_types, arguments);
+}
+void commands::improper_style(Script& script, Arguments& arguments) { give_style(script, improper_types, arguments); }
+void commands::improper_coeff(Script& script, Arguments& arguments) {
+  give_coefficients(script, improper_types, arguments);
 }
 
 void commands::pair_modify(Script& script, Arguments& arguments) {
@@ -136,11 +146,6 @@ void commands::pair_modify(Script& script, Arguments& arguments) {
       arguments.refuse_keyword();
     }
   }
-}
-
-void commands::kspace_style(Script& script, Arguments& arguments) {
-  script.mesh = arguments.word() == "none" ? std::nullopt : std::optional(script.origin);
-  script.leave_out("no charges act on each other");
 }
 
 void commands::neigh_modify(Script& script, Arguments& arguments) {

@@ -27,7 +27,7 @@ struct Style {
   bool shifts = false, has_tail = false;
 };
 
-/// Of pairs, bonds, angles or torsions.
+/// Of pairs, bonds, angles, torsions or impropers.
 struct Styles {
   Origin origin;
   std::string name;  ///< empty until the script gives one
@@ -41,12 +41,20 @@ struct Styles {
 
 struct SpecialBonds {
   Origin origin;
-  std::array<double, 3> weights{};
+  std::array<double, 3> weights{}, coulomb{};
   bool needs_angle = false, needs_dihedral = false;  ///< whether only the pairs that such a term lists are weighted
 };
 
 /// Refuses `angle yes` and `dihedral yes` where they leave a pair out.
 void judge_special_bonds(Script& script);
+
+/// A `kspace_style`, with its `kspace_modify`.
+struct LongRange {
+  Origin origin;
+  std::string style;
+  double accuracy = 0;
+  std::optional<double> splitting{};
+};
 
 /// What `fix adapt` makes of the first coefficient of some pairs during one run.
 struct Adaptation {
@@ -63,6 +71,18 @@ struct PairModel {
   Truncation truncation = Truncation::none;
   Mixing mixing = Mixing::geometric;
   bool has_tail = false;
+  double switch_start = 0;
+  Electrostatics electrostatics{.method = Electrostatics::Method::none};
+  Metals metals;                                         ///< whose pairs have no rule
+  std::map<std::pair<int, int>, LennardJones> one_four;  ///< of the types that have a CHARMM style
+
+  bool charges_act() const { return electrostatics.method != Electrostatics::Method::none; }
+};
+
+struct BondedModel {
+  ForceField forces;                     ///< with the special weights
+  std::vector<double> one_four_weights;  ///< of the pair at a torsion's ends, by its type; none if all are 0
+  Origin torsion_origin;
 };
 
 bool exerts_nothing(const PairRule& rule);
@@ -73,8 +93,10 @@ void judge_bonded_styles(Script& script);
 
 /// `strength` becomes the factor on the model's forces as the run begins and ends.
 PairModel pair_model(Script& script, const std::vector<Adaptation>& adaptations, std::array<double, 2>& strength);
-void set_bonded_types(Script& script, ForceField& forces);
+BondedModel bonded_model(Script& script);
 
+/// From the words `FILE KEYWORD`.
+Form read_term_table(Script& script, Arguments& arguments, TypeKind kind);
 /// From the words `FILE KEYWORD [CUTOFF]`.
 PairRule read_pair_table(Script& script, Arguments& arguments, const Origin& origin);
 

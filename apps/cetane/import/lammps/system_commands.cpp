@@ -19,13 +19,13 @@ void require_no_atoms(const Script& script) {
 
 struct DataOptions {
   bool takes_coefficients = true;
-  std::array<std::int64_t, 4> extra_types{};
+  std::array<std::int64_t, type_kinds> extra_types{};
   std::string group;
 };
 
 DataOptions read_data_options(Arguments& arguments) {
-  constexpr std::array<std::string_view, 4> extras{"extra/atom/types", "extra/bond/types", "extra/angle/types",
-                                                   "extra/dihedral/types"};
+  constexpr std::array<std::string_view, type_kinds> extras{"extra/atom/types", "extra/bond/types", "extra/angle/types",
+                                                            "extra/dihedral/types", "extra/improper/types"};
   DataOptions options;
   while (!arguments.empty()) {
     const std::string key = arguments.word();
@@ -131,10 +131,9 @@ void commands::read_data(Script& script, Arguments& arguments) {
   Atoms& atoms = script.read_atoms.emplace();
   atoms.system = std::move(listing.system);
   atoms.images = std::move(listing.images);
-  atoms.charges = std::move(listing.charges);
-  atoms.charge_place = fmt::format("{}:{}", name, listing.charge_line);
   atoms.has_mass = std::move(listing.has_mass);
-  atoms.kinds = std::move(listing.kinds);
+  std::ranges::move(listing.kinds, atoms.kinds.begin());
+  atoms.kinds[improper_types] = std::move(listing.impropers);
   for (std::size_t kind = 0; kind < atoms.kinds.size(); ++kind) {
     atoms.kinds[kind].types += static_cast<int>(options.extra_types[kind]);
     for (DataListing::Row& row : std::exchange(atoms.kinds[kind].coefficients, {})) {
@@ -197,21 +196,15 @@ void commands::replicate(Script& script, Arguments& arguments) {
 }
 
 void commands::mass(Script& script, Arguments& arguments) {
-  Atoms& atoms = script.atoms();
-  const Range types = atoms.types(site_types, arguments.word());
+  const Range types = script.atoms().types(site_types, arguments.word());
   const double mass = arguments.positive();
-  for (std::int64_t type = types.first - 1; type < types.last; ++type) {
-    if (script.has_moved && atoms.has_mass[type] && atoms.system.types[type].mass != mass)
-      refuse("Cetane cannot change a mass between runs; {}", mend_by_write_data);
-    atoms.system.types[type].mass = mass;
-    atoms.has_mass[type] = true;
-  }
+  for (std::int64_t type = types.first - 1; type < types.last; ++type) script.set_mass(static_cast<int>(type), mass);
 }
 
 void commands::labelmap(Script& script, Arguments& arguments) {
-  if (arguments.take("write") || arguments.take("improper")) return script.leave_out("it bears on no force");
+  if (arguments.take("write")) return script.leave_out("it bears on no force");
   Atoms& atoms = script.atoms();
-  const int kind = arguments.choice({"atom", "bond", "angle", "dihedral"});
+  const int kind = arguments.choice({"atom", "bond", "angle", "dihedral", "improper"});
   while (!arguments.empty()) {
     const auto type = static_cast<int>(arguments.integer(1, atoms.kinds[kind].types)) - 1;
     const std::string label = arguments.word();

@@ -208,9 +208,12 @@ class VelocityCommand {
     require_no_flow(taken);
     const SiteSet& measured = atoms_.group(taken.group);
     double lost = taken.extra_freedoms;
-    if (std::ranges::any_of(script_.fixes, &Fix::holds_bonds))
-      lost += static_cast<double>(
-          std::ranges::count_if(atoms_.system.bonds, [&](const Bond& bond) { return measured[bond.sites[0]]; }));
+    for (const Fix& fix : script_.fixes) {
+      if (!fix.holds) continue;
+      const RigidTerms held = fix.holds(atoms_, atoms_.group(fix.group));
+      for_each_site(held.bonds, [&](SiteIndex k) { lost += measured[atoms_.system.bonds[k].sites[0]] ? 1 : 0; });
+      for_each_site(held.angles, [&](SiteIndex k) { lost += measured[atoms_.system.angles[k].sites[1]] ? 1 : 0; });
+    }
     double twice_kinetic = 0;
     double freedoms = 0;
     for (int axis = 0; axis < script_.dimensions; ++axis) {
