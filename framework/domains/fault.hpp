@@ -7,7 +7,7 @@
 namespace cetane::detail {
 
 struct Fault {
-  enum class Kind { overlap, broken_bond, external_force, runaway, too_far, constraint, left_mesh };
+  enum class Kind { overlap, broken_bond, external_force, runaway, too_far, constraint, left_mesh, outside_table };
   struct Place {
     int domain;  ///< −1 for the one that notes the fault
     std::uint32_t site;

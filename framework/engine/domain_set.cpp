@@ -69,7 +69,7 @@ void DomainSet::raise_faults(std::int64_t step) {
       ids.push_back(labels[(owner < 0 ? domain : domains_[owner])->sites.indices[site]].id);
   }
   if (!kind) return;
-  if (kind == Fault::Kind::broken_bond) ids = most_stretched_bond_ids(step);
+  if (kind == Fault::Kind::broken_bond) std::tie(kind, ids) = find_broken_bond(step);
   std::sort(ids.begin(), ids.end());
   // These two arise on the way from this step to the next.
   const bool in_drift = kind == Fault::Kind::runaway || kind == Fault::Kind::constraint;
@@ -77,15 +77,16 @@ void DomainSet::raise_faults(std::int64_t step) {
 }
 
 /// The kernels say only that some bond has broken.
-std::vector<std::int32_t> DomainSet::most_stretched_bond_ids(std::int64_t step) {
+std::pair<Fault::Kind, std::vector<std::int32_t>> DomainSet::find_broken_bond(std::int64_t step) {
   for (const auto& domain : domains_) domain->fault.reset();
-  std::vector<std::pair<double, std::array<SiteIndex, 2>>> worst(scheduler.threads());
+  std::vector<StretchedBond> worst(scheduler.threads());
   visit([&](const Sites& sites,
             int thread) { worst[thread] = std::max(worst[thread], most_stretched_bond(sites, model)); },
         Grouping::by_molecule, ForcesShown::none, step);
   domains_[0]->fault = {Fault::Kind::broken_bond, {}};
-  const auto [a, b] = std::ranges::max(worst).second;
-  return {labels[a].id, labels[b].id};
+  const StretchedBond bond = std::ranges::max(worst);
+  return {bond.is_table ? Fault::Kind::outside_table : Fault::Kind::broken_bond,
+          {labels[bond.sites[0]].id, labels[bond.sites[1]].id}};
 }
 
 PhaseTimes DomainSet::time() const {

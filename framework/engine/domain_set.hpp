@@ -67,7 +67,7 @@ class DomainSet {
   Scheduler scheduler;
 
  private:
-  std::vector<std::int32_t> most_stretched_bond_ids(std::int64_t step);
+  std::pair<Fault::Kind, std::vector<std::int32_t>> find_broken_bond(std::int64_t step);
 
   std::vector<TermMaker> makers_;
   std::vector<std::unique_ptr<Domain>> domains_;

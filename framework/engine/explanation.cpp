@@ -23,6 +23,8 @@ std::string explain(Fault::Kind kind, const std::vector<std::int32_t>& ids, Occa
              mend(
                  "move them closer, or minimise in a run of its own with forces.bonds = { style = \"harmonic\", "
                  "coefficients = { 1 = [K, length] } }, and go on from its final.data with the FENE bonds given again");
+    case Fault::Kind::outside_table:
+      return "the bond between " + sites + " has a length outside its table; extend the table, or " + mend("move them");
     case Fault::Kind::external_force:
       return sites + " is at or behind a wall, or another external force on it is not finite; move the wall" +
              (occasion == Occasion::placing ? "" : ", or shorten the timestep");

@@ -7,6 +7,7 @@
 
 #include "cetane/errors.hpp"
 #include "framework/forces/electrostatics_checks.hpp"
+#include "framework/forces/loose_pairs.hpp"
 #include "framework/forces/metal_model.hpp"
 #include "framework/forces/pair_classes.hpp"
 #include "framework/system/rigid_links.hpp"
@@ -196,6 +197,8 @@ void validate(const ForceField& forces, const System& system) {
   check_term_types(system.bonds, forces.bonds.size(), "bond", problems);
   check_term_types(system.angles, forces.angles.size(), "angle", problems);
   check_term_types(system.torsions, forces.torsions.size(), "torsion", problems);
+  check_term_types(system.impropers, forces.impropers.size(), "improper", problems);
+  detail::check_listed_pairs(forces, system, problems);
   check_external_forces(forces, system, problems);
   detail::check_electrostatics(forces, system, problems);
   detail::check_rigid_types(forces, system, problems);

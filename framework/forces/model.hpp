@@ -5,6 +5,7 @@
 #include "cetane/maths.hpp"
 #include "framework/forces/bonded_model.hpp"
 #include "framework/forces/coulomb_model.hpp"
+#include "framework/forces/loose_model.hpp"
 #include "framework/forces/metal_model.hpp"
 #include "framework/forces/pair_model.hpp"
 #include "framework/system/species.hpp"
@@ -19,7 +20,8 @@ struct Model {
         classes(forces, system),
         coulomb(forces, system, full_precision),
         pairs(classes, coulomb, forces, system, full_precision),
-        bonded(forces, full_precision) {
+        bonded(forces, full_precision, catalogue),
+        loose(forces, full_precision, catalogue, classes, coulomb) {
     set_box(system.box);
     for (const SiteTraits& role : catalogue.traits()) {
       inverse_masses.push_back(role.frozen ? 0 : 1 / role.mass);
@@ -67,6 +69,7 @@ struct Model {
   CoulombModel coulomb;
   PairModel pairs;
   BondedModel bonded;
+  LooseModel loose;
   std::vector<double> inverse_masses;  ///< by role; 0 if frozen
   std::vector<PairClass> role_classes;
   std::optional<MetalModel> metals;

@@ -4,54 +4,17 @@
 #define HWY_TARGET_INCLUDE "framework/kernels/bonded_kernel.cpp"
 #include <hwy/foreach_target.h>
 
-#include <numbers>
-
 #include "framework/kernels/bonded_kernel.hpp"
-#include "framework/kernels/lanes-inl.hpp"
+#include "framework/kernels/bonded_lanes-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace cetane::detail::HWY_NAMESPACE {
 namespace {
 
 template <class Real>
-HWY_INLINE Triple<Real> cross(const Triple<Real>& a, const Triple<Real>& b) {
-  return {fused(a.y, b.z, hn::Neg(a.z * b.y)), fused(a.z, b.x, hn::Neg(a.x * b.z)),
-          fused(a.x, b.y, hn::Neg(a.y * b.x))};
-}
-
-/// s a + t b
-template <class Real>
-HWY_INLINE Triple<Real> combined(Vec<Real> s, const Triple<Real>& a, Vec<Real> t, const Triple<Real>& b) {
-  return {fused(s, a.x, t * b.x), fused(s, a.y, t * b.y), fused(s, a.z, t * b.z)};
-}
-
-template <class Real>
 HWY_INLINE void add_where(Mask<Real> chosen, const Triple<Real>& term, Triple<Real>& sum) {
   sum = plus(sum, {hn::IfThenElseZero(chosen, term.x), hn::IfThenElseZero(chosen, term.y),
                    hn::IfThenElseZero(chosen, term.z)});
-}
-
-/// Highway's own fuses on some targets only. This is the Taylor series of arcsin, on arguments folded below ½.
-template <class Real>
-HWY_INLINE Vec<Real> arccos(Vec<Real> c) {
-  static constexpr auto series = [] {
-    std::array<Real, std::is_same_v<Real, float> ? 10 : 24> terms{};
-    double central = 1;
-    for (std::size_t n = 0; n < terms.size(); ++n) {
-      const auto odd = static_cast<double>(2 * n + 1);
-      terms[n] = static_cast<Real>(central / odd);
-      central *= odd / (odd + 1);
-    }
-    return terms;
-  }();
-  const Vec<Real> size = hn::Abs(c);
-  const Mask<Real> folded = hn::Gt(size, all<Real>(0.5));
-  const Vec<Real> x2 = hn::IfThenElse(folded, (all<Real>(1) - size) * all<Real>(0.5), size * size);
-  Vec<Real> sum = all(series.back());
-  for (std::size_t n = series.size() - 1; n-- > 0;) sum = fused(sum, x2, all(series[n]));
-  const Vec<Real> arcsin = sum * hn::IfThenElse(folded, hn::Sqrt(x2), size);
-  const Vec<Real> acute = hn::IfThenElse(folded, arcsin + arcsin, all(std::numbers::pi_v<Real> / 2) - arcsin);
-  return hn::IfThenElse(hn::Lt(c, all<Real>(0)), all(std::numbers::pi_v<Real>) - acute, acute);
 }
 
 /// The three links of each of many stencils, or the energy's gradients along them.
@@ -69,7 +32,7 @@ class Stencils {
     const V zero = all<Real>(0);
     for (int k = 0; k < 3; ++k) {
       link_[k] = load(as_const(links[k]), at);
-      length2_[k] = hn::Max(dot(link_[k], link_[k]), all<Real>(1e-12));
+      length2_[k] = hn::Max(dot(link_[k], link_[k]), all(least_length2<Real>));
       gradient[k] = {zero, zero, zero};
     }
   }
@@ -102,7 +65,7 @@ class Stencils {
     const V cosine = hn::Min(hn::Max(hn::Neg(dot(link_[0], link_[1])) * inverse, hn::Neg(one)), one);
     V slope = c[BondedModel::cosine_bend];  // dE/d(cos θ)
     if (model_.has_harmonic_angles) {
-      const V sine = hn::Sqrt(hn::Max((one - cosine) * (one + cosine), all(least_sine2)));
+      const V sine = hn::Sqrt(hn::Max((one - cosine) * (one + cosine), all(least_sine2<Real>)));
       slope = slope - c[BondedModel::bend] * (arccos<Real>(cosine) - c[BondedModel::rest_angle]) / sine;
     }
     const V across = hn::Neg(slope * inverse);
@@ -115,7 +78,7 @@ class Stencils {
     const Terms c(model_.torsions, types);
     const Triple<Real> m = cross(link_[0], link_[1]);
     const Triple<Real> n = cross(link_[1], link_[2]);
-    const V least = all(least_sine2) * length2_[1];
+    const V least = all(least_sine2<Real>) * length2_[1];
     const V m2 = hn::Max(dot(m, m), least * length2_[0]);
     const V n2 = hn::Max(dot(n, n), least * length2_[2]);
     const V inverse = all<Real>(1) / hn::Sqrt(m2 * n2);
@@ -134,9 +97,6 @@ class Stencils {
   Triple<Real> gradient[3];
 
  private:
-  /// Keeps the force finite where three sites are in line.
-  static constexpr Real least_sine2 = 1e-6;
-
   struct Terms {
     HWY_INLINE Terms(const TermTable& its_table, Vec<Int> its_types)
         : table(its_table), types(its_types), present(hn::RebindMask(Tag<Real>(), hn::Gt(types, all<Int>(0)))) {}
@@ -171,14 +131,14 @@ HWY_NOINLINE bool stencil_gradients(const BondedJob& job, const Links<Real> link
   return hold;
 }
 
-template <class Real, class Counts>
+template <class Real>
 void add_virial(ExactSums<6>& virial, const Links<Real>& links, const Links<Real>& gradients, std::size_t count,
-                Counts counts) {
+                const std::uint8_t* is_own) {
   const auto vector = [](const Axes<Real>& axes, std::size_t at) {
     return Vec3{axes[0][at], axes[1][at], axes[2][at]};
   };
   for (std::size_t at = 0; at < count; ++at) {
-    if (!counts(at)) continue;
+    if (is_own != nullptr && is_own[at] == 0) continue;
     Tensor sum{};
     for (int k = 0; k < 3; ++k) {
       const Tensor part = outer(vector(links[k], at), vector(gradients[k], at));
@@ -213,8 +173,7 @@ bool chain_forces(const BondedJob& job, Axes<const std::uint16_t> types, std::si
   const Links<Real> gradients = take_links<Real>(job.workspace, count);
   const bool hold = stencil_gradients(job, links, types + begin, count, gradients);
   if (job.virial != nullptr)
-    add_virial(*job.virial, links, gradients, count,
-               [&](std::size_t at) { return job.is_own == nullptr || job.is_own[begin + at] != 0; });
+    add_virial(*job.virial, links, gradients, count, job.is_own == nullptr ? nullptr : job.is_own + begin);
 
   for (int axis = 0; axis < 3; ++axis) {
     const auto pull = [&](std::ptrdiff_t i) HWY_ATTR {
@@ -224,46 +183,6 @@ bool chain_forces(const BondedJob& job, Axes<const std::uint16_t> types, std::si
     Real* const force = job.forces.get<Real>()[axis].data() + begin;
     for (std::ptrdiff_t i = 0; i < static_cast<std::ptrdiff_t>(count); i += lanes<Real>)
       store(pull(i) - pull(i - 1), force + i);
-  }
-  return hold;
-}
-
-template <class Real>
-bool loose_forces(const BondedJob& job, std::span<const LooseStencil> stencils) {
-  const std::size_t count = stencils.size();
-  const Links<Real> links = take_links<Real>(job.workspace, count);
-  const Links<Real> gradients = take_links<Real>(job.workspace, count);
-  const Axes<std::uint16_t> types = job.workspace.take_axes<std::uint16_t>(count);
-  const auto position = [&](std::uint32_t site) {
-    return Vec3{job.positions[0][site], job.positions[1][site], job.positions[2][site]};
-  };
-  const auto links_of = [&](std::size_t at) {
-    return stencils[at].types[2] != 0 ? 3 : stencils[at].types[1] != 0 ? 2 : 1;
-  };
-  const Box box = job.box;
-  for (std::size_t at = 0; at < count; ++at) {
-    for (int k = 0; k < 3; ++k) {
-      // A molecule that closes on itself through the box cannot be unwrapped.
-      const Vec3 link = k < links_of(at)
-                            ? box.nearest_image(position(stencils[at].sites[k + 1]) - position(stencils[at].sites[k]))
-                            : Vec3{};
-      for (int axis = 0; axis < 3; ++axis) links[k][axis][at] = static_cast<Real>(link[axis]);
-      types[k][at] = stencils[at].types[k];
-    }
-  }
-  const bool hold = stencil_gradients(job, links, as_const(types), count, gradients);
-  if (job.virial != nullptr)
-    add_virial(*job.virial, links, gradients, count,
-               [&](std::size_t at) { return stencils[at].sites[0] < job.own_sites; });
-
-  const Axes<Real> forces = job.forces.get<Real>().axes();
-  for (std::size_t at = 0; at < count; ++at) {
-    for (int k = 0; k < links_of(at); ++k) {
-      for (int axis = 0; axis < 3; ++axis) {
-        forces[axis][stencils[at].sites[k]] += gradients[k][axis][at];
-        forces[axis][stencils[at].sites[k + 1]] -= gradients[k][axis][at];
-      }
-    }
   }
   return hold;
 }
@@ -279,12 +198,6 @@ bool chain_forces(const BondedJob& job, Axes<const std::uint16_t> types, std::si
   const Workspace::Scope scope(job.workspace);
   return (job.is_double ? CETANE_KERNEL(job.simd, chain_forces<double>) : CETANE_KERNEL(job.simd, chain_forces<float>))(
       job, types, begin, end);
-}
-
-bool loose_forces(const BondedJob& job, std::span<const LooseStencil> stencils) {
-  const Workspace::Scope scope(job.workspace);
-  return (job.is_double ? CETANE_KERNEL(job.simd, loose_forces<double>) : CETANE_KERNEL(job.simd, loose_forces<float>))(
-      job, stencils);
 }
 
 }  // namespace cetane::detail

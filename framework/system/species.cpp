@@ -47,6 +47,8 @@ struct Likeness {
   std::vector<Bond> bonds;
   std::vector<Angle> angles;
   std::vector<Torsion> torsions;
+  std::vector<Improper> impropers;
+  std::vector<ListedPair> listed_pairs;
   friend auto operator<=>(const Likeness&, const Likeness&) = default;
 };
 
@@ -64,38 +66,18 @@ bool enter_in_stencils(const std::vector<Term<N>>& terms, std::span<Role> roles)
   return true;
 }
 
-void index_terms(Species& species) {
-  std::vector<std::vector<std::uint32_t>> by_site(species.size);
-  std::uint32_t number = 0;
-  const auto add = [&](const auto& terms) {
-    for (const auto& term : terms) {
-      for (std::size_t k = 0; k < term.sites.size() && !species.is_chain; ++k) by_site[term.sites[k]].push_back(number);
-      ++number;
-    }
-  };
-  add(species.bonds);
-  add(species.angles);
-  add(species.torsions);
-  for (const WeightedPair& pair : species.weighted_pairs) {
-    by_site[pair.first].push_back(number);
-    by_site[pair.second].push_back(number++);
-  }
-  species.term_starts = {0};
-  for (const std::vector<std::uint32_t>& terms : by_site) {
-    species.term_numbers.insert(species.term_numbers.end(), terms.begin(), terms.end());
-    species.term_starts.push_back(static_cast<std::uint32_t>(species.term_numbers.size()));
-  }
-}
-
 }  // namespace
 
 Catalogue::Catalogue(const System& system, const Molecules& molecules, const ForceField& forces,
-                     std::vector<std::uint32_t>& first_roles) {
+                     std::vector<std::uint32_t>& first_roles)
+    : charges_act_(forces.charges_act(system)) {
   std::vector<std::uint32_t> place(system.size());
   for (std::uint32_t k = 0; k < molecules.sites.size(); ++k) place[molecules.sites[k]] = k;
   TermsByMolecule bonds(system.bonds, place);
   TermsByMolecule angles(system.angles, place);
   TermsByMolecule torsions(system.torsions, place);
+  TermsByMolecule impropers(system.impropers, place);
+  TermsByMolecule listed_pairs(system.listed_pairs, place);
 
   std::map<Likeness, std::uint32_t> known;
   Likeness likeness;
@@ -110,6 +92,8 @@ Catalogue::Catalogue(const System& system, const Molecules& molecules, const For
     bonds.next(begin, end, likeness.bonds);
     angles.next(begin, end, likeness.angles);
     torsions.next(begin, end, likeness.torsions);
+    impropers.next(begin, end, likeness.impropers);
+    listed_pairs.next(begin, end, likeness.listed_pairs);
     const auto [entry, is_new] = known.try_emplace(likeness, static_cast<std::uint32_t>(roles_.size()));
     first_roles[molecule] = entry->second;
     if (!is_new) {
@@ -121,6 +105,8 @@ Catalogue::Catalogue(const System& system, const Molecules& molecules, const For
     species.bonds = likeness.bonds;
     species.angles = likeness.angles;
     species.torsions = likeness.torsions;
+    species.impropers = likeness.impropers;
+    species.listed_pairs = likeness.listed_pairs;
     add(std::move(species), likeness.kinds, likeness.charges, system, forces);
   }
 }
@@ -150,8 +136,7 @@ void Catalogue::add(Species species, std::span<const SiteKind> kinds, std::span<
   if (!species.is_chain) {
     for (Role& role : roles) role.stencil = {};
   }
-  add_exclusions(species, forces.special);
-  index_terms(species);
+  add_exclusions(species, forces);
   species.rigidity = find_rigidity(species.bonds, species.angles, forces, system.box.dimensions,
                                    std::span(traits_).subspan(species.first_role));
   has_terms_ = has_terms_ || species.has_terms();
@@ -169,7 +154,11 @@ void Catalogue::set_guided(const std::function<std::array<bool, 3>(SiteKind)>& a
   }
 }
 
-void Catalogue::add_exclusions(Species& species, const std::array<double, 3>& special) {
+void Catalogue::add_exclusions(Species& species, const ForceField& forces) {
+  const std::array<double, 3> coulomb_special = forces.coulomb_special();
+  const auto is_charged = [&](SiteIndex site) {
+    return charges_act_ && traits_[species.first_role + site].charge != 0;
+  };
   std::vector<Link> links;
   for (const Bond& bond : species.bonds) links.emplace_back(bond.sites[0], bond.sites[1]);
   const BondGraph graph = make_bond_graph(species.size, std::move(links));
@@ -181,17 +170,22 @@ void Catalogue::add_exclusions(Species& species, const std::array<double, 3>& sp
     role.exclusions_begin = static_cast<std::uint32_t>(exclusions_.size());
     last_seen_from[site] = site;
     shell.assign(1, site);
-    for (const double weight : special) {
+    for (std::size_t path = 0; path < forces.special.size(); ++path) {
+      const double weight = forces.special[path];
+      const bool is_left_out = weight != 1 || (charges_act_ && coulomb_special[path] != 1);
       next_shell.clear();
       for (const SiteIndex inner : shell) {
         for (const SiteIndex partner : neighbours_of(inner, graph)) {
           if (std::exchange(last_seen_from[partner], site) == site) continue;
           next_shell.push_back(partner);
-          if (weight == 1) continue;
+          if (!is_left_out) continue;
           exclusions_.push_back(static_cast<std::int32_t>(partner) - static_cast<std::int32_t>(site));
           role.exclusion_span = std::max(role.exclusion_span, std::abs(exclusions_.back()));
           if (std::abs(exclusions_.back()) < Role::least_far) role.near_exclusions |= 1U << (16 + exclusions_.back());
-          if (weight != 0 && partner > site) species.weighted_pairs.push_back({site, partner, weight});
+          if (partner < site) continue;
+          if (weight != 0) species.weighted_pairs.push_back({site, partner, weight});
+          if (is_charged(site) && is_charged(partner))
+            species.charged_pairs.push_back({site, partner, coulomb_special[path]});
         }
       }
       std::swap(shell, next_shell);

@@ -18,7 +18,7 @@ namespace cetane::detail {
 /// Each counts from 1; 0 means that there is none.
 using StencilTypes = std::array<std::uint16_t, 3>;
 
-/// A 1-2, 1-3 or 1-4 pair whose weight is neither 0 nor 1.
+/// A 1-2, 1-3 or 1-4 pair that the pair kernels leave out.
 struct WeightedPair {
   std::uint32_t first, second;
   double weight;
@@ -31,22 +31,20 @@ struct Species {
   std::size_t molecules = 0;  ///< in the system
   /// And takes no part in forces among frozen sites, as charges and metals do. The engine then leaves it aside.
   bool all_frozen = false;
-  bool has_terms() const { return !bonds.empty() || !angles.empty() || !torsions.empty(); }
+  bool has_terms() const {
+    return !(bonds.empty() && angles.empty() && torsions.empty() && impropers.empty() && listed_pairs.empty());
+  }
 
-  /// Every term lies on consecutive sites, so the roles' stencils hold them all.
+  /// Every bond, angle and torsion lies on consecutive sites, so the roles' stencils hold them all.
   bool is_chain = false;
   Rigidity rigidity;
   std::vector<Bond> bonds;
   std::vector<Angle> angles;
   std::vector<Torsion> torsions;
-  std::vector<WeightedPair> weighted_pairs;
-
-  /// The terms that touch the sites from `begin` to `end`, unless a chain's stencils hold them. They are numbered
-  /// through the bonds, angles, torsions and weighted pairs.
-  std::span<const std::uint32_t> terms_at(std::uint32_t begin, std::uint32_t end) const {
-    return {term_numbers.data() + term_starts[begin], term_numbers.data() + term_starts[end]};
-  }
-  std::vector<std::uint32_t> term_numbers, term_starts;
+  std::vector<Improper> impropers;
+  std::vector<ListedPair> listed_pairs;
+  std::vector<WeightedPair> weighted_pairs;  ///< with the weight of their potential, where that is not 0
+  std::vector<WeightedPair> charged_pairs;   ///< of two charges, with the weight of Coulomb's force
 };
 
 struct Role {
@@ -100,9 +98,10 @@ class Catalogue {
  private:
   void add(Species species, std::span<const SiteKind> kinds, std::span<const double> charges, const System& system,
            const ForceField& forces);
-  void add_exclusions(Species& species, const std::array<double, 3>& special);
+  void add_exclusions(Species& species, const ForceField& forces);
 
   std::vector<Species> species_;
+  bool charges_act_;
   bool has_terms_ = false;
   std::vector<Role> roles_;
   std::vector<SiteTraits> traits_, public_traits_, lone_traits_;

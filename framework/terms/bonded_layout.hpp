@@ -4,8 +4,11 @@
 // the forces on its own. Each site's terms are added in the order of its species, so no cut changes a bit.
 #pragma once
 
+#include <deque>
+
 #include "framework/domains/domain.hpp"
 #include "framework/kernels/bonded_kernel.hpp"
+#include "framework/kernels/loose_kernel.hpp"
 
 namespace cetane::detail {
 
@@ -16,22 +19,20 @@ struct BondedLayout {
     std::size_t chunk;
     std::size_t begin, end;  ///< among `padded_sites`
   };
-  struct Pair {
-    std::array<std::uint32_t, 2> sites, roles;
-    double weight;
-  };
 
   /// Also sets the domain's ghosts.
-  void make(Domain& domain);
+  void make(Domain& domain, Workspace& workspace);
 
   std::size_t end = 0;  ///< no later site has a term
   Columns<std::uint16_t> chain_types;
+  std::vector<bool> has_stencils;  ///< by chunk
   std::vector<PaddedChunk> padded_chunks;
   std::vector<std::uint32_t> padded_sites;
   Column<std::uint8_t> padded_is_own;  ///< and is not one of the same domain that only pads another part
   Columns<std::uint16_t> padded_types;
-  std::vector<LooseStencil> loose;  ///< the terms of molecules that are no chains
-  std::vector<Pair> weighted_pairs;
+  std::vector<LooseBatch> batches;
+  std::vector<std::uint32_t> batch_sites;
+  std::deque<LooseTerms> terms_of_parts;  ///< whole molecules use those of their species
 };
 
 }  // namespace cetane::detail

@@ -2,7 +2,6 @@
 
 #include "framework/kernels/site_kernels.hpp"
 #include "framework/support/stopwatch.hpp"
-#include "framework/terms/molecule_energies.hpp"
 
 namespace cetane::detail {
 
@@ -11,12 +10,11 @@ std::vector<ForceTerm::Reads> BondedTerm::phases() const {
   return {domain_.around.method.cut.piece > 0 ? Reads::positions : Reads::nothing};
 }
 
-void BondedTerm::lay_out(Workspace& /*workspace*/) {
-  layout_.make(domain_);
+void BondedTerm::lay_out(Workspace& workspace) {
+  layout_.make(domain_, workspace);
   const std::size_t ghosts = domain_.exports.ghosts.size();
   domain_.sites.positions.resize(domain_.sites.size() + ghosts);
-  const std::size_t forces = ghosts > 0 ? domain_.sites.size() + ghosts : layout_.end;
-  domain_.around.model.is_double() ? forces_.full.resize(forces) : forces_.mixed.resize(forces);
+  domain_.around.model.is_double() ? forces_.full.resize(layout_.end) : forces_.mixed.resize(layout_.end);
 }
 
 void BondedTerm::run(std::size_t /*phase*/, const StepPlan& plan, Workspace& workspace) {
@@ -25,39 +23,35 @@ void BondedTerm::run(std::size_t /*phase*/, const StepPlan& plan, Workspace& wor
   SiteStore& sites = domain_.sites;
   transport.fetch_ghosts(domain_.number, sites.positions.axes() + sites.size());
   virial_ = {};
-  const BondedJob job{model.bonded,
-                      method.simd,
-                      model.is_double(),
-                      model.box,
-                      as_const(sites.positions.axes()),
-                      forces_,
-                      plan.needs.virial ? &virial_ : nullptr,
-                      workspace,
-                      sites.size()};
-  if (!(model.is_double() ? compute<double>(job) : compute<float>(job))) domain_.fault = {Fault::Kind::broken_bond, {}};
-  const double strength = motion.pair_strength_at(plan.step);
-  model.is_double() ? add_weighted_pairs<double>(strength, job.virial)
-                    : add_weighted_pairs<float>(strength, job.virial);
+  const BondedJob job{model.bonded,      method.simd,
+                      model.is_double(), as_const(sites.positions.axes()),
+                      forces_,           plan.needs.virial ? &virial_ : nullptr,
+                      workspace};
+  bool hold = model.is_double() ? compute_chains<double>(job) : compute_chains<float>(job);
+  const LooseJob loose{
+      model,   job.simd,   job.positions, sites.size(), layout_.batch_sites.data(), motion.pair_strength_at(plan.step),
+      forces_, job.virial, workspace};
+  for (const LooseBatch& batch : layout_.batches) hold &= loose_forces(loose, batch);
+  if (!hold) domain_.fault = {Fault::Kind::broken_bond, {}};
   domain_.time[Phase::bonded] += stopwatch.lap();
 }
 
 template <class Real>
-bool BondedTerm::compute(const BondedJob& job) {
+bool BondedTerm::compute_chains(const BondedJob& job) {
   bool hold = true;
   auto padded = layout_.padded_chunks.begin();
   const std::vector<Chunk>& chunks = domain_.arrangement.chunks;
   for (std::size_t number = 0; number < chunks.size() && chunks[number].first_site < layout_.end; ++number) {
+    const std::size_t begin = chunks[number].first_site;
+    const std::size_t end = std::min<std::size_t>(chunks[number].end_site, layout_.end);
     if (padded != layout_.padded_chunks.end() && padded->chunk == number) {
       hold &= compute_padded<Real>(job, *padded++);
+    } else if (layout_.has_stencils[number]) {
+      hold &= chain_forces(job, as_const(layout_.chain_types.axes()), begin, end);
     } else {
-      hold &= chain_forces(job, as_const(layout_.chain_types.axes()), chunks[number].first_site,
-                           std::min<std::size_t>(chunks[number].end_site, layout_.end));
+      for (Real* const force : forces_.get<Real>().axes()) std::fill(force + begin, force + end, 0);
     }
   }
-  constexpr std::size_t stencils_a_batch = 256;
-  const std::span<const LooseStencil> loose = layout_.loose;
-  for (std::size_t first = 0; first < loose.size(); first += stencils_a_batch)
-    hold &= loose_forces(job, loose.subspan(first, std::min(stencils_a_batch, loose.size() - first)));
   return hold;
 }
 
@@ -74,9 +68,9 @@ bool BondedTerm::compute_padded(const BondedJob& job, const BondedLayout::Padded
   }
   Columns<Real>& padded = padded_forces_.get<Real>();
   padded.resize(count);
-  const bool hold = chain_forces({job.model, job.simd, job.is_double, job.box, as_const(positions), padded_forces_,
-                                  job.virial, job.workspace, job.own_sites, is_own},
-                                 as_const(layout_.padded_types.axes()) + chunk.begin, 0, count);
+  const bool hold = chain_forces(
+      {job.model, job.simd, job.is_double, as_const(positions), padded_forces_, job.virial, job.workspace, is_own},
+      as_const(layout_.padded_types.axes()) + chunk.begin, 0, count);
   // The own sites are the chunk's, in order. A ghost's force lands on the next site, whose own turn is still to come.
   const Axes<Real> forces = forces_.get<Real>().axes();
   const Axes<const Real> found = as_const(padded.axes());
@@ -84,24 +78,6 @@ bool BondedTerm::compute_padded(const BondedJob& job, const BondedLayout::Padded
     for (int axis = 0; axis < 3; ++axis) forces[axis][site] = found[axis][k];
   }
   return hold;
-}
-
-template <class Real>
-void BondedTerm::add_weighted_pairs(double strength, ExactSums<6>* virial) {
-  const Model& model = domain_.around.model;
-  const SiteStore& store = domain_.sites;
-  Columns<Real>& forces = forces_.get<Real>();
-  for (const auto& [sites, roles, weight] : layout_.weighted_pairs) {
-    const Vec3 apart = model.box.nearest_image(store.position(sites[0]) - store.position(sites[1]));
-    const auto* interaction = interaction_within(model, roles[0], roles[1], apart);
-    if (interaction == nullptr) continue;
-    const Vec3 force = -2 * strength * weight * interaction->acting.slope(norm2(apart)) * apart;
-    for (int axis = 0; axis < 3; ++axis) {
-      forces[axis][sites[0]] += static_cast<Real>(force[axis]);
-      forces[axis][sites[1]] -= static_cast<Real>(force[axis]);
-    }
-    if (virial != nullptr && sites[0] < store.size()) virial->add(outer(apart, force));
-  }
 }
 
 void BondedTerm::add_forces(const Chunk& chunk, const Sites& sites, std::int64_t /*step*/) {

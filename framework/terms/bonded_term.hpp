@@ -1,4 +1,4 @@
-// Bonds, angles, torsions, and the pairs that have a special weight.
+// Bonds, angles, torsions and impropers, and the pairs that are listed or that the pair kernels leave out.
 #pragma once
 
 #include "framework/terms/bonded_layout.hpp"
@@ -17,11 +17,9 @@ class BondedTerm final : public ForceTerm {
 
  private:
   template <class Real>
-  bool compute(const BondedJob& job);
+  bool compute_chains(const BondedJob& job);
   template <class Real>
   bool compute_padded(const BondedJob& job, const BondedLayout::PaddedChunk& chunk);
-  template <class Real>
-  void add_weighted_pairs(double strength, ExactSums<6>* virial);
 
   Domain& domain_;
   BondedLayout layout_;

@@ -5,30 +5,65 @@
 namespace cetane::detail {
 namespace {
 
-void add_bonded_energies(const Sites& sites, std::size_t first, const Model& model, MoleculeEnergies& energies) {
-  const Species& species = model.catalogue.species_of(sites.roles[first]);
-  const auto link = [&](const auto& term, std::size_t k) {
-    const Vec3 apart = sites.position(first + term.sites[k + 1]) - sites.position(first + term.sites[k]);
-    return species.is_chain ? apart : model.box.nearest_image(apart);
-  };
-  const auto cosine = [](Vec3 a, Vec3 b) { return dot(a, b) / std::sqrt(std::max(norm2(a) * norm2(b), 1e-100)); };
-  for (const Bond& bond : species.bonds) {
-    if (!model.is_rigid()) energies.bonds.add(model.forces.bonds[bond.type].energy(norm(link(bond, 0))));
+/// One whole molecule.
+class MoleculeShape {
+ public:
+  MoleculeShape(const Sites& sites, std::size_t first, const Model& model)
+      : species(model.catalogue.species_of(sites.roles[first])), sites_(sites), first_(first), box_(model.box) {}
+
+  /// As the kernels take it: a stencil's as it stands, and any other in its nearest image.
+  Vec3 link(std::uint32_t from, std::uint32_t to, bool fits_stencil = false) const {
+    const Vec3 apart = sites_.position(first_ + to) - sites_.position(first_ + from);
+    return species.is_chain && fits_stencil ? apart : box_.nearest_image(apart);
   }
-  for (const Angle& angle : species.angles) {
-    energies.angles.add(model.forces.angles[angle.type].energy(-cosine(link(angle, 0), link(angle, 1))));
+
+  /// Of a TorsionType or an ImproperType.
+  template <class Type>
+  double twist_energy(const Type& type, const std::array<SiteIndex, 4>& at, bool fits_stencil = false) const {
+    const Vec3 near = link(at[0], at[1], fits_stencil);
+    const Vec3 axis = link(at[1], at[2], fits_stencil);
+    const Vec3 m = cross(near, axis);
+    const Vec3 n = cross(axis, link(at[2], at[3], fits_stencil));
+    return type.energy_at(dot(m, n) / both_lengths(m, n), norm(axis) * dot(near, n) / both_lengths(m, n));
   }
-  for (const Torsion& torsion : species.torsions) {
-    const Vec3 axis = link(torsion, 1);
-    energies.torsions.add(model.forces.torsions[torsion.type].energy(
-        cosine(cross(link(torsion, 0), axis), cross(axis, link(torsion, 2)))));
+
+  static double both_lengths(Vec3 a, Vec3 b) { return std::sqrt(std::max(norm2(a) * norm2(b), 1e-100)); }
+
+  const Species& species;
+
+ private:
+  const Sites& sites_;
+  std::size_t first_;
+  const Box& box_;
+};
+
+void add_bonded_energies(const MoleculeShape& shape, const Model& model, MoleculeEnergies& energies) {
+  const ForceField& forces = model.forces;
+  for (const auto& [number, at] : shape.species.bonds) {
+    const BondType& type = forces.bonds[number];
+    if (!forces.is_rigid_bond(number))
+      energies.bonds.add(type.energy(norm(shape.link(at[0], at[1], fits_stencil(type)))));
   }
-  for (const WeightedPair& pair : species.weighted_pairs) {
-    const std::size_t a = first + pair.first;
-    const std::size_t b = first + pair.second;
-    const Vec3 apart = model.box.nearest_image(sites.position(a) - sites.position(b));
-    if (const auto* interaction = interaction_within(model, sites.roles[a], sites.roles[b], apart))
-      energies.weighted_pairs.add(pair.weight * interaction->acting.energy(norm2(apart)));
+  for (const auto& [number, at] : shape.species.angles) {
+    if (forces.is_rigid_angle(number)) continue;
+    const AngleType& type = forces.angles[number];
+    const Vec3 in = shape.link(at[0], at[1], fits_stencil(type));
+    const Vec3 out = shape.link(at[1], at[2], fits_stencil(type));
+    energies.angles.add(type.energy(-dot(in, out) / MoleculeShape::both_lengths(in, out)));
+    if (type.spring()) energies.angles.add(type.spring()->energy(norm(shape.link(at[0], at[2]))));
+  }
+  for (const auto& [number, at] : shape.species.torsions)
+    energies.torsions.add(shape.twist_energy(forces.torsions[number], at, fits_stencil(forces.torsions[number])));
+  for (const auto& [number, at] : shape.species.impropers)
+    energies.impropers.add(shape.twist_energy(forces.impropers[number], at));
+
+  const LooseSpecies& loose = model.loose.species[model.catalogue.role(shape.species.first_role).species];
+  const std::uint32_t* term = loose.terms.lists[Loose::pair].data();
+  for (std::size_t k = loose.count(Loose::pair); k > 0; --k, term += Loose::sites[Loose::pair] + 1) {
+    const LoosePair& pair = model.loose.pairs[term[2]];
+    const double r2 = norm2(shape.link(term[0], term[1]));
+    energies.weighted_pairs.add(pair.of_potential(r2, model.classes).energy);
+    energies.coulomb.add(pair.of_charges(r2, model.coulomb).energy);
   }
 }
 
@@ -48,8 +83,10 @@ MoleculeEnergies& MoleculeEnergies::operator+=(const MoleculeEnergies& other) {
 
 void add_energies(const Sites& sites, const Model& model, double time, MoleculeEnergies& energies) {
   for (std::size_t first = 0; first < sites.size; first += sites.traits(first).molecule_size) {
-    add_bonded_energies(sites, first, model, energies);
+    add_bonded_energies({sites, first, model}, model, energies);
   }
+  for (std::size_t i = 0; i < sites.size && model.coulomb.self_energy != 0; ++i)
+    energies.coulomb.add(model.coulomb.self_energy * maths::square(sites.traits(i).charge));
   energies.external.resize(model.forces.external.size());
   for (std::size_t k = 0; k < energies.external.size(); ++k) {
     for (std::size_t i = 0; i < sites.size; ++i) {
@@ -60,17 +97,19 @@ void add_energies(const Sites& sites, const Model& model, double time, MoleculeE
   }
 }
 
-std::pair<double, std::array<SiteIndex, 2>> most_stretched_bond(const Sites& sites, const Model& model) {
-  std::pair<double, std::array<SiteIndex, 2>> worst{};
+StretchedBond most_stretched_bond(const Sites& sites, const Model& model) {
+  StretchedBond worst;
   for (std::size_t first = 0; first < sites.size; first += sites.traits(first).molecule_size) {
-    const Species& species = model.catalogue.species_of(sites.roles[first]);
-    for (const auto& [number, ends] : species.bonds) {
+    const MoleculeShape shape(sites, first, model);
+    for (const auto& [number, ends] : shape.species.bonds) {
+      if (model.forces.is_rigid_bond(number)) continue;
       const BondType& type = model.forces.bonds[number];
-      const Vec3 link = sites.position(first + ends[1]) - sites.position(first + ends[0]);
-      const double stretch =
-          norm(species.is_chain ? link : model.box.nearest_image(link)) / type.form().coefficients[1];
-      if (type.is_fene())
-        worst = std::max(worst, {stretch, {sites.index(first + ends[0]), sites.index(first + ends[1])}});
+      const double length = norm(shape.link(ends[0], ends[1], fits_stencil(type)));
+      const auto [shortest, longest] = type.range();
+      const StretchedBond bond{std::max(length / longest, shortest / length),
+                               {sites.index(first + ends[0]), sites.index(first + ends[1])},
+                               !type.is_fene()};
+      worst = std::max(worst, bond);
     }
   }
   return worst;

@@ -7,7 +7,8 @@
 namespace cetane::detail {
 
 struct MoleculeEnergies {
-  ExactSum weighted_pairs, bonds, angles, torsions, impropers, coulomb;
+  ExactSum weighted_pairs;  ///< with the listed ones
+  ExactSum bonds, angles, torsions, impropers, coulomb;
   std::vector<ExactSums<4>> external;  ///< for each external force, its energy and its total on the sites
 
   MoleculeEnergies& operator+=(const MoleculeEnergies& other);
@@ -15,14 +16,14 @@ struct MoleculeEnergies {
 
 void add_energies(const Sites& sites, const Model& model, double time, MoleculeEnergies& energies);
 
-/// How two roles pair, if they lie within their cutoff.
-inline const PairClasses::Interaction* interaction_within(const Model& model, std::uint32_t a, std::uint32_t b,
-                                                          Vec3 apart) {
-  const PairClasses::Interaction& interaction = model.classes.between(model.role_classes[a], model.role_classes[b]);
-  return norm2(apart) < interaction.cutoff * interaction.cutoff ? &interaction : nullptr;
-}
+struct StretchedBond {
+  double stretch = 0;  ///< 1 at either end of its range
+  std::array<SiteIndex, 2> sites{};
+  bool is_table = false;
+  friend auto operator<=>(const StretchedBond&, const StretchedBond&) = default;
+};
 
-/// The FENE bond that is nearest to its limit, or farthest past it: its length over that limit, and its sites.
-std::pair<double, std::array<SiteIndex, 2>> most_stretched_bond(const Sites& sites, const Model& model);
+/// The bond that is nearest to an end of its range, or farthest past it.
+StretchedBond most_stretched_bond(const Sites& sites, const Model& model);
 
 }  // namespace cetane::detail
