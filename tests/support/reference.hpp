@@ -14,6 +14,7 @@ struct Reference {
   double at_cutoff = 0;  ///< the same of the pairs that rounding may put on either side of the cutoff
 };
 
+/// It leaves out metals, and charges whose method is the mesh, but for their listed pairs.
 Reference reference(const Setup& setup);
 Reference reference_pairs(const Setup& setup);
 
