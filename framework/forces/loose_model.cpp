@@ -54,9 +54,7 @@ void add_slope(const TorsionType& type, TwistSlope& slope) {
 /// How far the force is that of the plain Lennard-Jones potential; 0 if it is nowhere.
 double plain_reach_of(const PairClasses::Interaction& pair, const ForceField& forces) {
   if (!pair.whole.lennard_jones()) return 0;
-  const double reach = is_switch(forces.truncation)              ? std::min(forces.switch_start, pair.cutoff)
-                       : forces.truncation == Truncation::spline ? forces.spline_start * pair.cutoff
-                                                                 : pair.cutoff;
+  const double reach = std::min(smoothing_start(forces, pair.cutoff), 1.0) * pair.cutoff;
   const double r2 = maths::square(0.999 * reach);
   return std::abs(pair.acting.slope(r2) / pair.whole.slope(r2) - 1) < 1e-12 ? reach : 0;
 }

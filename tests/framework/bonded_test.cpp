@@ -105,7 +105,7 @@ TEST_CASE("with a mesh, a special weight takes off that share of 1 / r, of froze
   Setup setup = with_charges(lattice_chains({5, 5, 5}, {2}), {.special = std::array{1.0, 1.0, 1.0}, .accuracy = 1e-4});
   setup.system.types[1].frozen = true;
   const System& system = setup.system;
-  const SimulationOptions options{Precision::full, on_one_thread()};
+  const SimulationOptions options{.precision = Precision::full, .engine = on_one_thread()};
   Simulation whole(system, setup.forces, options);
   for (const double weight : {0.0, 0.4}) {
     setup.forces.electrostatics.special = {weight, 1, 1};
@@ -130,11 +130,13 @@ TEST_CASE("no cut and no SIMD level changes a bit of any bonded style") {
     const Setup setup =
         with_charges(with_every_style({40, 5, 5}, branched), {.method = Electrostatics::Method::reaction_field});
     for (const Precision precision : {Precision::mixed, Precision::full}) {
-      const std::string wanted = bytes_after(setup, stage, {precision, {.threads = 1, .domains = 1, .piece = 0}});
+      const std::string wanted =
+          bytes_after(setup, stage, {.precision = precision, .engine = {.threads = 1, .domains = 1, .piece = 0}});
       for (const Simd simd : available_simd()) {
         CAPTURE(simd);
-        CHECK(
-            (bytes_after(setup, stage, {precision, {.threads = 1, .domains = 4, .simd = simd, .piece = 3}}) == wanted));
+        CHECK((bytes_after(setup, stage,
+                           {.precision = precision,
+                            .engine = {.threads = 1, .domains = 4, .simd = simd, .piece = 3}}) == wanted));
       }
     }
   }
