@@ -70,6 +70,14 @@ TEST_CASE("the elementary functions at the ends of their ranges") {
     CHECK(std::isnan(undefined));
 }
 
+TEST_CASE("the error functions agree with the C library's") {
+  for (int k = -600; k < 2600; ++k) {
+    const double x = 0.00997 * k;
+    CHECK(std::abs(maths::erf(x) - std::erf(x)) <= 4e-15 * std::abs(std::erf(x)));
+    CHECK(std::abs(maths::erfc(x) - std::erfc(x)) <= 4e-15 * std::erfc(x));
+  }
+}
+
 TEST_SUITE_END();
 
 }  // namespace cetane::test

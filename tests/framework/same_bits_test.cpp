@@ -15,7 +15,9 @@ struct Study {
     if (one_in(5)) {
       std::tie(setup, stages) = draw_slow_approach(*(skin = 0.1 * draw(5, 10)));
     } else {
-      stages = draw_stages(setup = draw_system());
+      setup = draw_system();
+      if (toss()) draw_chemistry(setup);
+      stages = draw_stages(setup);
     }
     analyses = draw_analyses(setup);
   }
@@ -74,6 +76,7 @@ class Sitting {
   static bool has_full_strength(const Stage& stage) { return stage.pair_strength == Stage().pair_strength; }
 
   void check_pair_energy() {
+    if (study_.setup.forces.metals.tables) return;
     const Reference wanted = reference_pairs({simulation.system(), simulation.force_field()});
     const double rounding = (study_.precision == Precision::full ? 1e-8 : 1e-5) * (wanted.pair_size + 10);
     RC_ASSERT(std::abs(simulation.energies().pair - wanted.energies.pair) <= rounding + wanted.at_cutoff);
@@ -130,13 +133,19 @@ TEST_CASE("any study gives the same bytes under any engine settings, changed in 
       coverage.add(stage.forces ? "new forces" : "");
     }
     coverage.add(replays > 0 ? "going back" : "");
-    coverage.add(study.setup.forces.rigid_bonds ? "rigid bonds" : "");
+    const ForceField& forces = study.setup.forces;
+    coverage.add(forces.rigid_bonds ? "rigid bonds" : forces.has_constraints() ? "chosen constraints" : "");
+    coverage.add(choose_mesh(study.setup.system, forces) ? "a mesh" : "");
+    coverage.add(forces.metals.tables ? "a metal" : "");
+    coverage.add(study.setup.system.impropers.empty() ? "" : "impropers");
   };
   CHECK(rc::check(property));
   CHECK(failures <= 1 + coverage.draws / 10);
-  coverage.require({"going back", "pieces", "rigid bonds", "CellRescaling", "Strain", "RigidDrive", "ConstantForce",
-                    "new forces", "GuidedMotion", "SpeedLimiter", "DriftStopper", "VelocityChange", "DampingStadium",
-                    "Langevin", "NoseHoover", "StochasticRescale"});
+  coverage.require({"going back",     "pieces",       "rigid bonds",   "chosen constraints",
+                    "a mesh",         "a metal",      "impropers",     "CellRescaling",
+                    "Strain",         "RigidDrive",   "ConstantForce", "new forces",
+                    "GuidedMotion",   "SpeedLimiter", "DriftStopper",  "VelocityChange",
+                    "DampingStadium", "Langevin",     "NoseHoover",    "StochasticRescale"});
 }
 
 TEST_CASE("the comparison fails when one pair is dropped") {

@@ -32,7 +32,7 @@ EngineSettings draw_engine(const ForceField& forces) {
   engine.decomposition =
       shape < known.size() ? known[shape] : scattered(*engine.domains, 0.5 * draw(1, 8), draw(0, 999));
   if (!one_in(4)) engine.skin = 0.1 * draw(0, toss() ? 20 : 5);
-  if (!forces.rigid_bonds && !one_in(4)) engine.piece = toss() ? draw(0, 5) : draw(0, 20);
+  if (!forces.has_constraints() && !one_in(4)) engine.piece = toss() ? draw(0, 5) : draw(0, 20);
   if (toss()) engine.culling = {toss(), toss(), toss(), toss()};
   return engine;
 }
@@ -219,6 +219,7 @@ std::vector<ControlPtr> draw_controls(Simulation& simulation) {
   if (one_in(3)) controls.push_back(std::make_shared<MoleculeDrag>());
   if (one_in(5)) controls.push_back(remove_drift({draw(0, 9), draw_types(), {true, toss(), toss()}, toss(), toss()}));
   if (one_in(4)) controls.push_back(draw_guide(box));
+  if (one_in(3)) controls.push_back(electric_field({draw_vector(2, box), draw_types()}));
   if (one_in(6)) controls.push_back(limit_speed({0.001 * draw(1, 6), draw_types()}));
   keep_allowed(controls, simulation);
   return controls;
@@ -279,7 +280,7 @@ std::vector<Stage> draw_stages(const Setup& setup) {
   for (Stage& stage : stages) {
     stage = one_in(8) ? Stage{} : Stage{draw(1, one_in(5) ? 160 : 60), 0.001 * draw(1, 3), draw_controls(simulation)};
     if (one_in(5)) stage.forces = draw_changed_forces(setup.forces, setup.system.box);
-    if (one_in(6)) stage.pair_strength = {0.25 * draw(2, 4), 0.25 * draw(3, 5)};
+    if (one_in(6) && !setup.system.has_charges()) stage.pair_strength = {0.25 * draw(2, 4), 0.25 * draw(3, 5)};
   }
   return stages;
 }

@@ -23,6 +23,9 @@ EngineSettings draw_engine(const ForceField& forces);
 /// Frozen sites are of type 2.
 Setup draw_system();
 
+/// Adds any of: charges, impropers and listed pairs, further bonded and pair forms, chosen constraints, and a metal.
+void draw_chemistry(Setup& setup);
+
 /// Takes out the controls that the system refuses.
 void keep_allowed(std::vector<ControlPtr>& controls, Simulation& simulation);
 
