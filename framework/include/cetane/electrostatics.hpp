@@ -33,7 +33,7 @@ struct Electrostatics {
   std::optional<double> splitting{};         ///< an inverse length. `damped_shifted` needs it
   std::optional<std::array<int, 3>> mesh{};  ///< points along each axis
   std::optional<int> order{};                ///< of the splines, from 3 to 12
-  /// Along an open z: the heights between which the sites are kept. Default: the box and the sites at the start.
+  /// Along an open z: the heights between which the charges are kept. Default: the box, widened to give them room.
   std::optional<std::array<double, 2>> slab{};
 
   double screening = 0;                      ///< an inverse length
