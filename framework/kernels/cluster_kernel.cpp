@@ -4,15 +4,13 @@
 #define HWY_TARGET_INCLUDE "framework/kernels/cluster_kernel.cpp"
 #include <hwy/foreach_target.h>
 
-#include "framework/kernels/cluster_kernel.hpp"
-#include "framework/kernels/lanes-inl.hpp"
+#include "framework/kernels/cluster_batch-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace cetane::detail::HWY_NAMESPACE {
 namespace {
 
-/// Newton's method on all of a cluster's links at once. Clusters are copied side by side a batch at a time, which is
-/// several times faster than gathering and scattering.
+/// Newton's method on all of a cluster's links at once.
 template <SmallCluster::Shape shape>
 class ClusterSolver {
  public:
@@ -22,11 +20,16 @@ class ClusterSolver {
 
   bool solve(double* pushes) {
     bool held = true;
-    for (std::size_t done = 0; done < list_.clusters.size(); done += batch) {
-      const auto clusters = list_.clusters.subspan(done, std::min(batch, list_.clusters.size() - done));
-      copy_in(clusters);
-      for (std::size_t at = 0; at < clusters.size(); at += lanes<double>) held &= solve_lanes(at);
-      add_moves(clusters);
+    for (std::size_t done = 0; done < list_.clusters.size(); done += batch_clusters) {
+      const auto clusters = list_.clusters.subspan(done, std::min(batch_clusters, list_.clusters.size() - done));
+      const Batch batch(clusters, list_.first_site);
+      batch.copy_in(job_.reference, reference_);
+      batch.copy_in(as_const(job_.field), field_);
+      if (job_.kind == Field::accelerations) batch.copy_in(as_const(job_.velocities), turning_);
+      copy_constants(clusters);
+      held &= solve_batch(clusters.size());
+      batch.add_back(moves_, 1, job_.field);
+      if (job_.is_positions() && job_.velocities[0] != nullptr) batch.add_back(moves_, job_.per_time, job_.velocities);
       for (std::size_t i = 0; i < clusters.size() && pushes != nullptr; ++i) {
         for (std::size_t k = 0; k < links; ++k) *pushes++ = pushes_[k][i];
       }
@@ -37,62 +40,30 @@ class ClusterSolver {
  private:
   using V = Vec<double>;
   using Field = ConstraintJob::Field;
-  static constexpr std::size_t batch = 32;
   static constexpr std::size_t arms = SmallCluster::arms_of(shape);
   static constexpr std::size_t links = SmallCluster::links_of(shape);
   static constexpr std::size_t sites = arms + 1;
-  using Row = std::array<double, batch>;
-  using Rows = std::array<Row, 3>;
-  using Arms = std::array<Rows, arms>;
+  using Batch = ClusterBatch<sites>;
+  using Values = typename Batch::Values;
   using Links = std::array<Triple<double>, links>;
-  using Moves = std::array<Triple<double>, sites>;
   using Numbers = std::array<V, links>;
 
   static constexpr std::size_t end_of(std::size_t link, std::size_t end) {
     return SmallCluster::ends_of(shape, link)[end];
   }
 
-  HWY_INLINE std::array<std::size_t, sites> places_of(const PlacedCluster& placed) const {
-    std::array<std::size_t, sites> places{};
-    for (std::size_t k = 0; k < sites; ++k) places[k] = placed.first - list_.first_site + placed.cluster->sites[k];
-    return places;
+  static HWY_INLINE Triple<double> load_rows(const BatchRows& rows, std::size_t at) {
+    return {load(&rows[0][at]), load(&rows[1][at]), load(&rows[2][at])};
+  }
+  static HWY_INLINE void store_rows(const Triple<double>& values, BatchRows& rows, std::size_t at) {
+    store(values, {rows[0].data(), rows[1].data(), rows[2].data()}, at);
   }
 
-  template <class T>
-  static HWY_INLINE void copy_arms(const Axes<T>& from, const std::array<std::size_t, sites>& places, Arms& to,
-                                   std::size_t i) {
-    for (int axis = 0; axis < 3; ++axis) {
-      const double centre = from[axis][places[0]];
-      for (std::size_t k = 0; k < arms; ++k) to[k][axis][i] = from[axis][places[k + 1]] - centre;
-    }
-  }
-
-  /// Spare lanes repeat the last cluster.
-  void copy_in(std::span<const PlacedCluster> clusters) {
+  HWY_INLINE void copy_constants(std::span<const PlacedCluster> clusters) {
     for (std::size_t i = 0; i < clusters.size() || i % lanes<double> != 0; ++i) {
-      const PlacedCluster& placed = clusters[std::min(i, clusters.size() - 1)];
-      const std::array<std::size_t, sites> places = places_of(placed);
-      copy_arms(job_.reference, places, reference_, i);
-      copy_arms(job_.field, places, field_, i);
-      if (job_.kind == Field::accelerations) copy_arms(job_.velocities, places, turning_, i);
-      centre2_[i] = norm2(Vec3{job_.field[0][places[0]], job_.field[1][places[0]], job_.field[2][places[0]]});
-      for (std::size_t k = 0; k < sites; ++k) inverse_masses_[k][i] = placed.cluster->inverse_masses[k];
-      for (std::size_t k = 0; k < links; ++k) lengths2_[k][i] = placed.cluster->lengths2[k];
-    }
-  }
-
-  void add_moves(std::span<const PlacedCluster> clusters) const {
-    const bool carries_velocities = job_.is_positions() && job_.velocities[0] != nullptr;
-    const double per_time = job_.per_time;
-    for (std::size_t i = 0; i < clusters.size(); ++i) {
-      const std::array<std::size_t, sites> places = places_of(clusters[i]);
-      for (int axis = 0; axis < 3; ++axis) {
-        for (std::size_t k = 0; k < sites; ++k) {
-          const double move = moves_[k][axis][i];
-          job_.field[axis][places[k]] += move;
-          if (carries_velocities) job_.velocities[axis][places[k]] += move * per_time;
-        }
-      }
+      const SmallCluster& cluster = *clusters[std::min(i, clusters.size() - 1)].cluster;
+      for (std::size_t k = 0; k < sites; ++k) inverse_masses_[k][i] = cluster.inverse_masses[k];
+      for (std::size_t k = 0; k < links; ++k) lengths2_[k][i] = cluster.lengths2[k];
     }
   }
 
@@ -102,11 +73,18 @@ class ClusterSolver {
     return fused(boxes, all(-list_.periods[axis]), apart);
   }
 
-  HWY_INLINE void load_links(const Arms& from, std::size_t at, bool are_positions, Links& to) const {
-    for (std::size_t k = 0; k < arms; ++k) {
-      to[k] = {load(&from[k][0][at]), load(&from[k][1][at]), load(&from[k][2][at])};
-      if (are_positions) to[k] = {nearest_image(to[k].x, 0), nearest_image(to[k].y, 1), nearest_image(to[k].z, 2)};
+  /// Turns the values of all sites but the centre into their differences from the centre's.
+  HWY_INLINE void make_arms(Values& values, std::size_t at, bool are_positions) const {
+    const Triple<double> centre = load_rows(values[0], at);
+    for (std::size_t k = 1; k < sites; ++k) {
+      Triple<double> arm = minus(load_rows(values[k], at), centre);
+      if (are_positions) arm = {nearest_image(arm.x, 0), nearest_image(arm.y, 1), nearest_image(arm.z, 2)};
+      store_rows(arm, values[k], at);
     }
+  }
+
+  static HWY_INLINE void load_links(const Values& from, std::size_t at, Links& to) {
+    for (std::size_t k = 0; k < arms; ++k) to[k] = load_rows(from[k + 1], at);
     if constexpr (links > arms) to[2] = minus(to[1], to[0]);
   }
 
@@ -122,17 +100,20 @@ class ClusterSolver {
     return hn::Neg(end_of(row, 0) == end_of(column, 1) ? first : second);
   }
 
-  HWY_INLINE void find_moves(const Numbers& pushes, const Links& reference, std::size_t at, Moves& moves) const {
-    const V zero = all(0.0);
-    for (Triple<double>& move : moves) move = {zero, zero, zero};
-#pragma GCC unroll 4
-    for (std::size_t k = 0; k < links; ++k) {
-      const Triple<double> push = scaled<double>(pushes[k], reference[k]);
-      moves[end_of(k, 0)] = plus(moves[end_of(k, 0)], push);
-      moves[end_of(k, 1)] = minus(moves[end_of(k, 1)], push);
-    }
+  /// Each sum begins with +0, so that no move is −0, which would tell that other lanes took a round.
+  HWY_INLINE void store_moves(const Numbers& pushes, const Links& reference, std::size_t at) {
 #pragma GCC unroll 5
-    for (std::size_t k = 0; k < sites; ++k) moves[k] = scaled<double>(inverse_mass(k, at), moves[k]);
+    for (std::size_t site = 0; site < sites; ++site) {
+      Triple<double> move{all(0.0), all(0.0), all(0.0)};
+#pragma GCC unroll 4
+      for (std::size_t k = 0; k < links; ++k) {
+        if (site != end_of(k, 0) && site != end_of(k, 1)) continue;
+        const V size = inverse_mass(site, at) * (site == end_of(k, 0) ? pushes[k] : hn::Neg(pushes[k]));
+        move = {fused(size, reference[k].x, move.x), fused(size, reference[k].y, move.y),
+                fused(size, reference[k].z, move.z)};
+      }
+      store_rows(move, moves_[site], at);
+    }
   }
 
   /// Turns the errors into the pushes that mend them. The matrix is close to a positive definite one, so it needs no
@@ -163,80 +144,82 @@ class ClusterSolver {
   }
 
   /// Each link's error is its constant plus its gradient times its change, and its square must be within the limit.
-  HWY_INLINE void set_aims(const Links& start, std::size_t at, Numbers& constants, Numbers& limits) const {
+  HWY_INLINE void begin(std::size_t at) {
+    make_arms(reference_, at, true);
+    make_arms(field_, at, job_.is_positions());
+    const V zero = all(0.0);
     const V tolerance2 = all(job_.tolerance * job_.tolerance);
-    V size2 = load(&centre2_[at]);
-    for (std::size_t k = 0; k < arms; ++k) size2 = size2 + dot(start[k], start[k]);
-#pragma GCC unroll 4
+    V size2 = zero;
+    for (std::size_t k = 0; k < sites; ++k) {
+      const Triple<double> value = load_rows(field_[k], at);
+      size2 = size2 + dot(value, value);
+      store_rows({zero, zero, zero}, moves_[k], at);
+    }
     for (std::size_t k = 0; k < links; ++k) {
       const V length2 = load(&lengths2_[k][at]);
-      constants[k] = job_.is_positions() ? hn::Neg(length2) : all(0.0);
+      store(zero, &pushes_[k][at]);
+      store(job_.is_positions() ? hn::Neg(length2) : zero, &constants_[k][at]);
       // Far from the origin, rounding sets the limit.
-      limits[k] = length2 * (job_.is_positions() ? tolerance2 * length2 + all(1e-30) * size2 : tolerance2 * size2);
+      store(length2 * (job_.is_positions() ? tolerance2 * length2 + all(1e-30) * size2 : tolerance2 * size2),
+            &limits_[k][at]);
     }
     if (job_.kind != Field::accelerations) return;
+    make_arms(turning_, at, false);
     Links turning;
-    load_links(turning_, at, false, turning);
+    load_links(turning_, at, turning);
     for (std::size_t k = 0; k < links; ++k) {
-      constants[k] = dot(turning[k], turning[k]);
-      limits[k] = limits[k] + tolerance2 * constants[k] * constants[k];
+      const V turning2 = dot(turning[k], turning[k]);
+      store(turning2, &constants_[k][at]);
+      store(load(&limits_[k][at]) + tolerance2 * turning2 * turning2, &limits_[k][at]);
     }
   }
 
-  bool solve_lanes(std::size_t at) {
+  /// Returns whether all lanes held already.
+  HWY_INLINE bool take_round(std::size_t at) {
     const bool is_positions = job_.is_positions();
     Links reference;
     Links start;
-    load_links(reference_, at, true, reference);
-    load_links(field_, at, is_positions, start);
-    Numbers constants;
-    Numbers limits;
-    set_aims(start, at, constants, limits);
-
-    const V zero = all(0.0);
-    const V scale = all(is_positions ? 0.5 : 1.0);
-    Numbers pushes;
-    Moves moves;
-    for (V& push : pushes) push = zero;
-    for (Triple<double>& move : moves) move = {zero, zero, zero};
-    bool held = false;
-    for (int round = 0; round < job_.most_rounds; ++round) {
-      Links gradients;
-      Numbers errors;
-      Mask<double> holds = hn::Eq(zero, zero);
+    load_links(reference_, at, reference);
+    load_links(field_, at, start);
+    Links gradients;
+    Numbers errors;
+    Mask<double> holds = hn::FirstN(Tag<double>(), lanes<double>);
 #pragma GCC unroll 4
-      for (std::size_t k = 0; k < links; ++k) {
-        const Triple<double> change = plus(start[k], minus(moves[end_of(k, 1)], moves[end_of(k, 0)]));
-        gradients[k] = is_positions ? change : reference[k];
-        errors[k] = (dot(gradients[k], change) + constants[k]) * scale;
-        holds = hn::And(holds, hn::Le(errors[k] * errors[k], limits[k]));
-      }
-      held = hn::AllTrue(Tag<double>(), holds);
-      if (held) break;
-      solve_linear(gradients, reference, at, errors);
-      for (std::size_t k = 0; k < links; ++k) pushes[k] = pushes[k] + hn::IfThenZeroElse(holds, errors[k]);
-      find_moves(pushes, reference, at, moves);
+    for (std::size_t k = 0; k < links; ++k) {
+      const Triple<double> change =
+          plus(start[k], minus(load_rows(moves_[end_of(k, 1)], at), load_rows(moves_[end_of(k, 0)], at)));
+      gradients[k] = is_positions ? change : reference[k];
+      errors[k] = (dot(gradients[k], change) + load(&constants_[k][at])) * all(is_positions ? 0.5 : 1.0);
+      holds = hn::And(holds, hn::Le(errors[k] * errors[k], load(&limits_[k][at])));
     }
-    for (std::size_t k = 0; k < links; ++k) store(pushes[k], &pushes_[k][at]);
-#pragma GCC unroll 5
-    for (std::size_t k = 0; k < sites; ++k) {
-      // Adding zero drops the sign of a zero, which would tell whether other lanes needed a round.
-      store(moves[k].x + zero, &moves_[k][0][at]);
-      store(moves[k].y + zero, &moves_[k][1][at]);
-      store(moves[k].z + zero, &moves_[k][2][at]);
+    if (hn::AllTrue(Tag<double>(), holds)) return true;
+    solve_linear(gradients, reference, at, errors);
+    Numbers pushes;
+    for (std::size_t k = 0; k < links; ++k) {
+      pushes[k] = load(&pushes_[k][at]) + hn::IfThenZeroElse(holds, errors[k]);
+      store(pushes[k], &pushes_[k][at]);
     }
-    return held;
+    store_moves(pushes, reference, at);
+    return false;
+  }
+
+  /// A round is one long chain of dependent operations, so the vectors take theirs by turns, which lets them overlap.
+  bool solve_batch(std::size_t count) {
+    for (std::size_t at = 0; at < count; at += lanes<double>) begin(at);
+    for (int round = 0; round < job_.most_rounds; ++round) {
+      bool held = true;
+      for (std::size_t at = 0; at < count; at += lanes<double>) held &= take_round(at);
+      if (held) return true;
+    }
+    return false;
   }
 
   const ConstraintJob job_;
   const ClusterList list_;
   Vec3 inverse_periods_;
-  alignas(vector_bytes) Arms reference_;
-  Arms field_, turning_;
-  Row centre2_;  ///< of the field
-  std::array<Row, sites> inverse_masses_;
-  std::array<Row, links> lengths2_, pushes_;
-  std::array<Rows, sites> moves_;
+  Values reference_, field_, turning_, moves_;
+  std::array<BatchRow, sites> inverse_masses_;
+  std::array<BatchRow, links> lengths2_, constants_, limits_, pushes_;
 };
 
 bool constrain_clusters(const ConstraintJob& job, const ClusterList& list, double* pushes) {
