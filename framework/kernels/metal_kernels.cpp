@@ -6,8 +6,8 @@
 #define HWY_TARGET_INCLUDE "framework/kernels/metal_kernels.cpp"
 #include <hwy/foreach_target.h>
 
-#include "framework/kernels/lanes-inl.hpp"
 #include "framework/kernels/metal_kernels.hpp"
+#include "framework/kernels/packing-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace cetane::detail::HWY_NAMESPACE {
@@ -21,33 +21,6 @@ constexpr std::size_t batch_size = 256;
 constexpr double largest_spill = 0x1p100;
 
 constexpr std::size_t round_up(std::size_t count, std::size_t unit) { return (count + unit - 1) / unit * unit; }
-
-void list_partners(const Slots& slots, const MetalBlock& own, std::span<const MetalBlock> others, float reach2,
-                   PartnerList& list) {
-  using Int = std::int32_t;
-  std::uint32_t count = list.rows.empty() ? 0 : list.rows.back().end;
-  if (const std::size_t most = count + (others.size() + 1) * block_size * block_size; most > list.partners.size())
-    list.partners.resize(most);
-  Int* const partners = list.partners.data();
-  const Axes<const Int> positions = slots.coarse.axes();
-  for (std::uint32_t k = 0; k < own.slots; ++k) {
-    if ((own.metals >> k & 1U) == 0) continue;
-    const Triple<Int> site = all(positions, own.slot + k);
-    const std::uint32_t begin = count;
-    const auto append = [&](std::uint32_t slot, std::uint32_t metals) HWY_ATTR {
-      for (std::uint32_t lane = 0; lane < block_size; lane += lanes<Int>) {
-        const Mask<float> near = hn::Lt(distance2(site, load(positions, slot + lane)), all(reach2));
-        count += append_lanes(hn::Iota(Tag<Int>(), 0) + all(static_cast<Int>(slot + lane)),
-                              hn::And(near, mask_of<float>(metals >> lane)), partners + count);
-      }
-    };
-    append(own.slot, own.metals >> (k + 1) << (k + 1));
-    for (const MetalBlock& other : others) append(other.slot, other.metals);
-    if (count > begin) list.rows.push_back({own.slot + k, begin, count});
-  }
-  // The last row's last vector reads the records of these.
-  std::fill_n(partners + count, block_size, static_cast<Int>(own.slot));
-}
 
 /// What the two passes share.
 template <class Real>
@@ -224,9 +197,9 @@ class DensityPass : MetalPass<Real> {
         const Mask<Real> inside =
             hn::And(hn::Lt(r2, cutoff2), hn::FirstN(Tag<Real>(), std::min<std::size_t>(row.end - at, lanes<Real>)));
         const Mask<Int> chosen = hn::RebindMask(Tag<Int>(), inside);
-        store(hn::Compress(r2, inside), distances + count);
-        store(hn::Compress(load_slots(listed + at), chosen), partners + count);
-        store(hn::Compress(tables + theirs[3], chosen), intervals + count);
+        store(packed<Real>(r2, inside), distances + count);
+        store(packed<Int>(load_slots(listed + at), chosen), partners + count);
+        store(packed<Int>(tables + theirs[3], chosen), intervals + count);
         count += hn::CountTrue(Tag<Real>(), inside);
       }
       fill_up(static_cast<Int>(row.site), four);
@@ -442,11 +415,6 @@ HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace cetane::detail {
-
-void list_metal_partners(Simd simd, const Slots& slots, const MetalBlock& own, std::span<const MetalBlock> others,
-                         float reach2, PartnerList& list) {
-  CETANE_KERNEL(simd, list_partners)(slots, own, others, reach2, list);
-}
 
 std::optional<std::array<std::uint32_t, 2>> sum_metal_densities(const MetalJob& job, MetalSums& densities) {
   return CETANE_KERNEL(job.simd, sum_densities)(job, densities);

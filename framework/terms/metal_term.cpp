@@ -12,7 +12,8 @@ namespace {
 double with_metal_spills(std::int64_t sum, std::span<const Spill> spills, std::uint32_t slot, int axis) {
   if (spills.empty()) return static_cast<double>(sum);
   Int128 total = sum;
-  for (const Spill& spill : std::ranges::equal_range(spills, slot, {}, &Spill::slot)) total += spill.force[axis];
+  auto spill = std::ranges::lower_bound(spills, slot, {}, &Spill::slot);
+  for (; spill != spills.end() && spill->slot == slot; ++spill) total += spill->force[axis];
   return static_cast<double>(total);
 }
 
