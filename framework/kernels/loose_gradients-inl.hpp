@@ -13,7 +13,8 @@ HWY_BEFORE_NAMESPACE();
 namespace cetane::detail::HWY_NAMESPACE {
 
 /// Some terms of one kind. Each link and gradient is a record of four values, of which the last is spare.
-/// The last vector is filled up with links of no length, in row 0.
+/// The last vector is filled up with links of no length, in row 0. With molecules abreast, a vector is one term of
+/// each, and its record is four vectors.
 template <class Real>
 struct LooseTray {
   static constexpr std::size_t capacity = 128;
@@ -22,6 +23,7 @@ struct LooseTray {
   alignas(vector_bytes) Real gradients[3][4 * capacity];
   std::uint32_t rows[capacity];
   std::size_t count;
+  bool is_abreast;
 };
 
 /// One vector of a tray.
@@ -48,6 +50,13 @@ class LooseGradients {
   }
 
  private:
+  /// Like a Triple, it stays in registers.
+  struct Record {
+    HWY_INLINE V operator[](int k) const { return k == 0 ? first.x : k == 1 ? first.y : k == 2 ? first.z : last; }
+    Triple<Real> first;
+    V last;
+  };
+
   static constexpr Real pi = std::numbers::pi_v<Real>;
 
   HWY_INLINE static V zero() { return all<Real>(0); }
@@ -56,15 +65,23 @@ class LooseGradients {
   HWY_INLINE static V length2(const Triple<Real>& link) { return hn::Max(dot(link, link), all(least_length2<Real>)); }
 
   HWY_INLINE Triple<Real> link(int k) const {
+    const Real* const from = tray_.links[k] + 4 * at_;
+    if (tray_.is_abreast) return {load(from), load(from + lanes<Real>), load(from + 2 * lanes<Real>)};
     std::array<V, 4> fields{zero(), zero(), zero(), zero()};
-    hn::LoadInterleaved4(Tag<Real>(), tray_.links[k] + 4 * at_, fields[0], fields[1], fields[2], fields[3]);
+    hn::LoadInterleaved4(Tag<Real>(), from, fields[0], fields[1], fields[2], fields[3]);
     return {fields[0], fields[1], fields[2]};
   }
   HWY_INLINE void set_gradient(int k, const Triple<Real>& gradient) {
-    hn::StoreInterleaved4(gradient.x, gradient.y, gradient.z, zero(), Tag<Real>(), tray_.gradients[k] + 4 * at_);
+    Real* const to = tray_.gradients[k] + 4 * at_;
+    if (tray_.is_abreast) return store(gradient, {to, to + lanes<Real>, to + 2 * lanes<Real>}, 0);
+    hn::StoreInterleaved4(gradient.x, gradient.y, gradient.z, zero(), Tag<Real>(), to);
   }
-  HWY_INLINE std::array<V, 4> record(Loose::Kind kind, std::size_t rows_before = 0) const {
-    return load_records(model_.loose.tables[kind].template get<Real>().data() + 4 * rows_before, tray_.rows + at_);
+  HWY_INLINE Record record(Loose::Kind kind, std::size_t rows_before = 0) const {
+    const Real* const table = model_.loose.tables[kind].template get<Real>().data() + 4 * rows_before;
+    const Real* const row = table + std::size_t{4} * tray_.rows[at_];
+    if (tray_.is_abreast) return {{all(row[0]), all(row[1]), all(row[2])}, all(row[3])};
+    const std::array<V, 4> fields = load_records(table, tray_.rows + at_);
+    return {{fields[0], fields[1], fields[2]}, fields[3]};
   }
 
   /// For what has no vector form: `exact(row, x, y)` replaces the value in each lane whose bit is set.
@@ -75,9 +92,10 @@ class LooseGradients {
     store(values, stored[0]);
     store(x, stored[1]);
     store(y, stored[2]);
-    for (std::size_t lane = 0; lane < lanes<Real> && at_ + lane < tray_.count; ++lane) {
-      if ((bits >> lane & 1U) != 0)
-        stored[0][lane] = static_cast<Real>(exact(tray_.rows[at_ + lane], stored[1][lane], stored[2][lane]));
+    const std::size_t used = std::min(lanes<Real>, tray_.count - at_);
+    for (bits &= (1U << used) - 1; bits != 0; bits &= bits - 1) {
+      const int lane = std::countr_zero(bits);
+      stored[0][lane] = static_cast<Real>(exact(tray_.rows[at_ + lane], stored[1][lane], stored[2][lane]));
     }
     return load<Real>(stored[0]);
   }
@@ -98,17 +116,17 @@ class LooseGradients {
         return bond.slope(length) / length;
       });
     } else if constexpr (kind == Loose::spring) {
-      const std::array<V, 4> c = record(kind);
+      const Record c = record(kind);
       return c[0] * (one() - c[1] / hn::Sqrt(r2));
     } else if constexpr (kind == Loose::fene) {
-      const std::array<V, 4> c = record(kind);
+      const Record c = record(kind);
       const V slack = one() - r2 * c[1];
       hold_ = hn::AllTrue(Tag<Real>(), hn::Gt(slack, zero()));
       const V inverse2 = one() / r2;
       const V s6 = cubed(c[3] * inverse2);
       return c[0] / slack - c[2] * s6 * hn::Max(s6 - all<Real>(0.5), zero()) * inverse2;
     } else {
-      const std::array<V, 4> c = record(kind);
+      const Record c = record(kind);
       const V inverse2 = one() / r2;
       const V repulsion = near(job_.pair_strength) * of_potential(r2, inverse2, c[0], c[1]);
       return hn::Neg(model_.coulomb.acts() ? repulsion + of_charges(r2, inverse2, c[2], c[3]) : repulsion);
@@ -159,7 +177,7 @@ class LooseGradients {
     const V theta = arccos<Real>(cosine);
     V slope = zero();  // dE/d(cos θ)
     if constexpr (kind == Loose::angle) {
-      const std::array<V, 4> c = record(kind);
+      const Record c = record(kind);
       slope = fused(c[3], cosine, c[2]) - c[0] * (theta - c[1]) / sine;
     } else {
       slope = in_each_lane(theta, sine, [this](std::uint32_t type, double its_theta, double its_sine) {
@@ -202,7 +220,7 @@ class LooseGradients {
       const std::array<std::size_t, 2>& records = model_.loose.torsion_records;
       return fused(sine, polynomial(0, records[0], cosine), polynomial(records[0], records[1], cosine));
     } else if constexpr (kind == Loose::improper) {
-      const std::array<V, 4> c = record(kind);
+      const Record c = record(kind);
       // Near the plane, where most impropers are, the cosine says too little.
       const Mask<Real> is_flat = hn::Gt(hn::Abs(cosine), hn::Abs(sine));
       const V arc = arccos<Real>(hn::IfThenElse(is_flat, hn::Abs(sine), cosine));
@@ -219,7 +237,7 @@ class LooseGradients {
   HWY_INLINE V polynomial(std::size_t first_record, std::size_t records, V x) const {
     V sum = zero();
     while (records-- > 0) {
-      const std::array<V, 4> c = record(Loose::torsion, (first_record + records) * model_.loose.torsion_rows);
+      const Record c = record(Loose::torsion, (first_record + records) * model_.loose.torsion_rows);
       sum = fused(fused(fused(fused(sum, x, c[3]), x, c[2]), x, c[1]), x, c[0]);
     }
     return sum;

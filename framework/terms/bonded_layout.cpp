@@ -79,15 +79,20 @@ class LayoutMaker {
 
   void batch_whole_molecules(std::vector<Whole>& wholes) {
     if (!std::ranges::is_sorted(wholes, {}, &Whole::species)) std::ranges::stable_sort(wholes, {}, &Whole::species);
-    std::vector<LooseBatch>& batches = layout_.batches;
-    for (const Whole whole : wholes) {
-      const LooseTerms& terms = model_.loose.species[whole.species].terms;
-      if (batches.empty() || batches.back().terms != &terms || batches.back().copies == terms.copies)
-        batches.push_back({&terms, 0, layout_.batch_sites.size(), 0});
-      const std::uint32_t size = catalogue_.species()[whole.species].size;
-      for (std::uint32_t k = 0; k < size; ++k) layout_.batch_sites.push_back(whole.first + k);
-      ++batches.back().copies;
-      batches.back().size += size;
+    for (std::size_t first = 0; first < wholes.size();) {
+      const std::uint32_t species = wholes[first].species;
+      const LooseTerms& terms = model_.loose.species[species].terms;
+      const std::uint32_t size = catalogue_.species()[species].size;
+      const auto has_alike = [&](std::size_t count) {
+        return first + count <= wholes.size() && wholes[first + count - 1].species == species;
+      };
+      const bool is_abreast = has_alike(molecules_abreast);
+      std::uint32_t count = is_abreast ? molecules_abreast : terms.copies;
+      while (!has_alike(count)) --count;
+      layout_.batches.push_back({&terms, is_abreast ? 1 : count, layout_.batch_sites.size(), count * size, is_abreast});
+      for (; count > 0; --count, ++first) {
+        for (std::uint32_t k = 0; k < size; ++k) layout_.batch_sites.push_back(wholes[first].first + k);
+      }
     }
   }
 

@@ -142,6 +142,37 @@ TEST_CASE("no cut and no SIMD level changes a bit of any bonded style") {
   }
 }
 
+TEST_CASE("alike molecules side by side match the reference, with the bits that they have alone") {
+  Setup setup = with_charges(with_every_style({5}, false), {.method = Electrostatics::Method::reaction_field});
+  System& system = setup.system;
+  for (SiteIndex site = 5; site < system.size(); ++site) system.sites[site].type = system.sites[site % 5].type;
+  const auto repeat_first = [&](auto& terms) {
+    std::erase_if(terms, [](const auto& term) { return term.sites[0] >= 5; });
+    for (std::size_t k = 0, once = terms.size(); k < 24 * once; ++k) {
+      auto term = terms[k];
+      for (SiteIndex& site : term.sites) site += 5;
+      terms.push_back(term);
+    }
+  };
+  system.torsions = {{4, {0, 1, 2, 3}}, {0, {0, 1, 2, 3}}, {6, {1, 2, 3, 4}}};
+  system.angles = {{2, {0, 1, 2}}, {3, {1, 2, 3}}, {4, {2, 3, 4}}};
+  repeat_first(system.bonds);
+  repeat_first(system.angles);
+  repeat_first(system.torsions);
+  repeat_first(system.impropers);
+  repeat_first(system.listed_pairs);
+  check_against_reference(setup, {.threads = 1, .domains = 1, .piece = 0});
+  const Stage stage{12, 0.001};
+  for (const Precision precision : {Precision::mixed, Precision::full}) {
+    const std::string alone =
+        bytes_after(setup, stage, {.precision = precision, .engine = {.threads = 1, .domains = 4}});
+    for (const Simd simd : available_simd()) {
+      const EngineSettings engine{.threads = 1, .domains = 1, .simd = simd, .piece = 0};
+      CHECK((bytes_after(setup, stage, {.precision = precision, .engine = engine}) == alone));
+    }
+  }
+}
+
 TEST_CASE("a function of one's own runs from a table that follows it, and its form makes it again") {
   const BondType bond(BondType::from_function(own_bond, 0.5, 2.5).form());
   const AngleType angle(AngleType::from_function(own_angle).form());
