@@ -100,7 +100,8 @@ class BondedStyles(ProgramTest):
         self.call("gmx_d", "-nobackup", "grompp", env=ONE_THREAD)
         self.call("gmx_d", "-nobackup", "mdrun", "-nt", 1, env=ONE_THREAD)
         forces = self.call("gmx_d", "dump", "-f", "traj.trr", env=ONE_THREAD).stdout
-        energy = re.search(r"Potential +(\S+)", self.call("gmx_d", "dump", "-e", "ener.edr", env=ONE_THREAD).stdout)[1]
+        energies = self.call("gmx_d", "dump", "-e", "ener.edr", env=ONE_THREAD).stdout
+        energy = re.search(r"Potential +(\d\S+)", energies)[1]
         return float(energy) / 4.184, [[float(value) / 41.84 for value in row.split(",")]
                                        for row in re.findall(r"f\[ *\d+\]=\{(.*)\}", forces)]
 
