@@ -162,8 +162,9 @@ void list_terms(Blueprint& blueprint, bool with_angles, bool with_torsions) {
   }
 }
 
-/// Every style is a polynomial, and other programs want one style for all.
+/// Other programs want one style for all, which polynomials can have.
 void share_one_style(std::vector<TorsionType>& types) {
+  if (!std::ranges::all_of(types, &TorsionType::is_polynomial)) return;
   constexpr std::size_t multi_harmonic_terms = 5;
   std::size_t terms = multi_harmonic_terms;
   for (const TorsionType& type : types) terms = std::max(terms, type.polynomial().size());

@@ -31,6 +31,7 @@ std::vector<Style> read_parts(TypeKind kind, Arguments& arguments) {
 void give_style(Script& script, TypeKind kind, Arguments& arguments) {
   Styles& styles = script.styles[kind];
   Styles given{script.origin, plain_style(arguments.word()), {}, {}};
+  if (given.name.empty()) refuse("this names no style; give one before any suffix such as /opt");
   given.parts = given.is_hybrid() ? read_parts(kind, arguments) : std::vector<Style>{{given.name, arguments.rest()}};
   for (Style& part : given.parts) {
     if (part.name.starts_with("lj/charmm")) part.mixing = Style::Mixing::arithmetic;
