@@ -23,7 +23,7 @@ TEST_CASE("torsions of several styles go to LAMMPS in one, with the same energy"
   for (const double periods : {3, 7}) {
     const Scratch scratch;
     Setup setup = chains_to_export();
-    setup.forces.torsions.emplace_back(Form{"harmonic", {1.5, -1, periods}});
+    setup.forces.torsions.emplace_back(Form{"fourier", {1, 1.5, periods, 180}});
     for (std::size_t k = 0; k < setup.system.torsions.size(); k += 2) setup.system.torsions[k].type = 1;
     export_lammps(scratch / "", setup, {});
 
@@ -40,17 +40,14 @@ TEST_CASE("torsions of several styles go to LAMMPS in one, with the same energy"
 
 TEST_CASE("an export refuses what it would have to ignore, and takes the mend") {
   const Scratch scratch;
-  Setup setup = chains_to_export();
-  setup.forces.angles.push_back(AngleType::cosine(1));
+  const Setup setup = chains_to_export();
   std::vector<ExportedStage> stages{{.steps = 5, .thermostat = Thermostat{.temperature = 1, .time = 1}},
                                     {.steps = 5, .timestep = 0.001, .force = 1}};
   const std::string message = failure_of([&] { export_lammps(scratch / "", setup, stages); });
-  CHECK_MENTIONS(message, "give all types of a term one style");
   CHECK_MENTIONS(message, "stage.0: the thermostat or barostat in a minimisation");
   CHECK_MENTIONS(message, "stage.1: the ending force");
   CHECK(!std::filesystem::exists(scratch / "system.data"));
 
-  setup.forces.angles.back() = AngleType::harmonic(1, 180);
   stages[0].thermostat.reset();
   stages[1].force.reset();
   export_lammps(scratch / "", setup, stages);

@@ -31,9 +31,12 @@ class Exact(ScriptTest):
         weights = "special_bonds lj 0 0.2 0.5 angle yes dihedral yes\n"
         self.assert_same(script(weights + WARM + "fix 1 all nve\nrun 5"))
         self.write("chains.data", chains_data(terms=2))
+        far = "pair_style lj/cut 3.2\npair_coeff * * 1 1\n"
+        self.assert_same(script(weights + WARM + "fix 1 all nve\nrun 5", bonded="", pairs=far))
+        self.write("chains.data", chains_data(terms=1))
         text = script(weights + "run 0", bonded="")
-        self.assert_refused(text, "special_bonds", "remove `dihedral yes`")
-        self.bring(text.replace(" dihedral yes", ""))
+        self.assert_refused(text, "special_bonds", "remove `angle yes`")
+        self.bring(text.replace(" angle yes", ""))
 
     def test_each_value_stands_once_and_is_short(self):
         document = self.assert_same(slabs("""variable z equal vdisplace(9,-0.5)

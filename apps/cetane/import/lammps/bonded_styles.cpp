@@ -143,6 +143,8 @@ BondedModel bonded_model(Script& script) {
     weights.resize(script.atoms().kinds[torsion_types].types);
     weights.at(type) = weight;
   };
+  model.special_origin = script.special.origin;
+  script.attempt(model.special_origin, [&] { model.unweighted_pairs = unweighted_pairs(script); });
   const auto attempt = [&](const std::function<void()>& work) { return script.attempt(script.origin, work); };
   const std::array went_well{
       attempt([&] { forces.bonds = term_types<BondType>(script, bond_types, system.bonds); }),

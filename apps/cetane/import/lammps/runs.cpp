@@ -44,7 +44,6 @@ void take_forces(Script& script, Plan& plan) {
   });
   judge_bonded_styles(script);
   if (!script.bonded) {
-    script.attempt(script.special.origin, [&] { judge_special_bonds(script); });
     script.attempt(script.origin, [&] { script.bonded = std::make_shared<const BondedModel>(bonded_model(script)); });
   }
   run.bonded = script.bonded;

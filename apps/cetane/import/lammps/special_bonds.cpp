@@ -4,21 +4,29 @@
 namespace cetane::app::lammps {
 namespace {
 
-using SitePair = std::pair<SiteIndex, SiteIndex>;
-
 std::array<double, 3> read_weights(Arguments& arguments) {
   return {arguments.number(), arguments.number(), arguments.number()};
 }
 
-/// A pair that is so many bonds apart by the shortest way, and is not among those listed.
-std::optional<SitePair> unlisted_pair(Script& script, int bonds_apart, std::vector<SitePair> listed) {
+/// The pairs that are so many bonds apart by the shortest way, and not so far apart within any angle or torsion.
+std::vector<SitePair> unlisted_pairs(Script& script, int bonds_apart) {
   const System& system = script.atoms().system;
+  std::vector<SitePair> listed;
+  const auto list = [&](const auto& terms) {
+    for (const auto& each : terms) {
+      for (std::size_t k = 0; k + bonds_apart < each.sites.size(); ++k)
+        listed.emplace_back(std::minmax(each.sites[k], each.sites[k + bonds_apart]));
+    }
+  };
+  list(system.angles);
+  list(system.torsions);
   std::ranges::sort(listed);
   std::vector<std::vector<SiteIndex>> partners(system.size());
   for (const Bond& bond : system.bonds) {
     partners[bond.sites[0]].push_back(bond.sites[1]);
     partners[bond.sites[1]].push_back(bond.sites[0]);
   }
+  std::vector<SitePair> unlisted;
   std::vector<std::size_t> reached_from(system.size(), system.size());
   for (SiteIndex site = 0; site < system.size(); ++site) {
     std::vector<SiteIndex> shell{site};
@@ -32,27 +40,11 @@ std::optional<SitePair> unlisted_pair(Script& script, int bonds_apart, std::vect
       }
     }
     for (const SiteIndex other : shell) {
-      if (site < other && !std::ranges::binary_search(listed, SitePair{site, other})) return SitePair{site, other};
+      if (site < other && !std::ranges::binary_search(listed, SitePair{site, other}))
+        unlisted.emplace_back(site, other);
     }
   }
-  return {};
-}
-
-void require_all_listed(Script& script, int bonds_apart, std::string_view term) {
-  const System& system = script.atoms().system;
-  std::vector<SitePair> listed;
-  const auto list = [&](const auto& terms) {
-    for (const auto& each : terms) {
-      for (std::size_t k = 0; k + bonds_apart < each.sites.size(); ++k)
-        listed.emplace_back(std::minmax(each.sites[k], each.sites[k + bonds_apart]));
-    }
-  };
-  list(system.angles);
-  list(system.torsions);
-  if (const auto pair = unlisted_pair(script, bonds_apart, std::move(listed))) {
-    refuse("no {0} lists the sites {1} and {2}, and Cetane weights pairs by their bonds alone; remove `{0} yes`", term,
-           system.sites[pair->first].id, system.sites[pair->second].id);
-  }
+  return unlisted;
 }
 
 }  // namespace
@@ -79,12 +71,18 @@ void commands::special_bonds(Script& script, Arguments& arguments) {
   script.bonded.reset();
 }
 
-void judge_special_bonds(Script& script) {
+std::vector<SitePair> unweighted_pairs(Script& script) {
   const SpecialBonds& special = script.special;
   const bool has_charges = script.atoms().system.has_charges();
   const auto is_weighted = [&](int k) { return special.weights[k] != 1 || (has_charges && special.coulomb[k] != 1); };
-  if (special.needs_angle && is_weighted(1)) require_all_listed(script, 2, "angle");
-  if (special.needs_dihedral && is_weighted(2)) require_all_listed(script, 3, "dihedral");
+  const std::vector<SitePair> close =
+      special.needs_angle && is_weighted(1) ? unlisted_pairs(script, 2) : std::vector<SitePair>();
+  if (!close.empty()) {
+    const std::vector<Site>& sites = script.atoms().system.sites;
+    refuse("no angle lists the sites {} and {}, and Cetane weights 1-3 pairs by their bonds alone; remove `angle yes`",
+           sites[close[0].first].id, sites[close[0].second].id);
+  }
+  return special.needs_dihedral && is_weighted(2) ? unlisted_pairs(script, 3) : std::vector<SitePair>();
 }
 
 }  // namespace cetane::app::lammps

@@ -29,18 +29,52 @@ std::vector<int> types_of(const std::vector<Term<N>>& terms, const SiteSet& chos
   return {types.begin(), types.end()};
 }
 
-/// The pairs, and their types with this run's parameters.
-std::pair<std::vector<ListedPair>, std::vector<ListedPairType>> torsion_ends(System system, const BondedModel& bonded,
-                                                                             const PairModel& pairs) {
-  ForceField forces = bonded.forces;
-  system.listed_pairs.clear();
-  list_torsion_ends(system, forces, bonded.one_four_weights, [&](int a, int b) {
-    const auto found = pairs.one_four.find(std::minmax(a, b));
-    if (found != pairs.one_four.end()) return found->second;
+void list_charmm_pairs(System& system, ForceField& forces, const Run& run) {
+  list_torsion_ends(system, forces, run.bonded->one_four_weights, [&](int a, int b) {
+    const auto found = run.pairs->one_four.find(std::minmax(a, b));
+    if (found != run.pairs->one_four.end()) return found->second;
     refuse(
         "its weights need 1-4 parameters, and types {} and {} have no lj/charmm pair style; give one, or weights of 0",
         a + 1, b + 1);
   });
+}
+
+/// Each gets back what its special weight takes.
+void list_unweighted_pairs(Script& script, System& system, ForceField& forces, const Run& run) {
+  const PairModel& pairs = *run.pairs;
+  const double coulomb = pairs.charges_act() ? 1 - pairs.electrostatics.special.value_or(forces.special)[2] : 0;
+  std::map<std::pair<int, int>, int> types;
+  for (const auto& [a, b] : run.bonded->unweighted_pairs) {
+    const auto [type, is_new] = types.try_emplace(std::minmax(system.sites[a].type, system.sites[b].type),
+                                                  static_cast<int>(forces.listed_pairs.size()));
+    system.listed_pairs.push_back({type->second, {a, b}});
+    if (!is_new) continue;
+    const auto rule = pairs.rules.find(type->first);
+    const auto own = rule == pairs.rules.end() ? std::nullopt : rule->second.potential.lennard_jones();
+    if (!own || (pairs.truncation != Truncation::none && pairs.truncation != Truncation::shift) ||
+        pairs.electrostatics.method == Electrostatics::Method::debye) {
+      refuse(
+          "no dihedral lists the sites {} and {}, and Cetane can give such a pair only plain Lennard-Jones and Coulomb "
+          "forces; remove `dihedral yes`",
+          system.sites[a].id, system.sites[b].id);
+    }
+    forces.listed_pairs.push_back({(1 - forces.special[2]) * own->epsilon, own->sigma, coulomb});
+  }
+  script.report.replace(run.bonded->special_origin,
+                        "the 1-4 pairs that no dihedral lists get the rest of their strength as listed pairs, which "
+                        "are neither cut off nor shifted");
+}
+
+/// The pairs, and their types with this run's parameters.
+std::pair<std::vector<ListedPair>, std::vector<ListedPairType>> listed_pairs_of(Script& script, System system,
+                                                                                const Run& run) {
+  const BondedModel& bonded = *run.bonded;
+  ForceField forces = bonded.forces;
+  system.listed_pairs.clear();
+  if (!bonded.one_four_weights.empty())
+    script.attempt(bonded.torsion_origin, [&] { list_charmm_pairs(system, forces, run); });
+  if (!bonded.unweighted_pairs.empty())
+    script.attempt(bonded.special_origin, [&] { list_unweighted_pairs(script, system, forces, run); });
   return {std::move(system.listed_pairs), std::move(forces.listed_pairs)};
 }
 
@@ -54,10 +88,8 @@ StageTerms::StageTerms(Script& script, System& system) : script_(script), system
       split_types(system.angles, run.rigid.angles, angle_origins_);
     }
     last = &run.rigid;
-    if (lister_ != nullptr || run.bonded->one_four_weights.empty()) continue;
-    lister_ = run.bonded.get();
-    script.attempt(lister_->torsion_origin,
-                   [&] { system.listed_pairs = torsion_ends(system, *lister_, *run.pairs).first; });
+    if (system.listed_pairs.empty() && run.bonded->lists_pairs())
+      system.listed_pairs = listed_pairs_of(script, system, run).first;
   }
 }
 
@@ -74,12 +106,15 @@ ForceField StageTerms::forces_of(const Run& run) const {
 
 void StageTerms::add_listed_pairs(const Run& run, ForceField& forces) const {
   forces.listed_pairs.resize(std::ranges::max(system_.listed_pairs, {}, &ListedPair::type).type + 1);
-  if (run.bonded->one_four_weights.empty()) return;
-  script_.attempt(run.bonded->torsion_origin, [&] {
-    if (run.bonded->one_four_weights != lister_->one_four_weights)
-      refuse("its 1-4 weights change between runs, which Cetane does not do; {}", mend_by_write_data);
-    forces.listed_pairs = torsion_ends(system_, *run.bonded, *run.pairs).second;
-  });
+  if (!run.bonded->lists_pairs()) return;
+  auto [pairs, types] = listed_pairs_of(script_, system_, run);
+  if (pairs != system_.listed_pairs) {
+    script_.report.refuse(
+        {run.origin.place, ""},
+        {fmt::format("other 1-4 pairs act than in an earlier run, which Cetane does not do; {}", mend_by_write_data)});
+  } else if (types.size() == forces.listed_pairs.size()) {
+    forces.listed_pairs = std::move(types);
+  }
 }
 
 }  // namespace cetane::app::lammps

@@ -7,7 +7,8 @@ namespace cetane::app::lammps {
 
 class StageTerms {
  public:
-  /// Splits the system's types of which some run holds only a part rigid, and lists CHARMM's 1-4 pairs.
+  /// Splits the system's types of which some run holds only a part rigid, and lists the 1-4 pairs that have a strength
+  /// of their own.
   StageTerms(Script& script, System& system);
 
   /// With no pair rules or external forces.
@@ -19,7 +20,6 @@ class StageTerms {
   Script& script_;
   const System& system_;
   std::map<int, int> bond_origins_, angle_origins_;  ///< the script's type for each new one
-  const BondedModel* lister_ = nullptr;              ///< the first with 1-4 weights
 };
 
 }  // namespace cetane::app::lammps

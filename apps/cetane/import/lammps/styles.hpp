@@ -45,8 +45,10 @@ struct SpecialBonds {
   bool needs_angle = false, needs_dihedral = false;  ///< whether only the pairs that such a term lists are weighted
 };
 
-/// Refuses `angle yes` and `dihedral yes` where they leave a pair out.
-void judge_special_bonds(Script& script);
+using SitePair = std::pair<SiteIndex, SiteIndex>;
+
+/// The 1-4 pairs that `dihedral yes` leaves at full strength. Refuses `angle yes` where it leaves a pair out.
+std::vector<SitePair> unweighted_pairs(Script& script);
 
 /// A `kspace_style`, with its `kspace_modify`.
 struct LongRange {
@@ -83,6 +85,10 @@ struct BondedModel {
   ForceField forces;                     ///< with the special weights
   std::vector<double> one_four_weights;  ///< of the pair at a torsion's ends, by its type; none if all are 0
   Origin torsion_origin;
+  std::vector<SitePair> unweighted_pairs{};
+  Origin special_origin{};
+
+  bool lists_pairs() const { return !one_four_weights.empty() || !unweighted_pairs.empty(); }
 };
 
 bool exerts_nothing(const PairRule& rule);
