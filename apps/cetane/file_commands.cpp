@@ -100,6 +100,8 @@ int convert_command(const FrameArguments& arguments, const std::string& to) {
   });
   if (format == Format::dump && frames.system().units.name == "real")
     remark("a dump does not name its units, and ASE takes them for metal; give it units=\"real\"");
+  if (format == Format::dump && frames.system().has_charges())
+    remark("ASE 3.22 cannot read a dump that has charges; for it, write extended XYZ");
   if (format == Format::gro && frames.system().has_charges()) remark("a .gro file has no place for the charges");
   if (format == Format::gro && !arguments.frame && frames.count() > 1)
     remark("the file has several frames, and ASE reads a .gro file only if it has one; choose one with --frame");

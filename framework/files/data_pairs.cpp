@@ -21,13 +21,20 @@ bool is_lennard_jones(const std::string& style) {
                                             "lj/cut/coul/dsf",
                                             "lj/cut/coul/wolf",
                                             "lj/cut/coul/msm",
-                                            "lj/cut/coul/debye"};
+                                            "lj/cut/coul/debye",
+                                            "lj/gromacs"};
   return styles.contains(style);
 }
 
 /// Its rows have ε and σ, and perhaps those of 1-4 pairs.
 bool is_charmm_pair_style(const std::string& style) {
   return style.starts_with("lj/charmm") && !style.ends_with("/soft") && !style.ends_with("/implicit");
+}
+
+std::optional<Truncation> switch_of(const std::string& style) {
+  if (style == "lj/gromacs") return Truncation::force_switch;
+  if (!is_charmm_pair_style(style)) return {};
+  return style.starts_with("lj/charmmfsw") ? Truncation::charmm_force_switch : Truncation::charmm_switch;
 }
 
 bool is_buckingham(const std::string& style) {
@@ -44,7 +51,7 @@ bool has_own_one_four(const DataContents::Row& row, bool has_charmm_torsions) {
   return row.words.size() == 4 && (is_charmm_pair_style(row.style) || (row.style.empty() && has_charmm_torsions));
 }
 
-PairRule pair_rule(const DataContents::Row& row, bool has_charmm_torsions) {
+PairRule pair_rule(const DataContents::Row& row, bool has_charmm_torsions, double switch_start) {
   const std::string& style = row.style;
   if (!is_pair_style_done(style)) {
     throw InputError(
@@ -55,6 +62,11 @@ PairRule pair_rule(const DataContents::Row& row, bool has_charmm_torsions) {
   }
   const std::vector<double> c = row.numbers();
   if (has_own_one_four(row, has_charmm_torsions)) return {LennardJones{c[0], c[1]}};
+  if (style == "lj/gromacs" && c.size() == 4) {
+    if (c[2] == switch_start) return {LennardJones{c[0], c[1]}, c[3]};
+    throw InputError(
+        fmt::format("the row's switch begins at {0}, and all pairs share one; set forces.switch_start = {0}", c[2]));
+  }
   const bool is_charmm = is_charmm_pair_style(style);
   const std::size_t count = is_lennard_jones(style) || is_charmm ? 2 : style == "mie/cut" ? 4 : 3;
   if (c.size() != count && (c.size() != count + 1 || is_charmm)) {
@@ -80,13 +92,14 @@ bool has_charmm_torsions_in(const DataContents& contents, const ReadOptions& opt
 }
 
 /// As LAMMPS does: ε and σ as for Lennard-Jones, and the mean of the two shifts.
-void mix_expanded_pairs(int types, ForceField& forces) {
+void mix_expanded_pairs(const DataContents::Coefficients& alike, ForceField& forces) {
   ForceField cores{.cutoff = forces.cutoff, .mixing = forces.mixing};
   std::map<int, double> shifts;
-  for (int type = 0; type < types; ++type) {
+  for (const auto& [types, row] : alike.rows) {
+    const int type = types.first;
     const auto rule = forces.pairs.find({type, type});
     const Form* const form = rule == forces.pairs.end() ? nullptr : rule->second.potential.form();
-    if (form == nullptr || form->style != "lj/expand") continue;
+    if (row.style != "lj/expand" || form == nullptr || form->style != row.style) continue;
     const std::vector<double>& c = form->coefficients;
     const std::optional<double>& cutoff = rule->second.cutoff;
     shifts[type] = c[2];
@@ -121,18 +134,18 @@ class PairAdopter {
       }
       if (!is_first) continue;
       try {
-        const PairRule rule = pair_rule(row, has_charmm_torsions_);
+        const PairRule rule = pair_rule(row, has_charmm_torsions_, forces_.switch_start);
         cutoffs_.insert(rule.cutoff);
         if (is_given) continue;
         forces_.pairs.emplace(types, rule);
         if (rule.cutoff) with_cutoff_.push_back(types);
         if (row.style == "lj/expand" && !rule.cutoff)
           remarks.emplace("these pairs end at forces.cutoff, where LAMMPS adds each one's delta to its cutoff");
-        if (is_charmm_pair_style(row.style) && !is_switch(forces_.truncation)) {
+        if (const auto wanted = switch_of(row.style); wanted && wanted != forces_.truncation) {
           remarks.insert(
               fmt::format("LAMMPS's {} is switched off towards the cutoff; for that, set forces.switch_start, and "
-                          "forces.truncation = \"charmm-{}switch\"",
-                          shown(row.style), row.style.starts_with("lj/charmmfsw") ? "force-" : ""));
+                          "forces.truncation = \"{}\"",
+                          shown(row.style), truncation_names[static_cast<std::size_t>(*wanted)]));
         }
         if (row.style.empty()) unnamed_columns = std::max(unnamed_columns.value_or(0), row.words.size());
       } catch (const InputError& error) {
@@ -194,7 +207,7 @@ void adopt_pairs(const DataContents& contents, const ReadOptions& options, Force
   adopter.settle_cutoffs(contents.commented_pairs.rows.empty() && adopter.rows() == contents.cross_pairs.rows.size());
 
   const auto types = static_cast<std::size_t>(contents.types[atom_kind]);
-  if (!contents.coefficients[atom_kind].rows.empty()) mix_expanded_pairs(static_cast<int>(types), forces);
+  mix_expanded_pairs(contents.coefficients[atom_kind], forces);
   if (forces.mixing != ForceField().mixing && types > 1 && contents.cross_pairs.rows.size() == types * (types + 1) / 2)
     findings.note(contents.cross_pairs.line, "forces.mixing has no effect, since the file lists every pair of types");
 }
@@ -205,6 +218,7 @@ void adopt_weighted_ends(const DataContents& contents, const std::vector<double>
   const std::size_t line = contents.terms[torsion_kind].front().line;
   const std::size_t before = setup.system.listed_pairs.size();
   ForceField ends{.mixing = setup.forces.mixing, .pairs = setup.forces.pairs};
+  std::erase_if(ends.pairs, [](const auto& entry) { return !entry.second.potential.lennard_jones(); });
   try {
     for (const DataContents::Coefficients* section : {&contents.coefficients[atom_kind], &contents.cross_pairs}) {
       for (const auto& [types, row] : section->rows) {

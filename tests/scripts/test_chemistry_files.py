@@ -118,6 +118,23 @@ class ChemistryFiles(ReaderTest):
             self.assertAlmostEqual(float(last[term]), theirs[term], 8, term)
         self.assertIn("Coulomb energy", self.read("out/report.html").decode())
 
+    def test_the_rows_of_other_pair_styles(self):
+        bonded = ["bond_style zero nocoeff", "angle_style zero nocoeff", "dihedral_style zero nocoeff",
+                  "improper_style zero nocoeff", "pair_modify mix arithmetic"]
+        unweighted = changed(all_atom_data(), ("60 0.5", "60 0"), ("180 1", "180 0"))
+        pairs = [(a, b) for a in [1, 2, 3] for b in range(a, 4)]
+        for style, section, settings in [
+                ("lj/expand 9", "Pair Coeffs # lj/expand\n\n1 0.6 3 0.1 9\n2 0.4 3.2 0.4 8\n3 0.5 3.4 0 7\n", []),
+                ("buck 10", "PairIJ Coeffs # buck\n\n" + "".join(f"{a} {b} {900 * a} 0.4 {30 * b}\n" for a, b in pairs),
+                 []),
+                ("lj/gromacs 8 10", "PairIJ Coeffs # lj/gromacs\n\n"
+                 + "".join(f"{a} {b} {a / 4} {3 + b / 9} 7 9\n" for a, b in pairs),
+                 ["forces.truncation=force-switch", "forces.switch_start=7"])]:
+            with self.subTest(style):
+                self.write("s.data", re.sub(r"Pair Coeffs.*\n\n(.+\n)+", section, unweighted))
+                ours, _ = self.accepted("run.toml", "system.ignore_charges=true", "forces.truncation=none", *settings)
+                self.assertAlmostEqual(ours["pair"], self.in_lammps("s.data", "pair_style " + style, *bonded)["pair"], 6)
+
     def test_results_keep_the_whole_model(self):
         for name, settings in MODELS.items():
             with self.subTest(name):
@@ -156,8 +173,9 @@ class ChemistryFiles(ReaderTest):
             self.assertEqual(list(file["particles/trajectory/charge"]), charges)
         for name in ["s.xyz", "s.dump"]:
             self.cetane("convert", "s.data", name)
-            atoms = ase.io.read(self.folder / name, format="extxyz" if name == "s.xyz" else "lammps-dump-text")
-            self.assertEqual(list(atoms.get_initial_charges()), charges)
+        self.assertEqual(list(ase.io.read(self.folder / "s.xyz").get_initial_charges()), charges)
+        rows = self.read("s.dump").decode().split("element q\n")[1].splitlines()
+        self.assertEqual([float(row.split()[-1]) for row in rows], charges)
         ase.io.write(self.folder / "back.xyz", ase.io.read(self.folder / "s.xyz"))
         for name in ["s.data", "back.xyz"]:
             table = self.cetane("inspect", name, "--all").stdout.split("vz charge\n")[1]

@@ -98,13 +98,20 @@ void change_terms(const Field& forces, ReadOptions& options) {
 }
 
 void read_listed_pairs(const Field& listed, const System* system, ForceField& forces) {
-  for (const auto& [type, field] : by_type_number(listed["coefficients"], max_term_types)) {
+  std::map<int, Field> by_type;
+  for (const auto& entry : by_type_number(listed["coefficients"], max_term_types)) by_type.insert(entry);
+  std::vector<ListedPairType>& types = forces.listed_pairs;
+  for (const auto& [type, field] : by_type) {
     const auto values = field.vector();
     if (!values || system == nullptr) continue;
-    if (type < std::ssize(forces.listed_pairs)) {
-      forces.listed_pairs[type] = {values->x, values->y, values->z};
+    const auto needs_it = [its = type](const ListedPair& pair) { return pair.type >= its; };
+    if (type == std::ssize(types) && std::ranges::any_of(system->listed_pairs, needs_it)) types.emplace_back();
+    if (type < std::ssize(types)) {
+      types[type] = {values->x, values->y, values->z};
     } else {
-      field.complain(fmt::format("the system has {} types of listed pairs; remove this", forces.listed_pairs.size()));
+      field.complain(std::ranges::any_of(system->listed_pairs, needs_it)
+                         ? fmt::format("type {} has no coefficients; give those too", types.size() + 1)
+                         : "no listed pair has this type; remove it");
     }
   }
 }
