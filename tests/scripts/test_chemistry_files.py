@@ -133,7 +133,8 @@ class ChemistryFiles(ReaderTest):
             with self.subTest(style):
                 self.write("s.data", re.sub(r"Pair Coeffs.*\n\n(.+\n)+", section, unweighted))
                 ours, _ = self.accepted("run.toml", "system.ignore_charges=true", "forces.truncation=none", *settings)
-                self.assertAlmostEqual(ours["pair"], self.in_lammps("s.data", "pair_style " + style, *bonded)["pair"], 6)
+                theirs = self.in_lammps("s.data", "pair_style " + style, *bonded)
+                self.assertAlmostEqual(ours["pair"], theirs["pair"], 6)
 
     def test_results_keep_the_whole_model(self):
         for name, settings in MODELS.items():
