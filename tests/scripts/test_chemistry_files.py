@@ -102,7 +102,8 @@ class ChemistryFiles(ReaderTest):
     def test_a_data_file_means_what_it_does_to_lammps_and_so_does_the_result(self):
         bonded = ["bond_style hybrid harmonic morse", "angle_style hybrid charmm cosine/squared",
                   "dihedral_style charmm", "improper_style hybrid harmonic cvff"]
-        theirs = self.in_lammps("s.data", "pair_style lj/charmm/coul/long 8 10", "pair_modify table 0",
+        # LAMMPS takes a bonded pair out of the Ewald sum only inside the cutoff, and these 1-4 pairs span over 10 Å.
+        theirs = self.in_lammps("s.data", "pair_style lj/charmm/coul/long 8 10 12", "pair_modify table 0",
                                 "kspace_style ewald 1e-9", *bonded)
         ours, notes = self.accepted("run.toml", *SWITCH, "forces.coulomb.accuracy=1e-8")
         self.assertIn("make 50 listed 1-4 pairs", notes)
@@ -129,7 +130,7 @@ class ChemistryFiles(ReaderTest):
                  []),
                 ("lj/gromacs 8 10", "PairIJ Coeffs # lj/gromacs\n\n"
                  + "".join(f"{a} {b} {a / 4} {3 + b / 9} 7 9\n" for a, b in pairs),
-                 ["forces.truncation=force-switch", "forces.switch_start=7"])]:
+                 ["forces.truncation=force-switch", "forces.switch_start=7", "forces.cutoff=9"])]:
             with self.subTest(style):
                 self.write("s.data", re.sub(r"Pair Coeffs.*\n\n(.+\n)+", section, unweighted))
                 ours, _ = self.accepted("run.toml", "system.ignore_charges=true", "forces.truncation=none", *settings)
