@@ -11,6 +11,7 @@ import tempfile
 import culling
 import MDAnalysis
 import numpy
+import water
 
 HERE = pathlib.Path(__file__).resolve().parent
 CARBONS = 16
@@ -97,6 +98,16 @@ class Maker:
         for name, series in zip(["density (g/cm³)", "⟨Rg²⟩ (Å²)", "⟨R²⟩ (Å²)"], numpy.transpose(rows)):
             report(f"melt, {name}", series)
 
+    def water(self):
+        parameters = HERE / "water.mdp"
+        steps = int(re.search(r"nsteps *= (\d+)", parameters.read_text())[1])
+        water.write(self.folder)
+        self.call("gmx", "grompp", "-f", parameters)
+        self.call("gmx", "mdrun", "-nt", 1, "-notunepme", "-nsteps", round(self.share * steps))
+        frames = MDAnalysis.coordinates.XTC.XTCReader(str(self.folder / "traj_comp.xtc"))
+        report("SPC/E water, density (g/cm³)", [water.MASS * TO_GRAMS_PER_CM3 / frame.volume for frame in frames
+                                                if frame.data["step"] >= self.share * 50000])
+
     def fluid(self):
         energy, pressure = self.lammps("fluid.lammps", T=0.9, density=0.82)
         report("Lennard-Jones, T 0.9, U/N", energy)
@@ -117,7 +128,7 @@ class Maker:
 
 
 REFERENCES = {"film": Maker.film, "melt": Maker.melt, "fluid": Maker.fluid, "tension": Maker.tension,
-              "culling": lambda maker: culling.main(),
+              "water": Maker.water, "culling": lambda maker: culling.main(),
               **{f"beads{length}": lambda maker, length=length: maker.beads(length) for length in (10, 20, 50)}}
 
 if __name__ == "__main__":
