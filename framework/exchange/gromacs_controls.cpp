@@ -89,7 +89,7 @@ std::optional<std::pair<std::string_view, std::vector<AxisFlags>>> coupling_shap
 
 void add_cell_rescaling(MdpText& mdp, const Barostat& squeeze) {
   // A scaling stretches rigid bonds there, and the pull that brings them back spoils the pressure for two steps.
-  const bool is_rigid = mdp.input.run.has_rigid_bonds(mdp.number);
+  const bool is_rigid = mdp.stage.forces->has_constraints() && !mdp.system.bonds.empty();
   const int interval = std::max(coupling_interval(mdp, squeeze.time), is_rigid ? 3 : 1);
   mdp.line("pcoupl = C-rescale\nnstpcouple = {}", interval);
   mdp.expect_warning_if_under(5 * interval, squeeze.time, "the time of the barostat");

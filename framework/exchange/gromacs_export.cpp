@@ -93,7 +93,7 @@ std::vector<std::string> export_gromacs(const std::filesystem::path& folder, con
   input.refusals.raise();
 
   System system = types.retyped();
-  const Molecules molecules = find_molecules(system);
+  const Molecules molecules = detail::molecules_for_gromacs(system, run);
   system.box = input.box;
   write_coordinates(folder / "conf.gro", system, molecules);
   system.positions = std::move(anchors);

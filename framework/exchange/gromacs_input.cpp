@@ -1,12 +1,15 @@
 #include "framework/exchange/gromacs_input.hpp"
 
+#include "framework/exchange/gromacs_charges.hpp"
+
 namespace cetane::detail {
 
 GromacsInput::GromacsInput(const ExportedRun& its_run)
     : run(its_run), system(its_run.system), unit(system.units), refusals("GROMACS", its_run) {
   double cutoff = 0;
-  for (const ExportedStage& stage : run.stages) cutoff = std::max(cutoff, stage.forces->cutoff);
+  for (const ExportedStage& stage : run.stages) cutoff = std::max(cutoff, longest_cutoff(system, *stage.forces));
   box = box_round_all_sites(system, 2 * cutoff);
+  leave_room_for_slab(run, box);
   group(SiteFlags(system.size(), true), "System");
   if (system.has_frozen_sites()) group(frozen_sites(system), "Frozen");
 }

@@ -1,5 +1,6 @@
 #include "framework/exchange/gromacs_stages.hpp"
 
+#include "framework/exchange/gromacs_charges.hpp"
 #include "framework/exchange/gromacs_controls.hpp"
 #include "framework/exchange/gromacs_topology.hpp"
 
@@ -13,6 +14,11 @@ bool closes_through_box(const System& system) {
   });
 }
 
+bool holds_the_same(const ForceField& a, const ForceField& b) {
+  return a.rigid_bonds == b.rigid_bonds && a.rigid_bond_types == b.rigid_bond_types &&
+         a.rigid_angle_types == b.rigid_angle_types;
+}
+
 class GromacsStage : public MdpText {
  public:
   GromacsStage(GromacsInput& its_input, std::size_t its_number, std::size_t topology, std::uint64_t seed)
@@ -23,6 +29,7 @@ class GromacsStage : public MdpText {
     add_forces();
     add_freeze_groups(*this);
     add_accelerations(*this);
+    add_electric_fields(*this);
     add_pair_list();
     if (stage.timestep) {
       add_thermostats(*this);
@@ -127,8 +134,7 @@ class GromacsStage : public MdpText {
     }
     if (drawn) {
       line("gen-vel = yes\ngen-temp = {:.12g}\ngen-seed = {}", *drawn * unit_.kelvin, seed);
-    } else if (const auto before = predecessor(number);
-               before && run_.forces(*before).rigid_bonds == stage.forces->rigid_bonds) {
+    } else if (const auto before = predecessor(number); before && holds_the_same(run_.forces(*before), *stage.forces)) {
       line("continuation = yes");
     }
   }
@@ -143,12 +149,13 @@ class GromacsStage : public MdpText {
 
   void add_forces() {
     const ForceField& forces = *stage.forces;
-    line("rvdw = {0:.12g}\nrcoulomb = {0:.12g}", forces.cutoff * unit_.nm);
-    line("vdw-modifier = {}", forces.acting_truncation() == Truncation::shift ? "potential-shift" : "none");
+    line("rvdw = {:.12g}\nvdw-modifier = {}", forces.cutoff * unit_.nm, gromacs_modifier(forces.acting_truncation()));
+    if (is_switch(forces.truncation)) line("rvdw-switch = {:.12g}", forces.switch_start * unit_.nm);
+    add_electrostatics(*this);
     line("DispCorr = {}", forces.tail ? "AllEnerPres" : "no");
     line("periodic-molecules = {}", closes_through_box(system) ? "yes" : "no");
     // The usual single iteration lets chains of constraints drain energy.
-    if (forces.rigid_bonds) line("lincs-order = 6\nlincs-iter = 2");
+    if (forces.has_constraints()) line("lincs-order = 6\nlincs-iter = 2");
     if (!forces.external.empty() && box_changes()) line("refcoord-scaling = all");
   }
 
@@ -161,12 +168,12 @@ class GromacsStage : public MdpText {
       mass = system.is_frozen(kind) ? mass : std::min(mass, system.types[kind.type].mass);
     const double speed = 4 * std::sqrt(2 * highest_thermal_energy(run_) / (mass * system.units.kinetic_to_energy));
     const double closing = speed * stage.timestep.value_or(0);
+    const double cutoff = longest_cutoff(system, *stage.forces);
     const Vec3 edges = input.box.edges();
-    const double room =
-        (std::min({edges.x, edges.y, edges.z}) / 2 - stage.forces->cutoff) * (box_changes() ? 0.5 : 0.99);
+    const double room = (std::min({edges.x, edges.y, edges.z}) / 2 - cutoff) * (box_changes() ? 0.5 : 0.99);
     const double life = closing > 0 ? std::min(1 + std::floor(room / closing), longest_life) : 1;
     line("verlet-buffer-tolerance = -1\nnstlist = {}", life);
-    line("rlist = {:.12g}", (stage.forces->cutoff + (life - 1) * closing) * unit_.nm);
+    line("rlist = {:.12g}", (cutoff + (life - 1) * closing) * unit_.nm);
   }
 
   /// In any stage.

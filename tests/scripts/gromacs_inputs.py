@@ -27,8 +27,9 @@ MID MID MID 1 114 520
 X MID MID X 3 8.4 16.8 1.1 -26.3 0.4 0.7
 """
 ATOMS = "[ atoms ]\n" + "".join(f"{k} {'END' if k in (1, 6) else 'MID'} 1 HEX C{k} {k}\n" for k in range(1, 7))
-TERMS = {"pair": ["LJ (SR)", "LJ-14"], "bond": ["Bond", "FENE Bonds", "Harmonic Pot."], "angle": ["Angle", "U-B"],
-         "torsion": ["Proper Dih.", "Ryckaert-Bell.", "Fourier Dih."]}
+TERMS = {"pair": ["LJ (SR)", "LJ-14"], "bond": ["Bond", "G96Bond", "Morse", "FENE Bonds", "Harmonic Pot."],
+         "angle": ["Angle", "G96Angle", "U-B"], "torsion": ["Proper Dih.", "Ryckaert-Bell.", "Fourier Dih."],
+         "improper": ["Improper Dih.", "Per. Imp. Dih."], "coulomb": ["Coulomb (SR)", "Coulomb-14", "Coul. recip."]}
 
 
 def along_chain(section, atoms, ending):
@@ -101,14 +102,15 @@ class GromacsImportTest(ProgramTest):
         return self.rows(self.out + "/results/thermo.csv")
 
     def gmx(self, *arguments, **options):
-        return self.call("gmx_d", "-nobackup", *arguments, env=ONE_THREAD, **options).stdout
+        exact = {**ONE_THREAD, "GMX_NBNXN_EWALD_ANALYTICAL": "1"}  # its tables are coarser than these tests
+        return self.call("gmx_d", "-nobackup", *arguments, env=exact, **options).stdout
 
     def run_theirs(self):
         self.write("peer.mdp", self.read("grompp.mdp").decode() + "\nnstfout = 1\nverlet-buffer-tolerance = -1\n"
                    "rlist = 1.3\n")
         self.gmx("grompp", "-f", "peer.mdp", "-r", "conf.gro", "-maxwarn", 9,
                  *(["-n", "index.ndx"] if (self.folder / "index.ndx").exists() else []))
-        self.gmx("mdrun", "-nt", 1, "-c", "last.g96")
+        self.gmx("mdrun", "-nt", 1, "-notunepme", "-c", "last.g96")
 
     def theirs(self):
         """The starting energies and forces, in kcal/mol and Å."""
@@ -120,14 +122,13 @@ class GromacsImportTest(ProgramTest):
         rows = re.findall(r"f\[ *\d+\]=\{(.*)\}", self.gmx("dump", "-f", "traj.trr"))
         return energies, [[float(value) / KCAL / 10 for value in row.split(",")] for row in rows]
 
-    def assert_agrees(self, top=None, mdp="", ndx=None, mobile=None, close=1e-8):
+    def assert_agrees(self, top=None, mdp="", ndx=None, mobile=None, close=1e-8, close_forces=1e-5):
         """In each term, but for the constants that the import names, and in the forces. Returns the run file."""
         self.give(top, mdp, ndx)
         run = self.imported()
         ours, (energies, forces) = self.ours(), self.theirs()
         self.energies = ours["energy"], energies
-        named = (sum(map(float, re.findall(r"two frozen atoms, of (\S+) kcal", self.said)))
-                 - sum(map(float, re.findall(r"adds a constant (\S+) kcal", self.said))))
+        named = sum(map(float, re.findall(r"two frozen atoms, of (\S+) kcal", self.said)))
         for excess in re.findall(r"`tail` is (\S+) kcal", self.said):
             named += ours["energy"]["tail"] - energies["Disper. corr."] - float(excess)
         found = {**ours["energy"], "pair": ours["energy"]["pair"] + ours["energy"]["wall"] + named}
@@ -137,8 +138,21 @@ class GromacsImportTest(ProgramTest):
         if "constraints" not in mdp + (top or ""):  # GROMACS's forces are the same, and it gives them to 6 digits
             for atom in mobile or range(1, 6 * CHAINS + 1):
                 for value, wanted in zip(ours["forces"][str(atom)], forces[atom - 1]):
-                    self.assertAlmostEqual(value, wanted, delta=1e-5 * max(abs(wanted), 1), msg=f"atom {atom}")
+                    self.assertAlmostEqual(value, wanted, delta=close_forces * max(abs(wanted), 1), msg=atom)
         return run
+
+    def assert_same_path(self, top=None, mdp="", ndx=None, drift="comm-mode = none", close=1e-6):
+        self.give(top, f"dt = 0.002\nnsteps = 40\n{drift}\n{mdp}", ndx)
+        self.imported()
+        self.run_ours()
+        self.run_theirs()
+        theirs = re.search(r"POSITION\n(.*?)END", self.read("last.g96").decode(), re.DOTALL).group(1).splitlines()
+        rows = self.read(self.out + "/results/final.data").decode().split("Atoms")[1].split("\n\n")[1].splitlines()
+        self.assertEqual(len(rows), len(theirs))
+        for row in map(str.split, rows):
+            for ours, wanted, edge in zip(row[-6:-3], theirs[int(row[0]) - 1].split()[-3:], BOX):
+                apart = float(ours) / 10 - float(wanted)
+                self.assertLess(abs(apart - edge * round(apart / edge)), close, f"atom {row[0]}")
 
     def assert_refused(self, wanted, top=None, mdp="", ndx=None):
         """`wanted` has a pair for each refusal: the start of the line that it must name, and words of its cause."""

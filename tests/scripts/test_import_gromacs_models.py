@@ -35,15 +35,18 @@ class Pairs(GromacsImportTest):
         # The one pair of two ends feels nothing, so it may as well be excluded.
         self.assert_agrees(topology(TYPES.replace("0.81", "0"), more="[ exclusions ]\n1 6\n"))
 
+    def test_pairs_are_weights_only_where_that_is_exact(self):
+        plain = "vdw-modifier = none\n"
+        for top, mdp, special in [(topology(more=listed_pairs()), plain, [0, 0, 0.5]),
+                                  (topology(more=listed_pairs()), plain + "rvdw = 0.45\nrcoulomb = 0.45", [0, 0, 0]),
+                                  (topology(more="[ pairs ]\n1 4 1\n"), plain, [0, 0, 0]),
+                                  (topology(nrexcl=2, more=listed_pairs()), plain, [0, 0, 1])]:
+            self.assertEqual(self.assert_agrees(top, mdp)["forces"].get("special", [0, 0, 0]), special)
+
     def test_exclusions_that_do_not(self):
         self.assert_refused([("HEX 4", "up to three bonds")], topology(nrexcl=4))
         self.assert_refused([("1 6", "up to three bonds")], topology(more="[ exclusions ]\n1 6\n"))
-        self.assert_refused([("1 5 1", "up to three bonds")],
-                            topology(TYPES.replace("0.5 0.5", "1 1"), more="[ exclusions ]\n1 5\n[ pairs ]\n1 5 1\n"))
-        self.assert_refused([("HEX 3", "one weight")], topology(more="[ pairs ]\n1 4 1\n"))
-        self.assert_refused([("1 4 1", "more than once")], topology(nrexcl=2, more=listed_pairs()))
-        self.assert_refused([("1 4 1", "parameters of its own")], topology(more=listed_pairs("1 0.3 0.2")))
-        self.assert_refused([("1 4 1", "pass the cutoff")], topology(more=listed_pairs()), "rvdw = 0.45")
+        self.assert_refused([("2 5", "one weight")], topology(nrexcl=2, more="[ exclusions ]\n2 5\n"))
 
     def test_the_tail_is_near_the_dispersion_correction(self):
         self.give(mdp="DispCorr = EnerPres\nvdw-modifier = none")
@@ -93,16 +96,12 @@ class BondedTerms(GromacsImportTest):
                             topology(end="[ intermolecular_interactions ]\n[ bonds ]\n1 7 6 0.5 100\n"))
 
     def test_refusals_come_together(self):
-        more = ("[ dihedrals ]\n1 3 2 4 2 0 100\n1 2 3 4 1 30 1 2\n[ angles ]\n1 2 4 2 120 25\n"
-                "[ bonds ]\n2 3 3 0.15 400 20\n[ cmap ]\n1 2 3 4 5 1\n[ position_restraints ]\n1 2 1 0.5 100\n")
-        atoms = ATOMS.replace("C2 2", "C2 2 0.25").replace("C6", "H6")
-        self.assert_refused([("1 3 2 4", "harmonic impropers"), ("1 2 3 4 1", "phase of 30"), ("1 2 4", "cosine"),
-                             ("2 3 3", "Morse"), ("1 2 3 4 5", "CMAP"), ("1 2 1 0.5", "flat-bottomed"),
-                             ("2 MID", "charges"), ("coulombtype", "PME"), ("constraints", "chosen constraints"),
-                             ("vdw-modifier", "force switch"), ("pull", "pulling")],
-                            topology(atoms=atoms, more=more),
-                            "coulombtype = PME\nconstraints = h-bonds\nvdw-modifier = force-switch\npull = yes")
-        self.assert_refused([("5 6 7", "mixes FENE")], topology(more="[ bonds ]\n5 6 7 0.3 900\n"))
+        more = ("[ dihedrals ]\n1 3 2 4 10 0 100\n1 2 3 4 1 30 1 13\n[ angles ]\n1 2 4 10 120 25\n"
+                "[ bonds ]\n2 3 4 0.15 400 20\n[ cmap ]\n1 2 3 4 5 1\n[ position_restraints ]\n1 2 1 0.5 100\n")
+        self.assert_refused([("1 3 2 4", "restricted dihedrals"), ("1 2 3 4 1", "multiplicity is 13"),
+                             ("1 2 4", "restricted angles"), ("2 3 4", "cubic"), ("1 2 3 4 5", "CMAP"),
+                             ("1 2 1 0.5", "flat-bottomed"), ("rvdw-switch", "0 and rvdw"), ("pull", "pulling")],
+                            topology(more=more), "vdw-modifier = force-switch\nrvdw-switch = 1\npull = yes")
 
 
 class Surroundings(GromacsImportTest):
@@ -186,17 +185,6 @@ class Files(GromacsImportTest):
         for field, end, middle, dihedrals in [("oplsaa", "opls_135", "opls_136", "3"), ("amber99sb", "CT", "CT", "9")]:
             self.assert_agrees(topology(f'#include "{field}.ff/forcefield.itp"\n', "", atoms=atoms(end, middle),
                                         dihedrals=dihedrals, more=listed_pairs()))
-        gromos = topology('#include "gromos54a7.ff/forcefield.itp"\n', "", atoms=atoms("CH3", "CH2"), bonds="2 gb_27",
-                          angles="2 ga_15", dihedrals="1 gd_34", more=listed_pairs())
-        self.assert_refused([("1 2 2", "quartic bonds"), ("1 2 3 2", "cosine"), ("1 4 1", "parameters of its own")],
-                            gromos)
-
-    def test_water_is_refused_where_its_force_field_says_it(self):
-        self.give('#include "oplsaa.ff/forcefield.itp"\n#include "oplsaa.ff/spce.itp"\n[ molecules ]\nSOL 36\n')
-        said = self.refusals()
-        self.assertRegex(said, r"oplsaa.ff/spce.itp:\d+: atom 'OW' of 'SOL' has a charge of -0.8476")
-        self.assertRegex(said, r"oplsaa.ff/spce.itp:\d+: Cetane does not have rigid water")
-        self.assertEqual(said.count(".itp:"), 2, said)
 
 
 if __name__ == "__main__":

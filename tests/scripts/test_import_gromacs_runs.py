@@ -3,7 +3,7 @@ import re
 import tomllib
 import unittest
 
-from gromacs_inputs import BOX, CHAINS, TYPES, GromacsImportTest, along_chain, index, topology
+from gromacs_inputs import CHAINS, TYPES, GromacsImportTest, along_chain, index, topology
 
 BATH = "tcoupl = v-rescale\ntc-grps = System\ntau-t = 0.5\nref-t = 300\n"
 FRICTION = BATH.replace("tcoupl = v-rescale", "integrator = sd")
@@ -16,19 +16,6 @@ def as_list(value):
 
 class Trajectories(GromacsImportTest):
     """Without noise, the two programs take the same steps."""
-
-    def assert_same_path(self, top=None, mdp="", ndx=None, drift="comm-mode = none", close=1e-6):
-        self.give(top, f"dt = 0.002\nnsteps = 40\n{drift}\n{mdp}", ndx)
-        self.imported()
-        self.run_ours()
-        self.run_theirs()
-        theirs = re.search(r"POSITION\n(.*?)END", self.read("last.g96").decode(), re.DOTALL).group(1).splitlines()
-        rows = self.read(self.out + "/results/final.data").decode().split("Atoms")[1].split("\n\n")[1].splitlines()
-        self.assertEqual(len(rows), len(theirs))
-        for row in map(str.split, rows):
-            for ours, wanted, edge in zip(row[3:6], theirs[int(row[0]) - 1].split()[-3:], BOX):
-                apart = float(ours) / 10 - float(wanted)
-                self.assertLess(abs(apart - edge * round(apart / edge)), close, f"atom {row[0]}")
 
     def test_restraints_by_axis_and_stiffness(self):
         restraints = "[ position_restraints ]\n1 1 9000 9000 9000\n3 1 0 5000 20000\n3 1 0 1000 0\n6 1 0 0 7000\n"

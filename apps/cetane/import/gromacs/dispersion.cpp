@@ -72,10 +72,11 @@ Correction gromacs_correction(bool has_repulsion, Translation& to) {
 /// How much the pairs at the start gain by not being shifted. GROMACS does not shift its [ pairs ].
 double unshifting_energy(Translation& to) {
   if (to.forces().truncation != Truncation::shift) return 0;
-  ForceField shifted = to.forces();
+  ForceField whole = to.forces();
+  if (to.has_weighted_pairs) whole.special[2] = 0;
+  ForceField shifted = whole;
   shifted.tail = false;
-  return starting_pair_energy(thawed(to.system()), to.forces()) - starting_pair_energy(thawed(to.system()), shifted) +
-         to.shift_of_listed_pairs;
+  return starting_pair_energy(thawed(to.system()), whole) - starting_pair_energy(thawed(to.system()), shifted);
 }
 
 }  // namespace
@@ -85,9 +86,12 @@ void set_tail(Translation& to) {
   const std::string_view choice = mdp.choice("DispCorr", {"no", "EnerPres", "Ener", "AllEnerPres", "AllEner"});
   if (choice == "no") return;
   if (!choice.ends_with("Pres")) return mdp.leave_out("DispCorr", "it only adds to the energy that is printed");
-  if (to.system().box.has_open_axis()) {
+  if (to.system().box.has_open_axis() || is_switch(to.forces().truncation)) {
     if (mdp.is_usual("pcoupl")) return mdp.leave_out("DispCorr", "at constant volume it only adds to what is printed");
-    return mdp.refuse("DispCorr", "Cetane's tail is for a bulk that is periodic along all axes; set it to no");
+    return mdp.refuse("DispCorr",
+                      to.system().box.has_open_axis()
+                          ? "Cetane's tail is for a bulk that is periodic along all axes; set it to no"
+                          : "Cetane has no tail beside a switch; set it to no, or vdw-modifier to potential-shift");
   }
   to.forces().tail = true;
 }

@@ -124,6 +124,10 @@ bool has_nothing_to_repeat(const ExportedStage& stage, Translation& to) {
     return one.style == Thermostat::Style::langevin || !one.types.empty();
   };
   const auto is_wall = [](const auto& force) { return dynamic_cast<const Wall*>(force.get()) != nullptr; };
+  // A mesh does not quite conserve momentum.
+  const bool has_mesh =
+      to.forces().charges_act(to.system()) && to.forces().electrostatics.method == Electrostatics::Method::mesh;
+  if (has_mesh || !stage.electric_fields.empty()) return false;
   const DriftRemoval& first = stage.drift_removals.front();
   return first.types.empty() && !first.rotation && !to.system().has_frozen_sites() && stage.guides.empty() &&
          stage.body_forces.empty() && std::ranges::all_of(to.forces().external, is_wall) &&

@@ -11,22 +11,26 @@ namespace cetane::app::gromacs {
 /// Each with its parameters, where the importer reads them.
 enum class Kind {
   harmonic_bond,  ///< b₀, k
-  other_bond,     ///< b₀ first; `constraints` can make it rigid
+  quartic_bond,   ///< b₀, k
+  morse_bond,     ///< b₀, D, β
+  cubic_bond,     ///< b₀ first
   connection,
   spring,     ///< b₀, k; it makes no exclusions
   fene_bond,  ///< the longest length, k
   other_link,
-  constraint,  ///< b₀
-  settle,      ///< on an oxygen and the next two atoms: the distances O–H and H–H
-  pair,        ///< the two Lennard-Jones columns
-  pair_with_charges,
-  harmonic_angle,  ///< θ₀, k
-  urey_bradley,    ///< θ₀, k, r₁₃, k
+  constraint,         ///< b₀
+  settle,             ///< on an oxygen and the next two atoms: the distances O–H and H–H
+  pair,               ///< the two Lennard-Jones columns
+  pair_with_charges,  ///< fudgeQQ, the two charges, and those columns
+  harmonic_angle,     ///< θ₀, k
+  cosine_angle,       ///< θ₀, k
+  urey_bradley,       ///< θ₀, k, r₁₃, k
   other_angle,
   periodic_dihedral,  ///< phase, k, multiplicity
   ryckaert_bellemans,
   fourier_dihedral,
-  improper,
+  harmonic_improper,  ///< ξ₀, k
+  periodic_improper,
   position_restraint,  ///< k along each axis
   distance_restraint,
   orientation_restraint,

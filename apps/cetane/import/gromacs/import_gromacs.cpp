@@ -51,10 +51,16 @@ std::optional<GroFrame> read_configuration(const std::filesystem::path& path, Fi
 
 void translate(Translation& to) {
   const std::vector<Guide> guides = freeze_groups(to);
-  add_bonded_forces(to);
+  add_bonds_and_angles(to);
+  add_dihedrals(to);
   make_molecules_whole(to.system());
-  add_pair_forces(to);
+  const bool is_lennard_jones = set_truncation(to);
+  add_electrostatics(to);
+  set_tail(to);
+  if (is_lennard_jones) add_pair_forces(to);
   add_special_weights(to);
+  add_listed_pairs(to);
+  make_molecules_whole(to.system());  // listed pairs can join more
   add_restraints(to);
   add_walls(to);
   add_stages(guides, to);
@@ -91,7 +97,7 @@ ImportedStudy import_study(const GromacsFiles& files, const Library& library) {
   Translation to{topology, groups, mdp, findings};
   try {
     if (has_topology && frame && add_sites(*frame, {files.conf.filename().string(), 1}, to)) translate(to);
-    mdp.account_for_the_rest();
+    mdp.account_for_the_rest(to.system().has_charges());
     if (!findings.any_refusal()) {
       validate(to.system());
       validate(to.forces(), to.system());

@@ -135,7 +135,7 @@ void Mdp::remark(Remarks& remarks, std::string_view key, std::string_view text) 
   remarks.add(place(key), fmt::format("{}: {}", quoted(key).text, text));
 }
 
-void Mdp::account_for_the_rest() {
+void Mdp::account_for_the_rest(bool has_charges) {
   std::map<std::size_t, std::string> by_line;
   for (const auto& [name, entry] : entries_) {
     if (!entry.is_read && !is_usual(name)) by_line[entry.line] = name;
@@ -146,11 +146,11 @@ void Mdp::account_for_the_rest() {
     if (key.fate == Fate::refused) {
       refuse(name, fmt::format("Cetane does not have {}; set it to {} to run without", key.feature, key.usual));
     } else {
-      leave_out(name, key.fate == Fate::tunes           ? "it tunes GROMACS's own methods"
-                      : key.fate == Fate::measures      ? "it only measures or prints"
-                      : key.fate == Fate::obsolete      ? "GROMACS no longer reads it"
-                      : key.fate == Fate::electrostatic ? "there are no charges for it to act on"
-                                                        : "it has no effect beside the other settings");
+      leave_out(name, key.fate == Fate::tunes                           ? "it tunes GROMACS's own methods"
+                      : key.fate == Fate::measures                      ? "it only measures or prints"
+                      : key.fate == Fate::obsolete                      ? "GROMACS no longer reads it"
+                      : key.fate == Fate::electrostatic && !has_charges ? "there are no charges for it to act on"
+                                                                        : "it has no effect beside the other settings");
     }
   }
 }

@@ -52,7 +52,7 @@ class Mdp {
   void leave_out(std::string_view key, std::string_view text) { remark(findings_.left_out, key, text); }
 
   /// Refuses, or lists as left out, each key that nothing has read and that is not at its default.
-  void account_for_the_rest();
+  void account_for_the_rest(bool has_charges);
 
  private:
   struct Entry {

@@ -33,6 +33,7 @@ constexpr auto all_keys = std::to_array<MdpKey>({
     {"vdw-type", "cut-off"},
     {"vdw-modifier", "potential-shift-verlet"},
     {"rvdw", "1"},
+    {"rvdw-switch", "0"},
     {"DispCorr", "no"},
     {"tcoupl", "no"},
     {"tc-grps", ""},
@@ -72,7 +73,7 @@ constexpr auto all_keys = std::to_array<MdpKey>({
     {"implicit-solvent", "no", Fate::refused, "implicit solvents"},
     {"QMMM", "no", Fate::refused, "QM/MM"},
     {"qmmm-cp2k-active", "no", Fate::refused, "QM/MM"},
-    {"morse", "no", Fate::refused, "Morse bonds"},
+    {"morse", "no", Fate::refused, "a switch that makes all bonds Morse's"},
     {"mass-repartition-factor", "1", Fate::refused, "mass repartitioning"},
     {"pull", "no", Fate::refused, "pulling on centres of mass"},
     {"awh", "no", Fate::refused, "adaptive biasing"},
@@ -87,7 +88,6 @@ constexpr auto all_keys = std::to_array<MdpKey>({
     {"colvars-active", "no", Fate::refused, "collective variables"},
 
     // These act only with a feature that is refused under its own key.
-    {"rvdw-switch", "0"},
     {"ewald-rtol-lj", "0.001"},
     {"lj-pme-comb-rule", "geometric"},
     {"energygrp-table", ""},

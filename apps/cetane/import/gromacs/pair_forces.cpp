@@ -8,39 +8,6 @@
 namespace cetane::app::gromacs {
 namespace {
 
-/// Returns whether the parameters are those of Lennard-Jones, and not factors on tables.
-bool set_cutoff(Translation& to) {
-  Mdp& mdp = to.mdp;
-  ForceField& forces = to.forces();
-  forces.cutoff = tidy(mdp.number("rvdw") * nm);
-  if (!(forces.cutoff > 0 && std::isfinite(forces.cutoff))) {
-    mdp.refuse("rvdw", "Cetane needs a cutoff; give a positive length");
-    forces.cutoff = nm;
-  }
-  const Box& box = to.system().box;
-  for (int axis = 0; axis < 3; ++axis) {
-    if (box.wraps(axis) && 2 * forces.cutoff > box.edges()[axis]) {
-      mdp.refuse("rvdw",
-                 fmt::format("that is past half the box, which is {:.6g} nm along {}; shorten it or enlarge the box",
-                             box.edges()[axis] / nm, "xyz"[axis]));
-      break;
-    }
-  }
-  constexpr std::string_view no_switch =
-      "Cetane does not have GROMACS's force switch and potential switch; use "
-      "vdwtype = cut-off with vdw-modifier = potential-shift";
-  const std::string_view type = mdp.choice("vdw-type", {"cut-off", "switch", "shift", "user", "PME"});
-  if (type == "switch" || type == "shift") mdp.refuse("vdw-type", no_switch);
-  if (type == "PME") mdp.refuse("vdw-type", "Cetane has no mesh for dispersion; use cut-off, with DispCorr");
-  if (type == "user")
-    mdp.refuse("vdw-type", "GROMACS's tables are not read; use cut-off, and a `table` in the run file");
-  const std::string_view modifier = mdp.choice("vdw-modifier", {"potential-shift-verlet", "potential-shift", "none",
-                                                                "exact-cutoff", "force-switch", "potential-switch"});
-  if (modifier.ends_with("switch")) mdp.refuse("vdw-modifier", no_switch);
-  forces.truncation = modifier.starts_with("potential-shift") ? Truncation::shift : Truncation::none;
-  return type != "user";
-}
-
 /// C₁₂ / r¹² has no well, and so no σ and ε.
 void add_repulsion_table(int a, int b, double c12, const Place& place, Translation& to) {
   constexpr int points = 1000;
@@ -103,11 +70,53 @@ std::optional<LennardJones> as_lennard_jones(Columns columns, const Parameters& 
   return LennardJones{tidy(c6 * c6 / (4 * c12) * kilojoule), tidy(std::sqrt(maths::cbrt(c12 / c6)) * nm)};
 }
 
+double read_cutoff(std::string_view key, Translation& to) {
+  const double cutoff = tidy(to.mdp.number(key) * nm);
+  if (!(cutoff > 0 && std::isfinite(cutoff))) {
+    to.mdp.refuse(key, "Cetane needs a cutoff; give a positive length");
+    return nm;
+  }
+  const Box& box = to.system().box;
+  for (int axis = 0; axis < 3; ++axis) {
+    if (!box.wraps(axis) || 2 * cutoff <= box.edges()[axis]) continue;
+    to.mdp.refuse(key,
+                  fmt::format("that is past half the box, which is {:.6g} nm along {}; shorten it or enlarge the box",
+                              box.edges()[axis] / nm, "xyz"[axis]));
+    break;
+  }
+  return cutoff;
+}
+
+bool set_truncation(Translation& to) {
+  Mdp& mdp = to.mdp;
+  ForceField& forces = to.forces();
+  forces.cutoff = read_cutoff("rvdw", to);
+  const std::string_view type = mdp.choice("vdw-type", {"cut-off", "switch", "shift", "user", "PME"});
+  if (type == "PME") mdp.refuse("vdw-type", "Cetane has no mesh for dispersion; use cut-off, with DispCorr");
+  if (type == "user")
+    mdp.refuse("vdw-type", "GROMACS's tables are not read; use cut-off, and a `table` in the run file");
+  std::string_view modifier = mdp.choice("vdw-modifier", {"potential-shift-verlet", "potential-shift", "none",
+                                                          "exact-cutoff", "force-switch", "potential-switch"});
+  // These are older names for the two switches.
+  if (type == "shift" || type == "switch") {
+    if (modifier.ends_with("switch")) mdp.refuse("vdw-type", "vdw-modifier gives a switch too; set this to cut-off");
+    modifier = type == "shift" ? "force-switch" : "potential-switch";
+  }
+  forces.truncation = modifier == "force-switch"                ? Truncation::force_switch
+                      : modifier == "potential-switch"          ? Truncation::potential_switch
+                      : modifier.starts_with("potential-shift") ? Truncation::shift
+                                                                : Truncation::none;
+  if (is_switch(forces.truncation)) {
+    forces.switch_start = tidy(mdp.number("rvdw-switch") * nm);
+    if (forces.switch_start < 0 || forces.switch_start >= forces.cutoff)
+      mdp.refuse("rvdw-switch", "the switch must begin between 0 and rvdw; correct it");
+  }
+  return type != "user";
+}
+
 void add_pair_forces(Translation& to) {
-  const bool is_lennard_jones = set_cutoff(to);
-  set_tail(to);
   const Defaults& defaults = to.topology.parameters.defaults;
-  if (defaults.is_buckingham || !is_lennard_jones) return;
+  if (defaults.is_buckingham) return;
   to.forces().mixing = defaults.combination_rule == 2 ? Mixing::lorentz_berthelot : Mixing::geometric;
   const auto types = static_cast<int>(to.atom_types.size());
   std::size_t tables = 0;
@@ -125,7 +134,10 @@ System thawed(System system) {
 
 double starting_pair_energy(System system, ForceField forces) {
   forces.rigid_bonds = false;
+  forces.rigid_bond_types.clear();
+  forces.rigid_angle_types.clear();
   forces.external.clear();
+  forces.electrostatics = {.method = Electrostatics::Method::none};
   SimulationOptions options{.precision = Precision::full};
   options.engine.threads = 1;
   return Simulation(std::move(system), forces, options).energies().pair;
@@ -147,9 +159,10 @@ void name_frozen_pair_energy(Translation& to) {
   } catch (const Instability&) {
     amount = ", which is not finite, since some overlap";
   }
-  to.mdp.replace("freezegrps", fmt::format("GROMACS counts the constant energy of the pairs of two frozen atoms{}; "
-                                           "Cetane leaves them out of the energy and the pressure",
-                                           amount));
+  to.mdp.replace("freezegrps",
+                 fmt::format("GROMACS counts the constant Lennard-Jones energy of the pairs of two frozen atoms{}; "
+                             "Cetane leaves them out of the energy and the pressure",
+                             amount));
 }
 
 }  // namespace cetane::app::gromacs

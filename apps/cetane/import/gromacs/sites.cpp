@@ -74,7 +74,8 @@ void check_excluded_groups(Translation& to) {
   if (groups.empty()) return;
   to.frozen_pairs_agree = false;
   if (std::ranges::none_of(groups, [&](const IndexGroup& group) { return to.moves(group); }))
-    return to.mdp.replace("energygrp-excl", "Cetane leaves out all pairs of two frozen sites");
+    return to.mdp.replace("energygrp-excl",
+                          "Cetane leaves out all pairs of two frozen sites, but for their charges' constant energy");
   to.mdp.refuse("energygrp-excl",
                 "today's GROMACS does not exclude pairs of mobile groups either; remove the key, and "
                 "give those groups a `pair` of style `none` in the run file");
@@ -100,6 +101,7 @@ bool add_sites(const GroFrame& frame, const Place& file, Translation& to) {
     for (const Atom& atom : molecule.atoms) {
       const std::size_t k = system.size();
       system.add_site(types.of(atom), nm * frame.positions[k], nm / ps * frame.velocities[k], molecules);
+      system.charges.push_back(atom.charge);
       if (atom.name.compare(0, name_columns, frame.names[k]) == 0) continue;
       to.findings.left_out.add(file.at(lines_before_atoms + k + 1),
                                fmt::format("the name {} is not the topology's {}; are the atoms in the same order?",

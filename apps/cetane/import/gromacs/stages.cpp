@@ -100,8 +100,10 @@ void check_guides(const std::vector<Guide>& guides, Translation& to) {
   const auto is_guided = [&](SiteIndex site) {
     return std::ranges::any_of(guides, [&](const Guide& guide) { return system.kind_of(site).is_among(guide.types); });
   };
-  const auto has_guided_end = [&](const Bond& bond) { return std::ranges::any_of(bond.sites, is_guided); };
-  if (to.forces().rigid_bonds && std::ranges::any_of(system.bonds, has_guided_end)) {
+  const auto has_guided_end = [&](const Bond& bond) {
+    return to.forces().is_rigid_bond(bond.type) && std::ranges::any_of(bond.sites, is_guided);
+  };
+  if (std::ranges::any_of(system.bonds, has_guided_end)) {
     to.mdp.refuse(
         "freezedim",
         "Cetane cannot hold atoms with rigid bonds along some axes only; freeze all axes, or make the bonds flexible");
@@ -196,8 +198,10 @@ void add_stages(const std::vector<Guide>& guides, Translation& to) {
       "integrator", {"md", "md-vv", "md-vv-avek", "sd", "steep", "cg", "l-bfgs", "bd", "nm", "tpi", "tpic", "mimic"});
   read_outputs(to);
   check_guides(guides, to);
-  const ExportedStage stage{.steps = read_steps(to.mdp), .guides = guides};
-  if (integrator == "steep" || integrator == "cg" || integrator == "l-bfgs") return add_minimisation(stage, to);
+  const bool minimises = integrator == "steep" || integrator == "cg" || integrator == "l-bfgs";
+  const ExportedStage stage{
+      .steps = read_steps(to.mdp), .guides = guides, .electric_fields = read_electric_fields(minimises, to)};
+  if (minimises) return add_minimisation(stage, to);
   if (!integrator.starts_with("md") && integrator != "sd") {
     to.mdp.refuse("integrator",
                   "Cetane does not have Brownian dynamics, normal modes, test insertions or QM/MM; use "

@@ -33,7 +33,7 @@ struct Translation {
   /// Whether the pairs of two frozen sites would have GROMACS's weights, if they counted.
   bool frozen_pairs_agree = true;
   PairSum excluded_pairs{};
-  double shift_of_listed_pairs = 0;  ///< what shifting the [ pairs ] that became special weights adds to their energy
+  bool has_weighted_pairs = false;  ///< whether the weight of 1-4 pairs stands for the [ pairs ]
 
   System& system() { return study.setup.system; }
   ForceField& forces() { return study.setup.forces; }
@@ -51,6 +51,19 @@ struct Translation {
     }
     visit(topology.between_molecules, SiteIndex{0});
   }
+
+  /// Gives each molecule the terms that `make(type)` finds, once, for its type.
+  template <std::size_t N, class Make>
+  void add_terms(std::vector<Term<N>>& all, Make make) const {
+    std::map<const MoleculeType*, std::vector<Term<N>>> by_type;
+    for (const MoleculeType* molecule : topology.types_in_use()) by_type[molecule] = make(*molecule);
+    for_each_molecule([&](const MoleculeType& molecule, SiteIndex first) {
+      for (Term<N> term : by_type[&molecule]) {
+        for (SiteIndex& site : term.sites) site += first;
+        all.push_back(term);
+      }
+    });
+  }
 };
 
 /// Which bonds and angles the .mdp's `constraints` makes rigid.
@@ -60,10 +73,13 @@ class ConstraintRule {
   bool holds(const Interaction& term, const MoleculeType& molecule) const;
 
  private:
+  bool has_bond(const MoleculeType& molecule, SiteIndex a, SiteIndex b) const;
+
   std::string_view choice_;
+  mutable std::map<const MoleculeType*, std::set<std::pair<SiteIndex, SiteIndex>>> bonds_;  ///< as they are asked for
 };
 
-/// Charges, impropers and all else in a topology that Cetane has no form for.
+/// Virtual sites and all else in a topology that Cetane has no form for.
 void refuse_missing_features(const Topology& topology, Mdp& mdp, Findings& findings);
 
 // In their order.
@@ -72,10 +88,15 @@ void refuse_missing_features(const Topology& topology, Mdp& mdp, Findings& findi
 bool add_sites(const GroFrame& frame, const Place& file, Translation& to);
 /// Freezes the groups that are held along all axes, and returns guides for those that are held along some.
 std::vector<Guide> freeze_groups(Translation& to);
-void add_bonded_forces(Translation& to);
-void add_pair_forces(Translation& to);
+void add_bonds_and_angles(Translation& to);
+void add_dihedrals(Translation& to);
+/// Returns whether the parameters are those of Lennard-Jones, and not factors on tables.
+bool set_truncation(Translation& to);
+void add_electrostatics(Translation& to);
 void set_tail(Translation& to);
+void add_pair_forces(Translation& to);
 void add_special_weights(Translation& to);
+void add_listed_pairs(Translation& to);
 void add_restraints(Translation& to);
 void add_walls(Translation& to);
 void add_stages(const std::vector<Guide>& guides, Translation& to);
@@ -83,6 +104,9 @@ void add_stages(const std::vector<Guide>& guides, Translation& to);
 void name_frozen_pair_energy(Translation& to);
 void name_tail(Translation& to);
 
+/// In Å. One that is refused is 1 nm.
+double read_cutoff(std::string_view key, Translation& to);
+std::vector<ElectricField> read_electric_fields(bool minimises, Translation& to);
 /// With no site frozen.
 System thawed(System system);
 /// At the places that the input gives.
