@@ -67,6 +67,12 @@ class Charges(ChemistryTest):
         self.assert_both_ways(text)
         self.assert_refused(text + "set type 3 charge 2\nrun 5", "set", "between runs")
 
+    def test_bonded_charges_past_the_cutoff_get_a_note(self):
+        for weights, is_noted in [("0 0 0", True), ("0 0 1", False)]:
+            self.bring(full(f"{MESH}special_bonds coul {weights}\nrun 0",
+                            pairs=with_coulomb("lj/cut/coul/long 2.5")))
+            self.assertEqual("farther apart than the Coulomb cutoff" in self.notes, is_noted)
+
     def test_refusals(self):
         for pairs, command, cause in [
                 (with_coulomb("lj/cut/coul/long 2.5"), "pair_style", "give one"),
@@ -84,7 +90,7 @@ class Pairs(ChemistryTest):
     def test_charmm(self):
         self.assert_both_ways(full(MESH + NVE, pairs="pair_style lj/charmm/coul/long 2 2.5 3\n" + CHARMM,
                                    bonded=WEIGHTED), 1e-5, 1e-5)
-        self.assert_both_ways(full(MESH + NVE, pairs="pair_style lj/charmmfsw/coul/long 2 2.5\n" + CHARMM,
+        self.assert_both_ways(full(MESH + NVE, pairs="pair_style lj/charmmfsw/coul/long 2 2.5 3\n" + CHARMM,
                                    bonded=WEIGHTED), 1e-5, 1e-5)
 
     def test_forms_and_sums(self):
@@ -92,12 +98,17 @@ class Pairs(ChemistryTest):
                       "pair_style lj/expand 2.2\npair_coeff 1 1 1 0.9 0.1\npair_coeff 2 2 0.5 1 -0.1 2\n"
                       "pair_coeff 3 3 1 1 0\npair_modify shift yes\n",
                       "pair_style buck 2.5\npair_coeff * * 900 0.15 1.5\npair_modify tail yes\n",
-                      "pair_style hybrid/overlay lj/cut 2.5 morse 2\npair_coeff * * lj/cut 1 1\n"
+                      "pair_style hybrid/overlay lj/cut 2.5 morse 2.5\npair_coeff * * lj/cut 1 1\n"
                       "pair_coeff 1 2*3 morse 0.4 3 1.2\npair_modify shift yes\n",
                       "pair_style hybrid lj/gromacs 1.8 2.5 lj/cut 2.2\npair_coeff * * lj/gromacs 1 1\n"
                       "pair_coeff * 3 lj/cut 0.5 1\n"]:
             with self.subTest(pairs):
                 self.assert_both_ways(full(NVE, pairs=pairs), 1e-6, 1e-6)
+
+    def test_a_sum_with_a_shorter_part(self):
+        document = self.bring(full(NVE, pairs="pair_style hybrid/overlay lj/cut 2.5 morse 2\n"
+                                   "pair_coeff * * lj/cut 1 1\npair_coeff * * morse 0.4 3 1.2\n"))
+        self.assertEqual([part.get("cutoff") for part in document["forces"]["pair"][0]["parts"]], [None, 2])
 
     def test_metals(self):
         self.write("chains.data", chains_data(2.8, 14, terms=0))
@@ -112,6 +123,7 @@ class Pairs(ChemistryTest):
 
 class Terms(ChemistryTest):
     def test_styles_by_type(self):
+        # LAMMPS weakens an improper's force within 0.06° of the plane, so the harmonic one rests there.
         self.assert_both_ways(full(NVE, bonded="""bond_style hybrid morse harmonic
 bond_coeff 1 morse 60 2 0.95
 bond_coeff 2 harmonic 100 0.95
@@ -122,7 +134,7 @@ dihedral_style hybrid opls charmm
 dihedral_coeff 1 opls 1 2 3 0
 dihedral_coeff 2 charmm 1.2 3 40 0
 improper_style hybrid harmonic cvff
-improper_coeff 1 harmonic 5 20
+improper_coeff 1 harmonic 5 0
 improper_coeff 2 cvff 2 -1 2
 """))
 

@@ -25,6 +25,21 @@ Electrostatics direct_part(const std::vector<PairPart>& parts, TypePair pair) {
   return found;
 }
 
+/// LAMMPS takes a bonded pair back out of the mesh only inside the cutoff.
+void note_far_bonded_pairs(Script& script, const Origin& origin, double cutoff) {
+  const System& system = script.atoms().system;
+  double longest = 0;
+  for (const Bond& bond : system.bonds)
+    longest = std::max(
+        longest, norm(system.box.nearest_image(system.positions[bond.sites[1]] - system.positions[bond.sites[0]])));
+  for (int apart = 1; apart <= 3; ++apart) {
+    if (script.special.coulomb[apart - 1] == 1 || apart * longest < cutoff) continue;
+    script.report.replace(origin,
+                          "bonded charges may get farther apart than the Coulomb cutoff; they keep their special "
+                          "weight, where LAMMPS lets them act in full");
+  }
+}
+
 void add_long_range(Script& script, Electrostatics& settings) {
   const bool needs_it = settings.method == Electrostatics::Method::mesh;
   if (!script.long_range) {
@@ -41,6 +56,7 @@ void add_long_range(Script& script, Electrostatics& settings) {
   if (!went_well) throw Refusal{};
   settings.accuracy = given.accuracy;
   settings.splitting = given.splitting;
+  note_far_bonded_pairs(script, given.origin, settings.cutoff.value_or(0));
   script.report.replace(given.origin,
                         fmt::format("it becomes smooth particle-mesh Ewald of the same accuracy{}",
                                     script.atoms().system.box.is_open(2) ? ", with the slab correction" : ""));
