@@ -63,9 +63,14 @@ void write_lammps_lists(detail::LammpsScript& script) {
   const Vec3 edges = detail::box_round_all_sites(system, 0).edges();
   const double reach = std::min(links * detail::longest_link(script.run), std::max({edges.x, edges.y, edges.z}));
   if (reach > longest_pair_cutoff(script)) script.line("comm_modify cutoff {:.6g}", reach + skin);
-  const auto acts_while_frozen = [&](SiteIndex site) {
+  const auto is_frozen_metal = [&](SiteIndex site) {
     const auto is_metal = [&](const ExportedStage& stage) { return stage.forces->metals.has(system.sites[site].type); };
-    return system.is_frozen(site) && (system.charge_of(site) != 0 || std::ranges::any_of(script.run.stages, is_metal));
+    return system.is_frozen(site) && std::ranges::any_of(script.run.stages, is_metal);
+  };
+  if (detail::count_set(detail::sites_where(system, is_frozen_metal)) > 0)
+    script.notes.add("the energy and pressure there count the pairs among a metal's frozen sites, which move nothing");
+  const auto acts_while_frozen = [&](SiteIndex site) {
+    return is_frozen_metal(site) || (system.is_frozen(site) && system.charge_of(site) != 0);
   };
   if (system.has_frozen_sites() && detail::count_set(detail::sites_where(system, acts_while_frozen)) == 0)
     script.line("neigh_modify exclude group {0} {0}", script.group(detail::frozen_sites(system), {}));
