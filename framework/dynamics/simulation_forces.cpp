@@ -44,7 +44,7 @@ ForceField Simulation::State::anchored(ForceField forces, const std::function<co
 void Simulation::State::start_engine(ForceField forces) {
   const std::int64_t step = engine ? engine->step() : progress.step;
   const std::optional<MeshChoice> mesh = choose_mesh(system, forces, progress);
-  if (mesh && !progress.slab) progress.slab = mesh->slab;
+  if (mesh && !progress.slab && !forces.electrostatics.slab) progress.slab = mesh->slab;
   given_forces = forces;
   forces.electrostatics = completed(forces.electrostatics, mesh);
   const bool full_precision = options.precision == Precision::full;

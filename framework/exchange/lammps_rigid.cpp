@@ -34,7 +34,7 @@ ForceField with_stiff_terms(ForceField forces, const Units& units) {
   }
   for (const int type : std::exchange(forces.rigid_angle_types, {}))
     forces.angles[type] =
-        AngleType::harmonic(std::max(own(forces.angles[type].form()), least), rest_degrees(forces.angles[type]));
+        AngleType::harmonic(std::max(own(forces.angles[type].form()), least), forces.angles[type].rest_angle());
   forces.rigid_bonds = false;
   forces.rigid_bond_types.clear();
   return forces;

@@ -60,6 +60,22 @@ void check_coulomb_method(const Electrostatics& settings, Problems& problems) {
     problems.add(R"(the method "damped-shifted" needs forces.coulomb.splitting; give about 2.4 over the cutoff)");
 }
 
+/// Past these, the kernels' polynomial cannot follow the form, and the force is as good as nothing long before the
+/// cutoff.
+void check_coulomb_decay(const ForceField& forces, Problems& problems) {
+  const Electrostatics& settings = forces.electrostatics;
+  const double cutoff = settings.cutoff.value_or(forces.cutoff);
+  const auto limit = [&](std::string_view key, double rate, double most) {
+    if (rate * cutoff <= most) return;
+    problems.add(fmt::format(
+        "forces.coulomb.{} is {}, over {} times the inverse of the charges' cutoff; check that its unit is an "
+        "inverse length, or shorten forces.coulomb.cutoff",
+        key, rate, most));
+  };
+  limit("splitting", settings.splitting.value_or(0), settings.method == Electrostatics::Method::mesh ? 6.5 : 5);
+  limit("screening", settings.screening, 20);
+}
+
 void check_coulomb_box(const ForceField& forces, const Box& box, Problems& problems) {
   const Electrostatics& settings = forces.electrostatics;
   const double cutoff = settings.cutoff.value_or(forces.cutoff);
@@ -88,7 +104,9 @@ void check_electrostatics(const ForceField& forces, const System& system, Proble
   check_coulomb_values(forces.electrostatics, problems);
   if (forces.electrostatics.method != Electrostatics::Method::none)
     check_coulomb_method(forces.electrostatics, problems);
-  if (forces.charges_act(system)) check_coulomb_box(forces, system.box, problems);
+  if (!forces.charges_act(system)) return;
+  check_coulomb_decay(forces, problems);
+  check_coulomb_box(forces, system.box, problems);
 }
 
 }  // namespace cetane::detail

@@ -45,6 +45,20 @@ void check_known(const System& system, const std::vector<int>& types, std::strin
   }
 }
 
+void check_rule(const ForceField& forces, const PairRule& rule, int a, int b, Problems& problems) {
+  const std::string place = fmt::format("for types {} and {}, ", a + 1, b + 1);
+  const auto is_too_long = [&](const PairPotential::Part& part) { return part.cutoff > rule.cutoff; };
+  if (std::ranges::any_of(rule.potential.parts(), is_too_long))
+    problems.add(place + "a part reaches past the cutoff of its sum; lengthen that");
+  const auto& lj = rule.potential.lennard_jones();
+  if (!is_switch(forces.truncation) || (lj && lj->epsilon * lj->sigma == 0)) return;
+  try {
+    truncated(rule.potential, forces.truncation, *rule.cutoff, detail::smoothing_start(forces, *rule.cutoff));
+  } catch (const InputError& error) {
+    problems.add(error, place);
+  }
+}
+
 void check_pairs(const ForceField& forces, const System& system, Problems& problems) {
   for (const auto& [types, rule] : forces.pairs) {
     if (types.first < 0 || static_cast<std::size_t>(types.second) >= system.types.size()) {
@@ -74,11 +88,7 @@ void check_pairs(const ForceField& forces, const System& system, Problems& probl
       if (b < a || (system.is_frozen(a) && system.is_frozen(b))) continue;
       if (const auto rule = forces.pair_between(a, b)) {
         longest = std::max(longest, *rule->cutoff);
-        const auto is_too_long = [&](const PairPotential::Part& part) { return part.cutoff > rule->cutoff; };
-        if (std::ranges::any_of(rule->potential.parts(), is_too_long)) {
-          problems.add(fmt::format("for types {} and {}, a part reaches past the cutoff of its sum; lengthen that",
-                                   a.type + 1, b.type + 1));
-        }
+        check_rule(forces, *rule, a.type, b.type, problems);
       } else if (a.type == b.type || (forces.pair(a.type, a.type) && forces.pair(b.type, b.type)) ||
                  system.is_frozen(a) || system.is_frozen(b) || !forces.group_pairs.empty()) {
         missing.emplace(a.type + 1, b.type + 1);

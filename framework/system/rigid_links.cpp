@@ -135,6 +135,4 @@ std::vector<RigidLink> rigid_links(const System& system, const ForceField& force
   return detail::links_among(system.bonds, system.angles, forces);
 }
 
-double rest_degrees(const AngleType& type) { return type.rest_angle(); }
-
 }  // namespace cetane

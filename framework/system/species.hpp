@@ -29,7 +29,8 @@ struct Species {
   std::uint32_t size = 0;
   std::uint32_t first_role = 0;
   std::size_t molecules = 0;  ///< in the system
-  /// And takes no part in forces among frozen sites, as charges and metals do. The engine then leaves it aside.
+  /// Set only if it also takes no part in forces among frozen sites, as charges and metals do: the engine leaves it
+  /// aside.
   bool all_frozen = false;
   bool has_terms() const {
     return !(bonds.empty() && angles.empty() && torsions.empty() && impropers.empty() && listed_pairs.empty());

@@ -85,7 +85,8 @@ TEST_CASE("with any chemistry, forces and virial are the slopes of the energy") 
     Setup setup = draw_system();
     setup.forces.external.clear();
     setup.forces.rigid_bonds = setup.forces.tail = false;
-    if (setup.forces.truncation == Truncation::none) setup.forces.truncation = Truncation::shift;
+    // A difference across a jump of the force would not be its slope.
+    if (setup.forces.truncation <= Truncation::shift) setup.forces.truncation = Truncation::force_shift;
     draw_chemistry(setup);
     setup.forces.rigid_bond_types.clear();
     Simulation simulation(setup.system, setup.forces, {Precision::full, 1, draw_engine(setup.forces)});

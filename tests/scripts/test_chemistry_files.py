@@ -99,6 +99,21 @@ class ChemistryFiles(ReaderTest):
         pair, near, far, *bonded = map(float, re.search(r"E_impro *\n(.*)", log)[1].split())
         return {"pair": pair, "coulomb": near + far, **dict(zip(["bond", "angle", "torsion", "improper"], bonded))}
 
+    def test_what_would_mislead_is_refused_before_the_run_or_named(self):
+        def told(status, *settings):
+            options = [word for setting in settings for word in ["--set", setting]]
+            self.runs = getattr(self, "runs", 0) + 1
+            return self.cetane("run", "run.toml", "--out", f"told{self.runs}", *options, status=status).stderr
+        self.assertIn("check that its unit", told(2, "forces.coulomb.splitting=3.1"))
+        self.assertIn("stage.0.forces: for types 1 and 1", told(
+            2, 'stage.0.forces={ truncation = "force-switch", switch_start = 8, '
+            'pair = [{ types = [1, 1], epsilon = 1, sigma = 3, cutoff = 7 }] }'))
+        self.assertIn("without their repulsion", told(0, "system.frozen=[3]"))
+        self.assertIn("chosen anew", told(0, "stage.0.strain={ rate = [0.1, 0, 0] }"))
+        self.assertNotIn("splitting 0.05", told(
+            0, 'forces.coulomb={ method = "damped-shifted", splitting = 0.05 }', "stage.0.forces.coulomb.method=none",
+            'stage.1={ steps = 1, timestep = 0.5, forces = { coulomb = { method = "mesh" } } }'))
+
     def test_a_data_file_means_what_it_does_to_lammps_and_so_does_the_result(self):
         bonded = ["bond_style hybrid harmonic morse", "angle_style hybrid charmm cosine/squared",
                   "dihedral_style charmm", "improper_style hybrid harmonic cvff"]

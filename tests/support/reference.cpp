@@ -195,6 +195,7 @@ void add_listed_pairs(const Setup& setup, Reference& result) {
 Reference reference_pairs(const Setup& setup) {
   Reference result{{}, std::vector<Vec3>(setup.system.size())};
   add_pairs(setup, result);
+  add_listed_pairs(setup, result);
   return result;
 }
 
@@ -204,7 +205,6 @@ Reference reference(const Setup& setup) {
   Reference result = reference_pairs(setup);
   if (forces.charges_act(system) && forces.electrostatics.method != Electrostatics::Method::mesh)
     add_charges(setup, result);
-  add_listed_pairs(setup, result);
   for (const Bond& bond : system.bonds) {
     if (forces.is_rigid_bond(bond.type)) continue;
     result.energies.bond += add_term(system, bond.sites, result, [&](const auto& r) {

@@ -13,7 +13,7 @@ void read_or_unset(const Field& field, std::optional<T>& setting, Read read) {
 void read_mesh_keys(const Field& coulomb, Electrostatics& settings) {
   if (const auto accuracy = coulomb["accuracy"].number({0, 1, true})) {
     settings.accuracy = *accuracy;
-    if (settings.method == Electrostatics::Method::mesh) settings.splitting.reset();
+    if (settings.method != Electrostatics::Method::damped_shifted) settings.splitting.reset();
     settings.mesh.reset();
     settings.order.reset();
   }
@@ -22,10 +22,10 @@ void read_mesh_keys(const Field& coulomb, Electrostatics& settings) {
   read_or_unset(coulomb["order"], settings.order,
                 [](const Field& field) { return static_cast<int>(field.integer(3, 12).value_or(3)); });
   read_or_unset(coulomb["mesh"], settings.mesh, [](const Field& field) {
-    constexpr int most_points = 1 << 16;
+    constexpr int most_points = 16'384;
     std::array<int, 3> points{};
     std::ranges::transform(field.items(3), points.begin(), [](const Field& item) {
-      return static_cast<int>(item.integer(1, most_points).value_or(1));
+      return static_cast<int>(item.integer(4, most_points).value_or(4));
     });
     return points;
   });
@@ -38,13 +38,15 @@ void read_mesh_keys(const Field& coulomb, Electrostatics& settings) {
   });
 }
 
-/// Drops what the new method has no use for. While the charges rest, all is kept for their return.
+/// Drops what the new method has no use for. While the charges rest, all is kept for their return but a damping, which
+/// a mesh would take for its splitting.
 void change_method(Electrostatics::Method method, Electrostatics& settings) {
   using Method = Electrostatics::Method;
   const Method before = std::exchange(settings.method, method);
-  if (method == before || method == Method::none) return;
-  if (before != Method::none || (method != Method::mesh && method != Method::damped_shifted))
+  if (method == before) return;
+  if (!(before == Method::mesh && method == Method::none) && !(before == Method::none && method == Method::mesh))
     settings.splitting.reset();
+  if (method == Method::none) return;
   if (method != Method::debye) settings.screening = 0;
   if (method != Method::reaction_field) settings.outer_dielectric.reset();
   if (method == Method::mesh) return;

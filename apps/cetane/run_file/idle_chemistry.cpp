@@ -23,11 +23,33 @@ class IdleChemistry {
     if (forces.metals.tables) note_metals(keys, forces.metals);
   }
 
+  /// Among frozen sites, charges and a metal's embedding act without the repulsion that would balance them.
+  void note_frozen_sites(const Field& root, const ForceField& forces) {
+    bool has_charge = false;
+    bool has_metal = false;
+    for (SiteIndex site = 0; site < system_.size(); ++site) {
+      has_charge = has_charge || (system_.charge_of(site) != 0 && system_.is_frozen(site));
+      has_metal = has_metal || (forces.metals.has(system_.sites[site].type) && system_.is_frozen(site));
+    }
+    if (!has_metal && !(has_charge && forces.charges_act(system_))) return;
+    notes_.push_back(
+        fmt::format("frozen {} act on each other, but without their repulsion. So the pressure and the surface tension "
+                    "hold a large part that is theirs, and "
+                    "mean nothing; a barostat and the motion of mobile sites are not misled",
+                    has_metal ? "metal sites" : "charges"));
+    for (const Field& stage : root["stage"].one_or_more())
+      note(stage["drive"], true,
+           "frozen bodies of metal or of charges that come within the cutoff of each other can fall through each "
+           "other; keep mobile sites between them");
+  }
+
   /// Each is said once, however many stages it holds for.
   void note_mesh(const ForceField& forces, const std::string& place) {
-    for (const std::string& text : mesh_notes(system_, forces)) {
+    for (const std::string& text : mesh_notes(system_, forces, progress_)) {
       if (!has_note(text)) notes_.push_back(place + text);
     }
+    if (const auto mesh = choose_mesh(system_, forces, progress_); mesh && !forces.electrostatics.slab)
+      progress_.slab = mesh->slab;
   }
 
   void note_charges(const Field& root, const ForceField& forces) {
@@ -94,6 +116,7 @@ class IdleChemistry {
     note(bonds, chooses_some(bonds) && !system_.bonds.empty() && !holds_bonds, "does nothing, since no bond is such");
     note(angles, chooses_some(angles) && !system_.angles.empty() && !holds_angles,
          "does nothing, since no angle is such");
+    note(angles, angles.written() == "false" && !bonds && holds_bonds, "the rigid bonds stay so; set bonds.rigid too");
     note(bonds, bonds.written() == "false" && holds_angles, "the bonds of rigid angles are rigid all the same");
   }
 
@@ -101,8 +124,11 @@ class IdleChemistry {
     for (const Field& pair : keys["pair"].one_or_more()) {
       const std::vector<int> types = names_.list(pair["types"]);
       // A type's rule with itself still mixes with the others.
-      note(pair, types[0] != types[1] && metals.has(types[0]) && metals.has(types[1]),
-           "does nothing, since forces.metals holds between two metals");
+      const auto has_metal = [&](int type) {
+        return std::ranges::any_of(kinds_, [&](SiteKind kind) { return kind.is(type) && metals.has(kind.type); });
+      };
+      note(pair, (types[0] != types[1] || is_group(types[0])) && has_metal(types[0]) && has_metal(types[1]),
+           "does nothing between two metal sites, where forces.metals holds");
     }
     const Field elements = keys["metals"]["elements"];
     note_types_without_sites(elements);
@@ -118,6 +144,7 @@ class IdleChemistry {
   std::vector<std::string>& notes_;
   TypeNames names_;
   std::vector<SiteKind> kinds_;
+  Progress progress_;  ///< which keeps the first slab that was chosen
 };
 
 }  // namespace
@@ -127,6 +154,12 @@ void note_idle_chemistry(const Field& root, RunFile& run) {
   idle.note_charges(root, run.setup.forces);
   idle.note_forces(root["forces"], run.setup.forces);
   idle.note_mesh(run.setup.forces, "");
+  idle.note_frozen_sites(root, run.setup.forces);
+  constexpr double finest_mixed_accuracy = 1e-7;
+  if (run.options.precision == Precision::mixed && run.setup.forces.electrostatics.accuracy < finest_mixed_accuracy)
+    run.setup.notes.emplace_back(
+        "mixed precision rounds forces by about 1e-7, which is over forces.coulomb.accuracy; set precision = "
+        "\"double\"");
   const std::vector<Field> stages = root["stage"].one_or_more();
   for (std::size_t k = 0; k < stages.size(); ++k) {
     idle.note_fields(stages[k]);

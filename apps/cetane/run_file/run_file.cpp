@@ -139,6 +139,15 @@ void reshape(const Field& field, std::uint64_t seed, System* system) {
   if (temperature) thermalise(*system, *temperature, seed);
 }
 
+void note_split_types(std::string_view kind, std::size_t before, std::size_t after, std::vector<std::string>& notes) {
+  if (after == before) return;
+  notes.push_back(
+      fmt::format("some rigid {0}s shared a type with flexible ones, and now have {0} types of their own, from {1} on. "
+                  "A stage's coefficients for the old types "
+                  "do not reach them",
+                  kind, before + 1));
+}
+
 /// All that needs the system's types. It is read twice: for its form alone, and again once there is a system.
 void read_with_system(const Field& root, RunFile& run, bool has_system) {
   System* const system = has_system ? &run.setup.system : nullptr;
@@ -148,7 +157,11 @@ void read_with_system(const Field& root, RunFile& run, bool has_system) {
   const TypeNames types(system);
   read_system_forces(root["forces"], run.path.parent_path(), types, run.setup);
   read_charges(root["system"]["charges"], system);
+  const ForceField& forces = run.setup.forces;
+  const std::pair whole_types(forces.bonds.size(), forces.angles.size());
   read_forces_of_sites(root["forces"], run.path.parent_path(), system, run.setup.forces);
+  note_split_types("bond", whole_types.first, forces.bonds.size(), run.setup.notes);
+  note_split_types("angle", whole_types.second, forces.angles.size(), run.setup.notes);
   run.stages =
       read_stages(root["stage"], run.path.parent_path(), run.setup.system.units, has_system ? &run.setup : nullptr);
   run.analyses = read_analyses(root["analysis"], has_system ? &run.setup : nullptr, run.stages);

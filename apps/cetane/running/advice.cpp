@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "cetane/mesh.hpp"
+
 namespace cetane::app {
 
 std::string shell_word(const std::string& text) {
@@ -33,6 +35,23 @@ std::vector<std::string> notes_on_analyses(const RunFile& run, const RunArgument
     }
   }
   return notes;
+}
+
+std::optional<std::string> note_on_stretched_mesh(Simulation& simulation) {
+  const Progress progress = simulation.progress(false);
+  const Vec3 first = progress.first_box.value_or(simulation.box()).edges();
+  double stretch = 1;
+  for (int axis = 0; axis < 3; ++axis) {
+    if (simulation.box().wraps(axis)) stretch = std::max(stretch, simulation.box().edges()[axis] / first[axis]);
+  }
+  // The error grows with the fourth power of the spacing, or faster.
+  constexpr double harmless = 1.15;
+  if (stretch < harmless || !choose_mesh(simulation.topology(), simulation.force_field(), progress)) return {};
+  return fmt::format(
+      "the box has grown {:.2f}-fold along an edge, and the charges' mesh with it, so that is less accurate than was "
+      "asked; "
+      "go on from final.data to have it chosen anew",
+      stretch);
 }
 
 std::optional<std::string> note_on_evaporation(Simulation& simulation) {

@@ -154,6 +154,7 @@ class Runner {
     std::string summary;
     try {
       simulation.finish();
+      if (const auto text = note_on_stretched_mesh(simulation)) note(*text);
       if (const auto text = note_on_evaporation(simulation)) note(*text);
       results.notes = notes_;
       for (std::size_t k = 0; k < averagers_.size(); ++k) {

@@ -22,7 +22,5 @@ struct RigidLink {
 };
 /// The bonds' in their order, and then those of the angles whose ends nothing holds yet.
 std::vector<RigidLink> rigid_links(const System& system, const ForceField& forces);
-/// Where a rigid angle of this type is held.
-double rest_degrees(const AngleType& type);
 
 }  // namespace cetane
