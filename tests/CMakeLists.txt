@@ -5,7 +5,11 @@ find_package(rapidcheck REQUIRED)
 add_executable(cetane_tests)
 cetane_target(cetane_tests)
 cetane_sources(cetane_tests tests/support SEPARATELY)
-foreach(folder IN ITEMS framework decompositions molecules apps)
+set(folders framework decompositions molecules apps)
+if(CETANE_SANITIZE MATCHES "thread")
+  set(folders framework) # which has all that threads share
+endif()
+foreach(folder IN LISTS folders)
   cetane_sources(cetane_tests tests/${folder})
 endforeach()
 target_link_libraries(cetane_tests PRIVATE cetane::cetane Boost::headers doctest::doctest fmt::fmt nlohmann_json::nlohmann_json rapidcheck
@@ -13,7 +17,7 @@ target_link_libraries(cetane_tests PRIVATE cetane::cetane Boost::headers doctest
 target_compile_definitions(cetane_tests PRIVATE CETANE_SOURCE_DIR="${PROJECT_SOURCE_DIR}" CETANE_BINARY_DIR="${PROJECT_BINARY_DIR}"
                                                 DOCTEST_CONFIG_SUPER_FAST_ASSERTS DOCTEST_CONFIG_USE_STD_HEADERS)
 # The tests' own code takes far longer to optimise than to run.
-target_compile_options(cetane_tests PRIVATE -O1)
+target_compile_options(cetane_tests PRIVATE $<IF:$<BOOL:${CETANE_SANITIZE}>,-O0,-O1>)
 if(TARGET cetane_program)
   add_dependencies(cetane_tests cetane_program)
 endif()

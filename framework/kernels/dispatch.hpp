@@ -3,7 +3,12 @@
 #pragma once
 
 // Only targets with a fused multiply-add can give the same bits as each other; the scalar one calls std::fma.
+#ifdef __SANITIZE_THREAD__
+// A race does not depend on the vectors' width, and each target lengthens the build.
+#define HWY_DISABLED_TARGETS (~(HWY_AVX2 | HWY_NEON | HWY_SCALAR))
+#else
 #define HWY_DISABLED_TARGETS (~(HWY_AVX3 | HWY_AVX2 | HWY_NEON | HWY_SCALAR))
+#endif
 #define HWY_BROKEN_EMU128 1
 #define HWY_COMPILE_ALL_ATTAINABLE
 
