@@ -210,7 +210,8 @@ Molecules molecules_for_gromacs(const System& system, const ExportedRun& run) {
   Molecules molecules = find_molecules(system);
   for (std::size_t k = 0; k < molecules.size(); ++k) {
     const auto sites = std::span(molecules.sites).subspan(molecules.starts[k], molecules[k].size());
-    if (sites.size() == 3) std::ranges::stable_partition(sites, [&](SiteIndex site) { return is_middle[site]; });
+    if (sites.size() == 3)
+      std::stable_partition(sites.begin(), sites.end(), [&](SiteIndex site) { return is_middle[site]; });
   }
   return molecules;
 }

@@ -174,14 +174,14 @@ std::string LammpsPairs::metal_commands(const Metals& metals) {
   const std::string name =
       metal_files_.try_emplace(text, fmt::format("metals-{}.eam.fs", metal_files_.size() + 1)).first->second;
   script_.files[name].text = text;
-  std::string elements;
+  std::string by_type;
   ExportedText masses;  // which the file would replace
   for (int type = 0; type < script_.types.count(); ++type) {
     const int original = script_.types.original(type);
-    elements += metals.has(original) ? " " + tables.elements[metals.element_of_type.at(original)].name : " NULL";
+    by_type += metals.has(original) ? " " + tables.elements[metals.element_of_type.at(original)].name : " NULL";
     if (metals.has(original)) masses.line("mass {} {}", type + 1, script_.system.types[original].mass);
   }
-  return fmt::format("pair_coeff * * eam/fs {}{}\n{}", name, elements, masses.text);
+  return fmt::format("pair_coeff * * eam/fs {}{}\n{}", name, by_type, masses.text);
 }
 
 void LammpsPairs::set(const ForceField& forces) {

@@ -101,7 +101,7 @@ class ClusterBatch {
 
   HWY_INLINE Run run_at(std::size_t first, std::size_t count) const {
     Run run{first, count, std::ranges::min(places_[first]), {}};
-    for (std::uint8_t k = 0; k < sites; ++k) run.order[places_[first][k] - run.place] = k;
+    for (std::size_t k = 0; k < sites; ++k) run.order[places_[first][k] - run.place] = static_cast<std::uint8_t>(k);
     return run;
   }
 

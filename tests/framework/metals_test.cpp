@@ -71,7 +71,9 @@ std::vector<EngineSettings> settings_for_metals() {
   std::vector<EngineSettings> all;
   const std::vector<Simd> levels = available_simd();
   const std::vector<Decomposition> decompositions = built_in_decompositions();
-  for (int k = 0; k < 10; ++k) {
+  constexpr int count = 10;
+  all.reserve(count);
+  for (int k = 0; k < count; ++k) {
     all.push_back({.threads = 1 + k % 4 / 3,
                    .domains = 1 + 2 * k % 7,
                    .decomposition = decompositions[k % decompositions.size()],

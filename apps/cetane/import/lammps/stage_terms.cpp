@@ -95,8 +95,8 @@ StageTerms::StageTerms(Script& script, System& system) : script_(script), system
 
 ForceField StageTerms::forces_of(const Run& run) const {
   ForceField forces = run.bonded->forces;
-  for (const auto& entry : bond_origins_) forces.bonds.push_back(BondType(forces.bonds[entry.second]));
-  for (const auto& entry : angle_origins_) forces.angles.push_back(AngleType(forces.angles[entry.second]));
+  for (const auto& entry : bond_origins_) forces.bonds.push_back(forces.bonds[entry.second]);
+  for (const auto& entry : angle_origins_) forces.angles.push_back(forces.angles[entry.second]);
   forces.rigid_bonds = run.rigid.bonds.any() && run.rigid.bonds.all();
   if (!forces.rigid_bonds) forces.rigid_bond_types = types_of(system_.bonds, run.rigid.bonds);
   forces.rigid_angle_types = types_of(system_.angles, run.rigid.angles);
