@@ -26,7 +26,10 @@ find_package(TBB 2021 REQUIRED)
 find_package(ZLIB REQUIRED)
 find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 
+# For code in which no step's time is spent.
+set(CETANE_LIGHT_OPTIMISATION -O1)
 if(CETANE_SANITIZE)
+  set(CETANE_LIGHT_OPTIMISATION -O0)
   add_compile_options(-fsanitize=${CETANE_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${CETANE_SANITIZE})
 endif()

@@ -17,7 +17,7 @@ cetane_embed(cetane_program run_file_templates ${run_file_templates})
 target_link_libraries(cetane_program PRIVATE cetane::cetane Boost::headers CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json
                                              PkgConfig::httplib tomlplusplus::tomlplusplus)
 # No step's time is spent in the program's own code, and optimising it fully would take most of a build.
-target_compile_options(cetane_program PRIVATE $<$<CONFIG:Release>:$<IF:$<BOOL:${CETANE_SANITIZE}>,-O0,-O1>>)
+target_compile_options(cetane_program PRIVATE $<$<CONFIG:Release>:${CETANE_LIGHT_OPTIMISATION}>)
 set_target_properties(cetane_program PROPERTIES OUTPUT_NAME cetane)
 
 file(RELATIVE_PATH data_from_program ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR}/cetane)

@@ -17,7 +17,7 @@ target_link_libraries(cetane_tests PRIVATE cetane::cetane Boost::headers doctest
 target_compile_definitions(cetane_tests PRIVATE CETANE_SOURCE_DIR="${PROJECT_SOURCE_DIR}" CETANE_BINARY_DIR="${PROJECT_BINARY_DIR}"
                                                 DOCTEST_CONFIG_SUPER_FAST_ASSERTS DOCTEST_CONFIG_USE_STD_HEADERS)
 # The tests' own code takes far longer to optimise than to run.
-target_compile_options(cetane_tests PRIVATE $<IF:$<BOOL:${CETANE_SANITIZE}>,-O0,-O1>)
+target_compile_options(cetane_tests PRIVATE ${CETANE_LIGHT_OPTIMISATION})
 if(TARGET cetane_program)
   add_dependencies(cetane_tests cetane_program)
 endif()
