@@ -290,7 +290,7 @@ TEST_CASE("bad settings of the charges are refused by name") {
            {{.special = {{0, 0, 2}}}, "coulomb.special"},
            {{.accuracy = 0}, "coulomb.accuracy"},
            {{.splitting = -1}, "coulomb.splitting"},
-           {{.splitting = 1e9}, "too many"},
+           {{.splitting = 1e9}, "check that its unit"},
            {{.mesh = {{8, 0, 8}}}, "coulomb.mesh"},
            {{.mesh = {{16000, 16000, 16000}}}, "too many"},
            {{.order = 13}, "coulomb.order"},
