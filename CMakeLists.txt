@@ -80,7 +80,7 @@ cetane_sources(cetane molecules/building)
 cetane_sources(cetane molecules/analyses)
 if(CETANE_SANITIZE)
   # Instrumented, these take far longer to optimise than their tests take to run.
-  foreach(group IN ITEMS framework_dynamics framework_exchange framework_files framework_forces framework_observers framework_storage)
+  foreach(group IN ITEMS framework_dynamics framework_exchange framework_files framework_observers framework_storage)
     set_source_files_properties(${PROJECT_BINARY_DIR}/CMakeFiles/cetane.dir/Unity/unity_${group}_cxx.cxx PROPERTIES COMPILE_OPTIONS -O0)
   endforeach()
 endif()

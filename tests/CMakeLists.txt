@@ -21,6 +21,7 @@ target_compile_definitions(cetane_tests PRIVATE CETANE_SOURCE_DIR="${PROJECT_SOU
                                                 DOCTEST_CONFIG_SUPER_FAST_ASSERTS DOCTEST_CONFIG_USE_STD_HEADERS)
 # The tests' own code takes far longer to optimise than to run.
 target_compile_options(cetane_tests PRIVATE ${CETANE_LIGHT_OPTIMISATION})
+set_source_files_properties(support/reference.cpp PROPERTIES COMPILE_OPTIONS -O1) # it looks at every pair
 if(TARGET cetane_program)
   add_dependencies(cetane_tests cetane_program)
 endif()
