@@ -36,7 +36,8 @@ add_executable(cetane_validate validation/validate.cpp validation/gold.cpp)
 cetane_target(cetane_validate)
 target_link_libraries(cetane_validate PRIVATE cetane::cetane fmt::fmt)
 target_compile_definitions(cetane_validate PRIVATE CETANE_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-add_test(NAME "short versions of the published values" COMMAND cetane_validate --short)
+add_test(NAME "short versions of the published values" COMMAND cetane_validate --short --threads=1)
+set_tests_properties("short versions of the published values" PROPERTIES COST 1000) # the longest starts first
 
 # Debian's Python is the one that sees Debian's packages, whatever comes first on the path.
 find_program(CETANE_PYTHON NAMES python3 HINTS /usr/bin REQUIRED)

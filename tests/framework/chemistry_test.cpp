@@ -88,8 +88,8 @@ TEST_CASE("with any chemistry, forces and virial are the slopes of the energy") 
     // A difference across a jump of the force would not be its slope.
     if (setup.forces.truncation <= Truncation::shift) setup.forces.truncation = Truncation::force_shift;
     draw_chemistry(setup);
-    setup.forces.rigid_bond_types.clear();
-    Simulation simulation(setup.system, setup.forces, {Precision::full, 1, draw_engine(setup.forces)});
+    setup.forces.rigid_bond_types = setup.forces.rigid_angle_types = {};
+    Simulation simulation(setup.system, setup.forces, {Precision::full, 1, draw_engine(setup)});
     const std::vector<Vec3> forces = simulation.forces();
     const Tensor virial = simulation.virial();
     const System start = simulation.system();

@@ -23,7 +23,7 @@ struct Study {
   }
 
   EngineSettings draw_its_engine() const {
-    EngineSettings engine = draw_engine(setup.forces);
+    EngineSettings engine = draw_engine(setup);
     if (skin) engine.skin = skin;
     return engine;
   }
@@ -107,7 +107,7 @@ TEST_CASE("any study gives the same bytes under any engine settings, changed in 
     for (int stops_left = draw(0, 2);; --stops_left) {
       Sitting sitting(study, study.draw_its_engine(), checkpoint);
       Simulation& simulation = sitting.simulation;
-      const EngineSettings later = draw_engine(study.setup.forces);
+      const EngineSettings later = draw_engine(study.setup);
       simulation.observe([&](Simulation& running) { running.step() > 0 ? running.set_engine(later) : void(); },
                          draw(20, 400));
       simulation.observe([](Simulation& running) { running.thermo(); }, draw(7, 200));

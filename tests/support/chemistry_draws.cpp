@@ -70,9 +70,23 @@ void draw_constraints(Setup& setup) {
   if (std::ranges::any_of(setup.forces.external, has_mirror)) return;
   std::erase_if(setup.forces.external,
                 [](const auto& force) { return dynamic_cast<const Wall*>(force.get()) == nullptr; });
-  hold_bonds(system, setup.forces, [&, every = draw(2, 4)](const Bond& bond) {
-    return bond.sites[0] % every != 0 && std::ranges::all_of(bond.sites, is_free);
-  });
+  // The molecules behind this may be cut into pieces.
+  const std::size_t end = toss() ? system.size() : system.size() / 2;
+  if (toss()) {
+    return hold_bonds(system, setup.forces, [&, every = draw(2, 4)](const Bond& bond) {
+      return bond.sites[0] < end && bond.sites[0] % every != 0 && std::ranges::all_of(bond.sites, is_free);
+    });
+  }
+  // Corners of the lattice, of which no two share a site.
+  const auto corner_type = static_cast<int>(setup.forces.angles.size());
+  setup.forces.angles.push_back(AngleType::harmonic(2, 90));
+  for (Angle& angle : system.angles) {
+    const auto [a, b, c] = angle.sites;
+    const double span = norm(system.positions[a] - system.positions[c]);
+    if (b < end && b % 3 == 1 && a + 1 == b && c == b + 1 && span < 1.8 && std::ranges::all_of(angle.sites, is_free))
+      angle.type = corner_type;
+  }
+  hold_angles(system, setup.forces, [&](const Angle& angle) { return angle.type == corner_type; });
 }
 
 /// An alloy of the loose sites of types 1 and 2, where there are no bonds.

@@ -16,9 +16,27 @@ Decomposition scattered(int domains, double edge, std::uint64_t seed) {
           }};
 }
 
+/// A `piece` is refused if it could cut nothing but molecules with rigid bonds.
+bool can_be_cut(const Setup& setup, std::size_t piece) {
+  std::vector<bool> is_held(setup.system.size());
+  std::vector<bool> is_bonded(setup.system.size());
+  for (const Bond& bond : setup.system.bonds) {
+    is_bonded[bond.sites[0]] = true;
+    if (setup.forces.is_rigid_bond(bond.type)) is_held[bond.sites[0]] = true;
+  }
+  const Molecules molecules = find_molecules(setup.system);
+  for (std::size_t k = 0; k < molecules.size(); ++k) {
+    const auto has = [&](const std::vector<bool>& flags) {
+      return std::ranges::any_of(molecules[k], [&](SiteIndex site) { return flags[site]; });
+    };
+    if (molecules[k].size() > piece && has(is_bonded) && !has(is_held)) return true;
+  }
+  return !setup.forces.has_constraints();
+}
+
 }  // namespace
 
-EngineSettings draw_engine(const ForceField& forces) {
+EngineSettings draw_engine(const Setup& setup) {
   const std::vector<Decomposition> known = built_in_decompositions();
   const std::vector<Simd> levels = available_simd();
   EngineSettings engine{.threads = draw(1, 5),
@@ -32,7 +50,7 @@ EngineSettings draw_engine(const ForceField& forces) {
   engine.decomposition =
       shape < known.size() ? known[shape] : scattered(*engine.domains, 0.5 * draw(1, 8), draw(0, 999));
   if (!one_in(4)) engine.skin = 0.1 * draw(0, toss() ? 20 : 5);
-  if (!forces.has_constraints() && !one_in(4)) engine.piece = toss() ? draw(0, 5) : draw(0, 20);
+  if (const int piece = toss() ? draw(0, 5) : draw(0, 20); !one_in(4) && can_be_cut(setup, piece)) engine.piece = piece;
   if (toss()) engine.culling = {toss(), toss(), toss(), toss()};
   return engine;
 }

@@ -17,7 +17,7 @@ inline bool one_in(int count) { return draw(1, count) == 1; }
 /// The groups of a drawn system. The last may be frozen.
 inline constexpr int some_group = first_group, low_group = first_group + 1, pinned_group = first_group + 2;
 
-EngineSettings draw_engine(const ForceField& forces);
+EngineSettings draw_engine(const Setup& setup);
 
 /// Chains, branches and rings, rigid or not, dense or dilute, with any potentials, frozen sites and external forces.
 /// Frozen sites are of type 2.

@@ -1,64 +1,54 @@
-// Reproduces reference values, and prints the table of docs/validation.md, which gives the rule for each verdict.
+// Reproduces reference values, and prints the table of docs/validation.md.
 // Usage: cetane_validate [--short] [--threads=N] [NAME...]
 //
 // `--short` runs about a tenth as long.
-#include <fmt/format.h>
-
-#include <cetane/cetane.hpp>
+#include <numbers>
 #include <numeric>
 
 #include "tests/validation/gold.hpp"
+#include "tests/validation/judge.hpp"
 
 namespace cetane {
 namespace {
 
-struct Reference {
-  const char* source;
-  double value, last_digit;
-  /// Its own standard error, where that is known; 0 for an exact count.
-  std::optional<double> error{};
-  bool error_is_lower_bound = false;
-};
-
-/// An error that is not known counts as none. What then disagrees is "open" within 5%, and "NO" beyond.
-std::string verdict_on(double value, double error, bool error_is_lower_bound, const Reference& reference) {
-  const double off = std::abs(value - reference.value);
-  const double allowed = 3 * norm({error, reference.error.value_or(0), 0}) + reference.last_digit / 2;
-  if (off <= allowed) return "yes";
-  const bool knows_errors = reference.error && !reference.error_is_lower_bound && !error_is_lower_bound;
-  return !knows_errors && off <= allowed + 0.05 * std::abs(reference.value) ? "open" : "NO";
+/// 512 rigid SPC/E molecules, each turned at random.
+Setup water_on_a_lattice() {
+  constexpr int side = 8;
+  constexpr double spacing = 3.11, angle = 109.4712;
+  Setup setup;
+  System& system = setup.system;
+  system.box = {{}, side * Vec3{spacing, spacing, spacing}};
+  system.types = {{15.9994, "OW"}, {1.008, "HW"}};
+  for (int molecule = 0; molecule < side * side * side; ++molecule) {
+    const std::array cell{molecule % side, molecule / side % side, molecule / side / side};
+    const Vec3 centre = spacing * Vec3{cell[0] + 0.5, cell[1] + 0.5, cell[2] + 0.5};
+    Random random(1, molecule);
+    const Vec3 along = random.direction();
+    const Vec3 across = cross(along, random.direction());
+    const double half = angle / 360 * std::numbers::pi;
+    const SiteIndex oxygen = system.add_site(0, centre);
+    for (const double way : {-1, 1}) {
+      const Vec3 bond = maths::cos(half) * along + way * maths::sin(half) / norm(across) * across;
+      system.bonds.push_back({0, {oxygen, system.add_site(1, centre + bond)}});
+    }
+    system.angles.push_back({0, {oxygen + 1, oxygen, oxygen + 2}});
+    system.charges.insert(system.charges.end(), {-0.8476, 0.4238, 0.4238});
+  }
+  setup.forces = {
+      .cutoff = 10, .tail = true, .bonds = {BondType::harmonic(0, 1)}, .angles = {AngleType::harmonic(0, angle)}};
+  setup.forces.set_pair(0, 0, LennardJones{0.650194 / 4.184, 3.16557});
+  setup.forces.set_pair(1, 1, LennardJones{0, 1});
+  hold_water(system, setup.forces);
+  thermalise(system, 300, 1);
+  return setup;
 }
 
-/// An analysis of a few numbers, each a function of the means of what `sample` gives.
-class Numbers final : public Analysis {
+class Validation : public Judge {
  public:
-  using Values = std::vector<double>;
-  Numbers(std::function<Values(const Frame&)> sampler, std::function<Values(const Values&)> deriver)
-      : sample_(std::move(sampler)), derive_(std::move(deriver)) {}
-
-  Values sample(const Frame& frame, Values& /*memory*/) const override { return sample_(frame); }
-  std::optional<Needs> needs() const override { return Needs{.virial = true}; }
-  bool grows() const override { return true; }
-  Table results(const Values& means) const override {
-    Table table;
-    for (const double value : derive_ ? derive_(means) : means) {
-      table.add("row", "", static_cast<double>(table.rows()));
-      table.add_average("value", "", value);
-    }
-    return table;
-  }
-
- private:
-  std::function<Values(const Frame&)> sample_;
-  std::function<Values(const Values&)> derive_;
-};
-
-class Validation {
- public:
-  Validation(double share, const EngineSettings& engine) : share_(share), engine_(engine) {}
+  using Judge::Judge;
 
   void gold() {
-    for (const auto& [quantity, found, wanted, decimals] : gold_values(engine_)) {
+    for (const auto& [quantity, found, wanted, decimals] : gold_values(engine)) {
       report("gold, `Au_u3.eam`", quantity, fmt::format("{:.{}f}", found, decimals + 1),
              fmt::format("{:.{}f}", wanted, decimals), "LAMMPS",
              verdict_on(found, 0, false, {"LAMMPS", wanted, maths::pow(10, -decimals), 0}));
@@ -81,7 +71,7 @@ class Validation {
     const ControlPtr bath = thermostat({Thermostat::Style::csvr, 350, 500});
     Simulation simulation = start(setup);
     // The first layer fills slowly, so even the short version waits a good while.
-    simulation.run({share_ < 1 ? 100'000 : 200'000, 2, {bath}});
+    simulation.run({share < 1 ? 100'000 : 200'000, 2, {bath}});
 
     const AnalysisPtr layers = profile(setup.system, 0.25);
     const auto shape =
@@ -103,7 +93,7 @@ class Validation {
       // The first layer orders over 0.4 ns, and torsions settle slowly too. A short run has only the layers' places
       // and the density in mid-film.
       const std::string_view name = rows[k].first;
-      if (share_ == 1 || name.ends_with("(Å)") || name.starts_with("density"))
+      if (share == 1 || name.ends_with("(Å)") || name.starts_with("density"))
         compare("film", rows[k].first, shape, k, rows[k].second);
     }
     film_drift(simulation);
@@ -116,7 +106,7 @@ class Validation {
         build({.kind = Recipe::Kind::melt, .preset = flexible, .chains = {{alkane(16), {}, 256}}, .temperature = 350});
     const std::vector<ControlPtr> controls{thermostat({Thermostat::Style::csvr, 350, 500}), barostat({1, 2000})};
     Simulation simulation = start(setup);
-    simulation.run({share_ < 1 ? 15'000 : 50'000, 2, controls});
+    simulation.run({share < 1 ? 15'000 : 50'000, 2, controls});
     const AnalysisPtr sizes = chain_sizes(setup.system);
     const auto found = measure(simulation, {steps(250'000), 2, controls}, 250,
                                Numbers(
@@ -145,6 +135,17 @@ class Validation {
         measure(simulation, {steps(500'000), 2, controls}, 250,
                 Numbers([](const Frame& frame) { return Numbers::Values{frame.simulation->thermo().density}; }, {}));
     compare("pentane", "density (g/cm³)", found, 0, {"MoSDeF", 0.541, 0, 0.001});
+  }
+
+  void water() {
+    const std::vector<ControlPtr> controls{thermostat({Thermostat::Style::csvr, 300, 500}),
+                                           barostat({1 / 1.01325, 2000, 4.5e-5})};
+    Simulation simulation = start(water_on_a_lattice());
+    simulation.run({share < 1 ? 5'000 : 20'000, 2, controls});
+    const auto found =
+        measure(simulation, {steps(250'000), 2, controls}, 100,
+                Numbers([](const Frame& frame) { return Numbers::Values{frame.simulation->thermo().density}; }, {}));
+    compare("SPC/E water", "density (g/cm³)", found, 0, {"GROMACS", 0.99745, 0, 0.00099});
   }
 
   void lennard_jones() {
@@ -236,7 +237,7 @@ class Validation {
                                    {{"ESPResSo", 4.93, 0.01}, {"LAMMPS", 4.9254, 0, 0.0014}}}};
     for (const auto& [length, its_sizes, pressures] : melts) {
       // A run must outlast a chain's relaxation, so the short version has fewer lengths of chain, and no fewer steps.
-      if (share_ < 1 && length > 10) break;
+      if (share < 1 && length > 10) break;
       const Setup setup = build({.kind = Recipe::Kind::melt,
                                  .preset = load_preset({"kremer-grest"}, Units::lj()),
                                  .chains = {{blocks({{"A", length}}), {}, 2000 / length}}});
@@ -280,52 +281,14 @@ class Validation {
       const System ions = replicate(cell, {4, 4, 4});
       ForceField forces{.cutoff = 1.9, .electrostatics = {.accuracy = 1e-11}};
       forces.set_pair(0, 0, LennardJones{0, 0.3});
-      const double energy = Simulation(ions, forces, {Precision::full, 1, engine_}).energies().coulomb;
+      const double energy = Simulation(ions, forces, {Precision::full, 1, engine}).energies().coulomb;
       const double found = -2 * energy / static_cast<double>(ions.size()) * norm(crystal.to_anion);
       report(crystal.name, "Madelung constant", fmt::format("{:.9f}", found), fmt::format("{}", crystal.constant),
              "an Ewald sum", verdict_on(found, 0, false, {"", crystal.constant, 1e-9, 0}));
     }
   }
 
-  int disagreements = 0;
-
  private:
-  std::int64_t steps(std::int64_t full) const { return static_cast<std::int64_t>(share_ * static_cast<double>(full)); }
-  Simulation start(const Setup& setup) const { return {setup.system, setup.forces, {.engine = engine_}}; }
-
-  static Numbers::Values sample_of(const Analysis& analysis, const Frame& frame) {
-    Numbers::Values memory;
-    return analysis.sample(frame, memory);
-  }
-
-  static Table::Column measure(Simulation& simulation, const Stage& stage, std::int64_t every, const Numbers& numbers) {
-    auto averager = std::make_shared<Averager>(std::make_shared<Numbers>(numbers));
-    const std::int64_t end = simulation.step() + stage.steps;
-    simulation.observe([=](Simulation& running) { running.step() <= end ? averager->observe(running) : void(); },
-                       every);
-    simulation.run(stage);
-    return averager->results()["value"];
-  }
-
-  void report(const std::string& system, const std::string& quantity, const std::string& got, const std::string& wanted,
-              const std::string& source, const std::string& verdict) {
-    fmt::print("| {} | {} | {} | {} | {} | {} |\n", system, quantity, got, wanted, source, verdict);
-    (void)std::fflush(stdout);
-    disagreements += verdict == "NO" ? 1 : 0;
-  }
-
-  void compare(const std::string& system, const std::string& quantity, const Table::Column& found, std::size_t row,
-               const Reference& reference) {
-    const double error = found.errors[row];
-    const bool is_lower_bound = std::isnan(error) || (row < found.too_short.size() && found.too_short[row]);
-    const std::string its_error = !reference.error       ? ", error not known"
-                                  : *reference.error > 0 ? fmt::format(" ± {:.2g}", *reference.error)
-                                                         : "";
-    report(system, quantity, Table::cell(found, row),
-           fmt::format("{}{}{}", reference.value, its_error, reference.error_is_lower_bound ? " or more" : ""),
-           reference.source, verdict_on(found.values[row], std::isnan(error) ? 0 : error, is_lower_bound, reference));
-  }
-
   /// The three peaks' places and heights; order and gauche share at the surface and mid-film; the density mid-film.
   static Numbers::Values film_numbers(const Table& table) {
     const std::vector<double>& z = table["z"].values;
@@ -368,9 +331,6 @@ class Validation {
     report("film", "drift (kcal/mol per ps and site)", fmt::format("{:.1e}", drift), "under 1e-5",
            "a bound; LAMMPS has 1e-6", std::abs(drift) < 1e-5 ? "yes" : "NO");
   }
-
-  double share_;
-  EngineSettings engine_;
 };
 
 }  // namespace
@@ -383,7 +343,7 @@ int main(int argc, char** argv) try {
       {"pentane", &Validation::pentane}, {"lennard-jones", &Validation::lennard_jones},
       {"tension", &Validation::tension}, {"culling", &Validation::culling},
       {"beads", &Validation::beads},     {"madelung", &Validation::madelung},
-      {"gold", &Validation::gold}};
+      {"gold", &Validation::gold},       {"water", &Validation::water}};
   std::vector<std::string> names(argv + 1, argv + argc);
   const bool is_short = std::erase(names, "--short") > 0;
   cetane::EngineSettings engine;
@@ -393,8 +353,9 @@ int main(int argc, char** argv) try {
   std::erase_if(names, [](const std::string& name) { return name.starts_with("--threads="); });
   for (const std::string& name : names) {
     if (!all.contains(name))
-      throw cetane::InputError("there is no check called " + name +
-                               "; name film, culling, melt, pentane, lennard-jones, tension, madelung, gold or beads");
+      throw cetane::InputError(
+          "there is no check called " + name +
+          "; name film, culling, melt, pentane, lennard-jones, tension, madelung, gold, water or beads");
   }
   Validation validation(is_short ? 0.1 : 1, engine);
   fmt::print("| System | Quantity | Cetane | Reference | From | Agrees |\n|---|---|---|---|---|---|\n");
