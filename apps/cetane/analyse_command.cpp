@@ -93,8 +93,7 @@ void note_rigid_bonds(const TrajectoryReader& trajectory, const Value& stored, s
   if (!trajectory.has_velocities())
     notes.emplace_back("the forces of rigid bonds lack the part that comes from the velocities");
   for (const char* key : {"body_force", "electric_field"}) {
-    const auto pulls = [key](const Value& stage) { return stage.find(key) != nullptr; };
-    if (std::ranges::none_of(items_under(stored, "stage"), pulls)) continue;
+    if (!some_stage_has(stored, key)) continue;
     notes.push_back(fmt::format(
         "the forces of rigid bonds lack the part that comes from a stage's `{}`; an [[analysis]] in the run "
         "itself has it",
@@ -104,14 +103,16 @@ void note_rigid_bonds(const TrajectoryReader& trajectory, const Value& stored, s
 
 /// A trajectory holds the forces that its run began with.
 void refuse_changed_forces(const Value& stored, const std::string& name) {
-  const auto changes = [](const Value& stage) {
-    return stage.find("forces") != nullptr || stage.find("pair_strength") != nullptr;
-  };
-  if (std::ranges::none_of(items_under(stored, "stage"), changes)) return;
+  if (!some_stage_has(stored, "forces") && !some_stage_has(stored, "pair_strength")) return;
   throw InputError("the analysis " + name +
                    " needs the forces, and a stage's `forces` or `pair_strength` changed them; put the [[analysis]] in "
-                   "the run itself, "
-                   "or give --from, and with --run a run file whose [forces] are those of the frames");
+                   "the run itself, or give --from, and with --run a run file whose [forces] are those of the frames");
+}
+
+/// It may change which bonds are rigid, and with that the freedoms that a temperature is counted by.
+bool changes_bonded_terms(const Value& stage) {
+  const Value* const forces = stage.find("forces");
+  return forces != nullptr && (forces->find("bonds") != nullptr || forces->find("angles") != nullptr);
 }
 
 struct Measurement {
@@ -138,6 +139,12 @@ std::vector<Measurement> plan_measurements(const AnalyseArguments& arguments, co
                          " needs the forces, and this trajectory does not hold them; name the run file with --run");
       }
       StoredModel(frames.trajectory()->model()).require_own_pairs(setup.forces);
+    }
+    if (plan.name.starts_with("profile") && arguments.run_file.empty() &&
+        std::ranges::any_of(items_under(document, "stage"), changes_bonded_terms)) {
+      print_note(plan.name +
+                 ": its temperature allows for what was rigid at the start, though a stage changes the bonds or "
+                 "angles; an [[analysis]] in the run itself follows that");
     }
     const bool has_every = table.find("every") != nullptr;
     const std::int64_t stride = has_every ? (plan.every + spacing - 1) / spacing * spacing : 1;

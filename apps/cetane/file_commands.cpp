@@ -40,9 +40,7 @@ Format format_to_write(const std::filesystem::path& path) {
 void remark(std::string_view note) { fmt::print(stderr, "note: {}\n", note); }
 
 bool changes_forces(const std::string& run_file) {
-  const Value stored = parse_document(run_file, "the trajectory's run file");
-  return std::ranges::any_of(items_under(stored, "stage"),
-                             [](const Value& stage) { return stage.find("forces") != nullptr; });
+  return some_stage_has(parse_document(run_file, "the trajectory's run file"), "forces");
 }
 
 }  // namespace

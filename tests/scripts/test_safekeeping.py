@@ -126,19 +126,21 @@ class Safekeeping(ProgramTest):
             self.assertAlmostEqual(float(old), float(new), delta=1e-3 * (1 + abs(float(new))))
 
     def test_a_run_of_format_2_opens_resumes_and_goes_on(self):
+        """`whole` has the rows of the build that stored it, whose builder gave other positions than today's."""
         shutil.copytree(SOURCE / "tests/formats/2", self.folder / "old")
         self.cetane("inspect", "old/checkpoint.h5")
         self.assertIn("forces.csv: 3 frames", self.cetane("analyse", "old").stdout)
+        changed = self.cetane("run", "old/run.toml", "--out", "old", "--resume", "--set", "build.vapour=3", status=2)
+        self.assertIn("build.vapour", changed.stderr)
         self.assertIn("Resuming from step 20", self.cetane("run", "old/run.toml", "--out", "old", "--resume").stderr)
-        self.cetane("run", "old/run.toml", "--out", "new")
         self.assertIn("forces.csv: 5 frames", self.cetane("analyse", "old", "--out", "again").stdout)
         self.write("next.toml", 'units = "lj"\nprecision = "double"\nsystem.read = "old"\n'
                                 "stage = { steps = 10, timestep = 0.005 }\n")
         self.assertIn("tethers, a wall at zhi", self.cetane("run", "next.toml", "--out", "next").stderr)
         self.assertAlmostEqual(float(self.rows("next/thermo.csv")[0]["potential"]),
-                               float(self.rows("new/thermo.csv")[-1]["potential"]), 6)
-        for old, new in [("old/thermo.csv", "new/thermo.csv"), ("old/profile.csv", "new/profile.csv"),
-                         ("old/forces.csv", "new/forces.csv"), ("again/forces.csv", "new/forces.csv")]:
+                               float(self.rows("old/whole/thermo.csv")[-1]["potential"]), 6)
+        for old, new in [("old/thermo.csv", "old/whole/thermo.csv"), ("old/profile.csv", "old/whole/profile.csv"),
+                         ("old/forces.csv", "old/whole/forces.csv"), ("again/forces.csv", "old/whole/forces.csv")]:
             for ours, theirs in zip(self.rows(old), self.rows(new), strict=True):
                 # Another build may round differently.
                 for key in (key for key in ours if ours[key] != theirs[key]):

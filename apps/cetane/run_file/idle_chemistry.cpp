@@ -32,11 +32,10 @@ class IdleChemistry {
       has_metal = has_metal || (forces.metals.has(system_.sites[site].type) && system_.is_frozen(site));
     }
     if (!has_metal && !(has_charge && forces.charges_act(system_))) return;
-    notes_.push_back(
-        fmt::format("frozen {} act on each other, but without their repulsion. So the pressure and the surface tension "
-                    "hold a large part that is theirs, and "
-                    "mean nothing; a barostat and the motion of mobile sites are not misled",
-                    has_metal ? "metal sites" : "charges"));
+    notes_.push_back(fmt::format(
+        "frozen {} act on each other, but without their repulsion. So the pressure and the surface tension "
+        "hold a large part that is theirs, and mean nothing; a barostat and the motion of mobile sites are not misled",
+        has_metal ? "metal sites" : "charges"));
     for (const Field& stage : root["stage"].one_or_more())
       note(stage["drive"], true,
            "frozen bodies of metal or of charges that come within the cutoff of each other can fall through each "

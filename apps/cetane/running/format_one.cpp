@@ -84,6 +84,14 @@ bool anchor_built_chains(RunFile& run, const std::filesystem::path& trajectory, 
 void recover_anchors(RunFile& run, const Checkpoint& checkpoint, const std::filesystem::path& folder) {
   auto& external = run.setup.forces.external;
   if (run.document.find("build") == nullptr || external.empty()) return;
+  // The stored model is then that of the last stage.
+  if (some_stage_has(run.document, "forces") && checkpoint.notes.contains("model")) {
+    if (value_under(run.document, {"forces", "tether"}) == nullptr) return;
+    throw InputError(
+        fmt::format("{}: another release built this system, and its checkpoint does not hold where the first tethers "
+                    "tie it; go on in a new run whose system.read names this folder",
+                    folder.string()));
+  }
   if (const auto model = checkpoint.notes.find("model"); model != checkpoint.notes.end()) {
     external = StoredModel(model->second).external_forces(checkpoint.system, run.setup.notes);
   } else if (!anchor_built_chains(run, folder / "trajectory.h5md", starting_positions(checkpoint, folder))) {

@@ -14,7 +14,6 @@ namespace cetane::app {
 namespace {
 
 constexpr const char* coefficients_key = "the checksum of the coefficients";
-constexpr const char* start_key = "the checksum of the starting system";
 
 std::string coefficients_key_of(std::int64_t stage) { return fmt::format("{} of stage.{}", coefficients_key, stage); }
 
@@ -108,26 +107,30 @@ Flat external_keys(const Value& document) {
   return flat;
 }
 
-/// In place of the checksums that cannot come out the same again: the keys that went into them, and the topology.
+/// In place of a checksum that cannot come out the same again: the keys that went into it, and the topology.
+void compare_by_keys(Flat& flat, const char* checksum, std::initializer_list<std::string> tables, const Value& document,
+                     const System& system) {
+  flat.erase(checksum);
+  for (const std::string& key : tables) {
+    if (const Value* found = document.find(key)) flatten(*found, key, flat);
+  }
+  flat.erase("system.read");
+  const System topology{system.units, {},           system.types,  system.sites,   {},
+                        {},           system.bonds, system.angles, system.torsions};
+  flat["the checksum of the sites and their bonds"] = fmt::format("{:08x}", checksum_of(topology));
+}
+
 void compare_as_format_one(Flat& flat, const Value& document, const System& system, const RunFile& run) {
-  const auto by_keys = [&](const char* checksum, std::initializer_list<std::string> tables) {
-    flat.erase(checksum);
-    for (const std::string& key : tables) {
-      if (const Value* found = document.find(key)) flatten(*found, key, flat);
-    }
-    flat.erase("system.read");
-  };
   const auto needs_mathematics = [](const auto& entry) {
     const Form* const form = entry.second.potential.form();
     return form == nullptr || form->style == "morse" || form->style == "mie";
   };
   const bool is_built = run.document.find("build") != nullptr;
   const Value* const keys = run.document.find("system");
-  if (is_built || std::ranges::any_of(run.setup.forces.pairs, needs_mathematics)) by_keys(coefficients_key, {"forces"});
-  if (is_built || (keys != nullptr && keys->find("temperature") != nullptr)) by_keys(start_key, {"build", "system"});
-  const System topology{system.units, {},           system.types,  system.sites,   {},
-                        {},           system.bonds, system.angles, system.torsions};
-  flat["the checksum of the sites and their bonds"] = fmt::format("{:08x}", checksum_of(topology));
+  if (is_built || std::ranges::any_of(run.setup.forces.pairs, needs_mathematics))
+    compare_by_keys(flat, coefficients_key, {"forces"}, document, system);
+  if (is_built || (keys != nullptr && keys->find("temperature") != nullptr))
+    compare_by_keys(flat, start_key, {"build", "system"}, document, system);
 }
 
 }  // namespace
@@ -158,6 +161,13 @@ std::map<std::string, std::string> record_physics(const RunFile& run) {
   return record;
 }
 
+bool was_built_otherwise(const RunFile& run, const std::map<std::string, std::string>& record,
+                         const Checkpoint& checkpoint) {
+  const auto first = checkpoint.notes.find(start_key);
+  return run.document.find("build") != nullptr && first != checkpoint.notes.end() &&
+         first->second != record.at(start_key);
+}
+
 void require_same_physics(const RunFile& run, const std::map<std::string, std::string>& record,
                           const Checkpoint& checkpoint) {
   const Progress& progress = checkpoint.progress;
@@ -169,6 +179,8 @@ void require_same_physics(const RunFile& run, const std::map<std::string, std::s
     flat.erase("model");
     flat.erase(began_in_format_one);
     if (!checkpoint.notes.contains("model")) compare_as_format_one(flat, document, system, run);
+    if (was_built_otherwise(run, record, checkpoint))
+      compare_by_keys(flat, start_key, {"build", "system"}, document, system);
     flat.merge(external_keys(document));
     const std::int64_t last_begun = progress.stage - (progress.stage_begun ? 0 : 1);
     flat.merge(stage_keys(document, last_begun));

@@ -9,8 +9,14 @@
 
 namespace cetane::app {
 
+inline constexpr const char* start_key = "the checksum of the starting system";
+
 /// Call it while the run file still has its system.
 std::map<std::string, std::string> record_physics(const RunFile& run);
+
+/// The builder relaxes by dynamics, whose bits another release need not repeat. Only its keys can then be compared.
+bool was_built_otherwise(const RunFile& run, const std::map<std::string, std::string>& record,
+                         const Checkpoint& checkpoint);
 
 /// Throws an InputError that lists what has changed. Stages that had not begun are free to, and the one under way may
 /// get another number of steps.

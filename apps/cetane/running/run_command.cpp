@@ -73,14 +73,17 @@ class Runner {
     const bool is_old = has_begun_in_format_one(checkpoint);
     if (is_old) keep_first_meaning(document);
     run_ = load_run_document(arguments_.file.path, std::move(document));
-    require_same_physics(run_, record_physics(run_), checkpoint);
-    if (is_old) recover_anchors(run_, checkpoint, folder_.path());
+    record_ = record_physics(run_);
+    require_same_physics(run_, record_, checkpoint);
+    const bool has_other_start = was_built_otherwise(run_, record_, checkpoint);
+    if (is_old || has_other_start) recover_anchors(run_, checkpoint, folder_.path());
     if (!checkpoint.notes.contains("model") && run_.setup.forces.acting_truncation() != run_.setup.forces.truncation)
       run_.setup.notes.emplace_back(
           "with the tail, `pair` is no longer shifted, so it jumps here; the forces are the same");
     if (!checkpoint.notes.contains("model")) distrust_pressures_with_vapour(run_, checkpoint);
     record_ = record_physics(run_);
     if (is_old) record_[began_in_format_one] = "yes";
+    if (has_other_start) record_[start_key] = checkpoint.notes.at(start_key);
     run_.setup.system = std::move(checkpoint.system);
     fmt::print(stderr, "Resuming from step {}\n", checkpoint.progress.step);
     return checkpoint.progress;

@@ -20,7 +20,8 @@ using AnalysisPtr = std::shared_ptr<const Analysis>;
 /// Along z: density; P₂ of the vector from site i to i + 2 against z, or 2 cos²θ − 1 in a plane; the share of torsions
 /// over 60° from trans; temperature, without the flow; and flow velocity. Along a periodic axis the bins stretch with
 /// the box. Along an open one there are more of them as the sites spread, for four boxes' heights on each side, so the
-/// density adds up to the mass but for what a note says lay further out.
+/// density adds up to the mass but for what a note says lay further out. The temperature allows for the rigid
+/// bonds and angles of `forces`, or with `rigid_bonds` for all bonds.
 AnalysisPtr profile(const System& system, double bin, const std::vector<int>& types = {}, bool rigid_bonds = false,
                     const ForceField& forces = {});
 
