@@ -15,7 +15,7 @@ constexpr std::size_t chunk_sites = 384;
 enum Kind : std::size_t { large, small, single, frozen, kinds };
 
 Kind kind_of(const Species& species, std::uint32_t size) {
-  return species.all_frozen ? frozen : size == 1 ? single : size <= block_size / 2 ? small : large;
+  return species.is_inert ? frozen : size == 1 ? single : size <= block_size / 2 ? small : large;
 }
 
 /// The runs that stay in a domain, with those parts of a molecule joined that belong together. A run is named by where
@@ -109,7 +109,9 @@ class Arranger {
     }
     sites_.reorder(order_.first(placed_), workspace_);
     sites_.holds_parts = !arrangement_.parts.empty();
-    bound_blocks(method_.simd, as_const(sites_.positions.axes()), model_.box, drafts_);
+    arrangement_.lead = lead();
+    expected_ = sites_.positions_after(arrangement_.lead, workspace_);
+    bound_blocks(method_.simd, expected_, model_.box, drafts_);
     blocks_.clear();
     for (std::size_t k = 0; k < drafts_.size(); ++k) {
       if (starts_run_[k]) start_chunk_if_due(drafts_[k]);
@@ -121,6 +123,14 @@ class Arranger {
   }
 
  private:
+  double lead() const {
+    if (method_.lead_share == 0) return 0;
+    const double fastest = fastest_speed(method_.simd, as_const(sites_.velocities.axes()), sites_.size());
+    return fastest > 0 && std::isfinite(fastest)
+               ? std::min(method_.lead_share * method_.skin / fastest, method_.longest_lead)
+               : 0;
+  }
+
   /// A centre of mass that is in this domain: that of a cut molecule's piece, since a run may go on round the box.
   Vec3 home_of(std::uint32_t at, std::uint32_t sites_left) const {
     const bool is_cut = method_.cut.applies_to(runs_.species_at(at));
@@ -198,7 +208,7 @@ class Arranger {
     parts[0].size = static_cast<std::uint8_t>(std::bit_floor(block.size - 1U));
     parts[1].first += parts[0].size;
     parts[1].size -= parts[0].size;
-    bound_blocks(method_.simd, as_const(sites_.positions.axes()), model_.box, parts);
+    bound_blocks(method_.simd, expected_, model_.box, parts);
     for (const Block& part : parts) add_block(part, home);
   }
 
@@ -209,6 +219,7 @@ class Arranger {
   Workspace& workspace_;
   Runs runs_;
   std::span<std::uint32_t> order_;
+  Axes<const double> expected_{};
   std::uint32_t placed_ = 0;
   std::vector<Block> drafts_;
   std::vector<Vec3> homes_;

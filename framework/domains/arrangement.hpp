@@ -22,6 +22,9 @@ struct Arrangement {
   std::vector<Chunk> chunks;
   std::size_t runs = 0;
   std::vector<SiteRange> parts;  ///< the runs that are not whole molecules
+  /// The blocks' bounds and the lists are for where the sites will be so much later, if they fly straight on. Measured
+  /// from there, displacements first shrink and then grow, so the lists last longer.
+  double lead = 0;
 };
 
 /// Drops the `leavers`, which ascend, and fills `blocks`. Pieces that follow each other in their molecule join into

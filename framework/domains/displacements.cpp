@@ -6,12 +6,13 @@
 
 namespace cetane::detail {
 
-void Displacements::begin() {
+void Displacements::begin(Workspace& workspace) {
+  const Workspace::Scope scope(workspace);
   Exports& exports = domain_.exports;
   const Model& model = domain_.around.model;
   exports.at_rebuild.resize(exports.own_slots());
-  quantise(domain_.around.method.simd, as_const(domain_.sites.positions.axes()), exports.blocks, model.coarse,
-           exports.at_rebuild.axes());
+  quantise(domain_.around.method.simd, domain_.sites.positions_after(domain_.arrangement.lead, workspace),
+           exports.blocks, model.coarse, exports.at_rebuild.axes());
   exports.slots.coarse.assign(exports.at_rebuild, exports.own_slots());
   if (model.is_double()) {
     exports.slots.fine.resize(exports.own_slots());

@@ -14,8 +14,8 @@ class Displacements {
  public:
   explicit Displacements(Domain& domain) : domain_(domain) {}
 
-  /// At a rebuild: the present positions are those to measure from.
-  void begin();
+  /// At a rebuild. The slots hold the positions to measure from, for the searches, until they are published.
+  void begin(Workspace& workspace);
   /// Chunks come in order.
   void publish(const Chunk& chunk);
   void publish_all();

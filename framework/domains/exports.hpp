@@ -39,7 +39,7 @@ struct Exports {
   std::vector<Block> blocks;         ///< those that are wholly frozen come last
   Bounds bounds;                     ///< of all the blocks
   Vec3 middle;                       ///< of those that move
-  Columns<std::int32_t> at_rebuild;  ///< the own slots' positions, carried along when the box changes
+  Columns<std::int32_t> at_rebuild;  ///< the own slots' positions that the lists are for; they follow the box
   Column<PairClass> classes;         ///< of the own slots
   InPrecision<Column> charges;       ///< the same
   std::vector<Import> imports;       ///< the mutual ones first

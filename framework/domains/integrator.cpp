@@ -104,7 +104,10 @@ void Integrator::push(const Chunk& chunk, const StepPlan& plan, Workspace& works
   if (plan.finishes && !merged) {
     kick(simd, push);
     for (const Motion::Scheduled& entry : motion.controls) {
-      if (is_due(entry)) entry.control->act_on(sites, motion.clock(entry, plan.step));
+      if (!is_due(entry)) continue;
+      Clock clock = motion.clock(entry, plan.step);
+      clock.simd = simd;
+      entry.control->act_on(sites, clock);
     }
     if (rigid) hold_velocities(chunk, workspace);
   }

@@ -56,7 +56,6 @@ void export_blocks(Domain& domain) {
   }
   if (const PairModel& pairs = domain.around.model.pairs; pairs.is_charged)
     pairs.is_double ? export_charges(domain, exports.charges.full) : export_charges(domain, exports.charges.mixed);
-  domain.displacements.begin();
 }
 
 }  // namespace
@@ -109,6 +108,7 @@ void settle(Domain& domain, Workspace& workspace) {
   for (const SiteRange part : domain.arrangement.parts) transport.announce(domain.number, part);
   domain.integrator.lay_out();
   export_blocks(domain);
+  domain.displacements.begin(workspace);
   domain.time[Phase::migrate] += stopwatch.lap();
 }
 

@@ -50,6 +50,17 @@ struct SiteStore {
     if (has_places) places[i] = site.place;
   }
 
+  /// In a straight line. They may live in the workspace.
+  Axes<const double> positions_after(double time, Workspace& workspace) const {
+    if (time == 0) return positions.axes();
+    const Axes<double> later = workspace.take_axes<double>(size());
+    for (int axis = 0; axis < 3; ++axis) {
+      std::transform(positions[axis].data(), positions[axis].data() + size(), velocities[axis].data(), later[axis],
+                     [time](double position, double velocity) { return position + time * velocity; });
+    }
+    return as_const(later);
+  }
+
   Sites view(const std::vector<SiteTraits>& traits, std::size_t begin, std::size_t end) {
     return {end - begin,  positions.axes() + begin, velocities.axes() + begin,
             {},           indices.data() + begin,   roles.data() + begin,

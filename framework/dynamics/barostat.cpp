@@ -212,8 +212,9 @@ class CellRescaling final : public Control {
     double acts_until_probe = 0;
   };
 
+  /// An act costs about three steps. Each keeps the ensemble, so a longer wait only slows the box a little.
   std::int64_t interval(double timestep) const {
-    return static_cast<std::int64_t>(std::clamp(settings_.time / timestep / 40, 1.0, 25.0));
+    return static_cast<std::int64_t>(std::clamp(settings_.time / timestep / 10, 1.0, 50.0));
   }
 
   Vec3 scaled_axes(const Box& box) const { return detail::ones_along(settings_.axes, box.dimensions); }

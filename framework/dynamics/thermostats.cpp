@@ -9,6 +9,7 @@
 #include "framework/dynamics/chosen.hpp"
 #include "framework/dynamics/remembered.hpp"
 #include "framework/dynamics/rigid_parts.hpp"
+#include "framework/kernels/noise_kernel.hpp"
 
 namespace cetane {
 namespace {
@@ -239,13 +240,22 @@ class Langevin final : public ThermostatBase {
   void act_on(const Sites& sites, const Clock& clock) const override {
     const double kept = maths::exp(-elapsed(clock) / settings_.time);
     const double variance = (1 - kept * kept) * thermal_energy(clock) / clock.units.kinetic_to_energy;
+    const Vec3 acts = detail::ones_along(settings_.axes, clock.dimensions);
+    detail::Normals normals;
+    double mass = 0;
+    double spread = 0;
     for (std::size_t i = 0; i < sites.size; ++i) {
-      if (!chosen_.moves(sites.traits(i))) continue;
-      Random random(clock.seed, clock.step, sites.index(i));
-      const double spread = std::sqrt(variance / sites.traits(i).mass);
-      for (int axis = 0; axis < clock.dimensions; ++axis) {
-        if (settings_.axes[axis] && !sites.traits(i).guided[axis])
-          sites.velocities[axis][i] = kept * sites.velocities[axis][i] + spread * random.normal();
+      if (i % detail::noise_batch == 0) {
+        const std::span batch(sites.indices + i, std::min(sites.size - i, detail::noise_batch));
+        detail::draw_normals(clock.simd, clock.seed, clock.step, batch, normals);
+      }
+      const SiteTraits& site = sites.traits(i);
+      if (!chosen_.moves(site)) continue;
+      if (site.mass != mass) spread = std::sqrt(variance / (mass = site.mass));
+      for (int axis = 0; axis < 3; ++axis) {
+        if (acts[axis] != 0 && !site.guided[axis])
+          sites.velocities[axis][i] =
+              kept * sites.velocities[axis][i] + spread * normals[axis][i % detail::noise_batch];
       }
     }
   }

@@ -97,7 +97,7 @@ void Balancer::sample_loads(const Configuration& configuration, const DomainSet&
     std::size_t count = 0;
     domain.sites.for_each_piece(catalogue, cut, [&](SiteRange piece) {
       if (count++ % stride != 0) return;
-      const bool frozen = catalogue.species_of(domain.sites.roles[piece.first]).all_frozen;
+      const bool frozen = catalogue.species_of(domain.sites.roles[piece.first]).is_inert;
       loads_.push_back({domains.model.box.wrap(domain.sites.centre_of_mass(piece, catalogue)),
                         guessed_weight(configuration.balance, piece.size, frozen), holder});
       guessed += loads_.back().weight;

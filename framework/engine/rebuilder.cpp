@@ -60,13 +60,17 @@ void Rebuilder::adopt_configuration(std::int64_t step) {
   for (Domain& domain : domains_.all()) domain.integrator.forget_saved();
 }
 
-void Rebuilder::rebuild(std::int64_t step, std::optional<Search> search) {
+void Rebuilder::rebuild(std::int64_t step, std::optional<Search> search, double lead_share) {
+  // Beyond so many steps, a velocity foretells little.
+  constexpr double longest_lead = 6;
   // If any of this throws, what is left is of no use to a step.
   lists_.were_freed();
   adopt_configuration(step);
   const bool gathers_parts = domains_.method.cut != configuration_.method.cut && domains_.holds_parts();
   domains_.method = configuration_.method;
   domains_.method.search = search.value_or(configuration_.method.search);
+  domains_.method.lead_share = domains_.method.search == Search::tiles ? lead_share : 0;
+  domains_.method.longest_lead = longest_lead * domains_.motion.timestep;
   balancer_.update(configuration_, domains_, step);
 
   // Only once its parts have met has a molecule a centre of mass to go by.
@@ -78,6 +82,7 @@ void Rebuilder::rebuild(std::int64_t step, std::optional<Search> search) {
   domains_.run(TaskRecord::Kind::plan, step, [](Domain& domain, Workspace& workspace) {
     Stopwatch stopwatch;
     for (const auto& term : domain.terms) term->lay_out(workspace);
+    if (domain.arrangement.lead > 0) domain.displacements.publish_all();
     domain.time[Phase::search] += stopwatch.lap();
   });
   domains_.graph = link_domains(domains_, partition());

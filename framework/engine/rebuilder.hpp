@@ -15,8 +15,8 @@ class Rebuilder {
   void configure(const EngineSettings& settings);
   /// Fills the domains for the first time.
   void distribute(const System& system, const Molecules& molecules, std::span<const std::uint32_t> first_roles);
-  /// With a `search`, that is used for this once.
-  void rebuild(std::int64_t step, std::optional<Search> search = {});
+  /// With a `search`, that is used for this once. `lead_share` is as in a Method.
+  void rebuild(std::int64_t step, std::optional<Search> search = {}, double lead_share = 0);
 
   /// The tuner's, unless something needs molecules whole.
   Cut allowed_cut() const;

@@ -21,7 +21,7 @@ int steps_proven(bool departs) { return departs ? 0 : 1; }
 void Stepper::evaluate(Needs needs) {
   if (held_forces_ && held_forces_->covers(needs)) return;
   if (held_forces_) needs |= *std::exchange(held_forces_, std::nullopt);
-  rebuild_if_due(1);
+  rebuild_if_due(1, false);
   run_in_lockstep({false, 1, [needs](std::int64_t step) {
                      return StepPlan{.step = step, .needs = needs, .finishes = false, .continues = false};
                    }});
@@ -56,7 +56,7 @@ void Stepper::take_leg(bool departs, std::int64_t steps_left, const Leg::Plans& 
   const auto busy_seconds = [&] { return tuner.is_trying() ? domains_.time().total() : 0; };
   const double busy_before = busy_seconds();
   if (!departs && std::exchange(tuner_wants_rebuild_, false)) lists_.expire();
-  const bool rebuilt = !departs && rebuild_if_due(steps_left);
+  const bool rebuilt = !departs && rebuild_if_due(steps_left, true);
   const Leg leg{departs, std::min(forecast(departs, steps_left), tuner.longest_leg(rebuilt)), plan_of};
   int taken = leg.steps;
   if (leg.steps == steps_proven(departs)) {
@@ -82,14 +82,19 @@ void Stepper::catch_up() {
     domains_.visit(visitor, Grouping::by_site, ForcesShown::none, step_);
 }
 
-bool Stepper::rebuild_if_due(std::int64_t steps_left) {
+bool Stepper::rebuild_if_due(std::int64_t steps_left, bool in_motion) {
   const bool has_barriers = rebuilder_.configuration().sync == Sync::barrier || step_ < lockstep_until_;
   const auto ends_soon = [&] {
     const int life = forecast(false, INT32_MAX);
     return life < steps_left && life < longest_leg && life < least_life_left * static_cast<double>(step_ - rebuilt_at_);
   };
+  const bool was_given_up = lists_.have_expired();
   if (lists_.check(has_barriers) && (has_barriers || !ends_soon())) return false;
-  rebuilder_.rebuild(rebuilt_at_ = step_);
+  const double flight = static_cast<double>(step_ - rebuilt_at_) * fastest_speed() * domains_.motion.timestep;
+  leads_.end_list(was_given_up || domains_.method.skin == 0 ? std::nullopt
+                                                            : std::optional(flight / domains_.method.skin));
+  // Without barriers, a lead would shorten the first forecast.
+  rebuilder_.rebuild(rebuilt_at_ = step_, {}, in_motion && has_barriers ? leads_.begin_list() : 0);
   return true;
 }
 

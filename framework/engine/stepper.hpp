@@ -4,6 +4,7 @@
 // behind, and no force is held: so a rebuild there has nothing but sites to move.
 #pragma once
 
+#include "framework/engine/lead_chooser.hpp"
 #include "framework/engine/rebuilder.hpp"
 
 namespace cetane::detail {
@@ -40,7 +41,7 @@ class Stepper {
   };
 
   void take_leg(bool departs, std::int64_t steps_left, const Leg::Plans& plan_of);
-  bool rebuild_if_due(std::int64_t steps_left);
+  bool rebuild_if_due(std::int64_t steps_left, bool in_motion);
   int forecast(bool departs, std::int64_t steps_left) const;
   double fastest_speed() const;
   void depart(Domain& domain, Workspace& workspace);
@@ -60,6 +61,7 @@ class Stepper {
   bool tuner_wants_rebuild_ = false;  ///< within a leg, where it is timed
   std::int64_t rebuilt_at_ = 0;
   std::int64_t lockstep_until_ = 0;  ///< after a forecast that failed
+  LeadChooser leads_;
 };
 
 }  // namespace cetane::detail

@@ -14,9 +14,9 @@ constexpr std::size_t least_sites_a_thread = 250;
 constexpr std::size_t usual_sites_a_domain = 32'768;
 /// A trial's migration and second list would set the peak memory of a larger system.
 constexpr std::size_t most_sites_for_trials = 200'000;
-/// The skin that a step uses up, over the longest move in it. Under 2, since the fastest sites turn and seldom meet.
-/// Without barriers no one compares them, and more is used up.
-double closing_speed(Sync sync) { return sync == Sync::barrier ? 1.35 : 1.9; }
+/// The skin that a step uses up, over the longest move in it. Under 2, since the fastest sites turn and seldom meet,
+/// and the lists are made ahead of them. Without barriers neither is counted on.
+double closing_speed(Sync sync) { return sync == Sync::barrier ? 1.1 : 1.9; }
 constexpr double clear_gain = 0.95;
 constexpr double least_waiting_worth_a_trial = 0.03;
 /// Small pieces fit a domain's shape closely, and each costs its ends' bonded terms twice.
@@ -78,11 +78,11 @@ Tuner::Tuner(const EngineSettings& settings, const Model& model, std::size_t sit
                   settings.culling,
                   cut_for(settings, model, sites, start.domains)};
   best_ = start;
-  plan_trials(settings, model, sites);
+  plan_trials(settings, sites);
 }
 
 /// The likeliest gains first, since a short run has no room for all.
-void Tuner::plan_trials(const EngineSettings& settings, const Model& model, std::size_t sites) {
+void Tuner::plan_trials(const EngineSettings& settings, std::size_t sites) {
   const bool is_large = sites > most_sites_for_trials;
   if (!is_large && !settings.domains && !running_.decomposition.domains &&
       sites <= usual_sites_a_domain * running_.threads) {
@@ -104,13 +104,6 @@ void Tuner::plan_trials(const EngineSettings& settings, const Model& model, std:
   for (const Decomposition& other : settings.decomposition ? std::vector<Decomposition>() : settings.alternatives) {
     changes_.emplace_back([other](Configuration& next, const Costs&) {
       return next.domains > 2 && std::exchange(next.decomposition, other).name != other.name;
-    });
-  }
-  // With more partners than this, tiles have always won, and by far.
-  constexpr double few_partners = 8;
-  if (!settings.search && partners_a_site(model, sites) < few_partners) {
-    changes_.emplace_back([](Configuration& next, const Costs&) {
-      return std::exchange(next.method.search, Search::verlet) != Search::verlet;
     });
   }
 }
@@ -135,10 +128,10 @@ double Tuner::seconds_a_step(const Costs& costs, Sync sync, double skin) const {
                     std::min(closing_speed(sync) * longest_move_ / (skin + 1e-9 * cutoff_), 1.0);
 }
 
-/// About two thirds of a step costs as the cube of the tiles' reach, and a rebuild comes once a skin is used up. This
+/// Most of a step costs as the cube of the tiles' reach, and a rebuild comes once a skin is used up. This
 /// is their least sum.
 double Tuner::best_skin(double rebuild_over_step) const {
-  const double skin = std::sqrt(rebuild_over_step * closing_speed(running_.sync) * longest_move_ * tile_reach_ / 2);
+  const double skin = std::sqrt(rebuild_over_step * closing_speed(running_.sync) * longest_move_ * tile_reach_ / 2.8);
   // Without lists a skin only adds imports, which cost little.
   const bool has_lists = running_.method.search == Search::tiles || running_.method.search == Search::verlet;
   return std::clamp(has_lists ? skin : 1.5 * skin, cutoff_ / 50, cutoff_);
@@ -183,7 +176,7 @@ bool Tuner::end_trial() {
   running_ = best_;
   // A first rebuild also pays for fresh memory, so the measure is trusted only so far.
   if (best_costs_.step < Bounds::far)
-    rebuild_over_step_ = std::clamp(best_costs_.step_with_rebuild / best_costs_.step - 1, 1.5, 4.5);
+    rebuild_over_step_ = std::clamp(best_costs_.step_with_rebuild / best_costs_.step - 1, 0.8, 6.0);
   const bool changed = running_.choice() != tried;
   if (chooses_skin_) running_.method.skin = best_skin(rebuild_over_step_);
   return changed || std::abs(running_.method.skin / skin - 1) > 0.05;

@@ -44,7 +44,7 @@ class Tuner {
   /// Is shown the best so far, and says whether its change is worth a trial.
   using Change = std::function<bool(Configuration&, const Costs&)>;
 
-  void plan_trials(const EngineSettings& settings, const Model& model, std::size_t sites);
+  void plan_trials(const EngineSettings& settings, std::size_t sites);
   double seconds_a_step(const Costs& costs, Sync sync, double skin) const;
   double best_skin(double rebuild_over_step) const;
   bool end_trial();
@@ -60,7 +60,7 @@ class Tuner {
   bool chooses_skin_;
   double cutoff_, tile_reach_;
   double longest_move_ = 0;
-  double rebuild_over_step_ = 3;
+  double rebuild_over_step_ = 2.5;
 };
 
 }  // namespace cetane::detail

@@ -8,16 +8,19 @@
 
 namespace cetane::detail {
 
-/// What each pair of classes has. With s = `lj_numerator` / r², Lennard-Jones gives
-/// force / r = s⁴ (a s³ + b) + c and energy = s³ (energy_a s³ + energy_b) + energy_c r² + energy_0.
-/// A table is read at a r², from interval b on.
-struct Coefficient {
-  enum : std::size_t { cutoff2, a, b, c, energy_a, energy_b, energy_c, energy_0, count };
-  static constexpr std::size_t for_forces = energy_a;
+/// How the kernels evaluate a run's pair potentials.
+enum class PairForm {
+  lennard_jones,  ///< cut, or shifted
+  smoothed,       ///< Lennard-Jones with any other truncation
+  table,
 };
 
-/// A table spans this many octaves of r². Closer in, it holds its innermost values.
-inline constexpr int table_octaves = 16;
+/// What each pair of classes has, in records of four. lennard_jones_forms.hpp and pair_table.hpp give their meanings.
+struct Coefficient {
+  enum : std::size_t { cutoff2, a, b, c, start, per_width, d, e, energy_a, energy_b, energy_c, energy_0, count };
+  static constexpr std::size_t a_record = 4;
+};
+using Coefficients = std::array<double, Coefficient::count>;
 
 /// The polynomials of a CoulombModel in the kernels' units, where a charge has been multiplied by `charge_scale`,
 /// and 1 / r is the root of `lj_numerator` / r².
@@ -38,19 +41,29 @@ struct PairModel {
   PairModel(const PairClasses& pair_classes, const CoulombModel& coulomb_model, const ForceField& forces,
             const System& system, bool full_precision);
 
+  /// How many of the coefficients a force needs.
+  std::size_t force_coefficients() const {
+    return form == PairForm::smoothed ? Coefficient::energy_a : Coefficient::start;
+  }
+  /// Its place in `coefficients`. `pair` is the first class times their count, plus the second.
+  std::size_t place_of(std::size_t coefficient, std::size_t pair) const {
+    return (coefficient / Coefficient::a_record * classes * classes + pair) * Coefficient::a_record +
+           coefficient % Coefficient::a_record;
+  }
+
   bool is_double;
-  bool is_tabulated = false;
   bool is_charged;
-  bool is_quadratic;  ///< whether c is not zero
+  PairForm form = PairForm::lennard_jones;
+  Truncation truncation;
   std::size_t classes;
   double length_scale;  ///< the power of two that the cutoff rounds up to
   double lj_numerator;
-  double force_quantum, energy_quantum, virial_quantum;
+  double position_quantum, force_quantum, energy_quantum, virial_quantum;
   /// Turns force × separation, in their quanta, into quanta of virial.
   double virial_factor;
-  /// By coefficient, then by the two classes.
+  /// Turns it into quanta of energy.
+  double energy_factor;
   InPrecision<Column> coefficients;
-  /// Four coefficients of a cubic for each interval.
   InPrecision<Column> force_table, energy_table;
   CoulombKernel coulomb;
 };

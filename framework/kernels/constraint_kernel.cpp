@@ -29,6 +29,8 @@ class ChainSolver {
     for (int round = 0; round < job_.most_rounds; ++round) {
       if (set_up_rows()) return true;
       push(reduce(), pushes);
+      // This system is linear. If it had no solution, the next drift finds the speeds not finite.
+      if (job_.kind == ConstraintJob::Field::velocities) return true;
     }
     return false;
   }

@@ -5,7 +5,7 @@
 #include <hwy/foreach_target.h>
 
 #include "framework/kernels/culling_kernels.hpp"
-#include "framework/kernels/lanes-inl.hpp"
+#include "framework/kernels/packing-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace cetane::detail::HWY_NAMESPACE {
@@ -27,15 +27,16 @@ HWY_INLINE Triple<T> all_of(const std::array<T, 3>& vector) {
 /// Level 3 for the tiles of one segment: the lanes that are within reach.
 class TileTest {
  public:
-  HWY_INLINE TileTest(const Slots& slots, std::size_t slot, float reach2)
-      : positions_(slots.coarse.axes()), reach2_(all(reach2)) {
-    for (std::size_t part = 0; part < parts; ++part) sites_[part] = row_lanes(positions_, slot, part * lanes<float>);
+  HWY_INLINE TileTest(const Slots& slots, std::size_t slot, std::size_t base, float reach2)
+      : positions_(slots.coarse.axes() + base), reach2_(all(reach2)) {
+    for (std::size_t part = 0; part < parts; ++part)
+      sites_[part] = row_lanes(slots.coarse.axes(), slot, part * lanes<float>);
   }
 
   HWY_INLINE std::uint32_t operator()(Tile tile) const {
     std::uint32_t near = 0;
     for (std::size_t part = 0; part < parts; ++part) {
-      const Vec<float> apart2 = distance2(sites_[part], partner_lanes(positions_, tile.slot, part * lanes<float>));
+      const Vec<float> apart2 = distance2(sites_[part], partner_lanes(positions_, tile.offset(), part * lanes<float>));
       near |= bits_of<float>(hn::Lt(apart2, reach2_)) << (part * lanes<float>);
     }
     return near;
@@ -53,10 +54,10 @@ class ExclusionTest {
  public:
   using Int = std::int32_t;
 
-  HWY_INLINE ExclusionTest(const SegmentExclusions& exclusions, std::size_t slot)
-      : places_(exclusions.places), far_(exclusions.far) {
+  HWY_INLINE ExclusionTest(const SegmentExclusions& exclusions, std::size_t slot, std::size_t base)
+      : places_(exclusions.places + base), far_(exclusions.far) {
     for (std::size_t part = 0; part < parts; ++part) {
-      own_[part] = row_lanes(places_ + slot, part * lanes<Int>);
+      own_[part] = row_lanes(exclusions.places + slot, part * lanes<Int>);
       near_[part] = row_lanes(exclusions.near.data(), part * lanes<Int>);
     }
   }
@@ -66,7 +67,7 @@ class ExclusionTest {
     std::uint32_t excluded = 0;
     for (std::size_t part = 0; part < parts; ++part) {
       const std::size_t lane = part * lanes<Int>;
-      const Vec<Int> offset = partner_lanes(places_ + tile.slot, lane) - own_[part];
+      const Vec<Int> offset = partner_lanes(places_ + tile.offset(), lane) - own_[part];
       // Bit 0 is never set.
       const Vec<Int> bit = hn::IfThenZeroElse(hn::Gt(hn::Abs(offset), all(most_near)), offset + all(most_near + 1));
       Mask<Int> is_excluded = hn::TestBit(near_[part] >> bit, all<Int>(1));
@@ -86,16 +87,25 @@ class ExclusionTest {
 
 /// Keeps the tiles that have a pair within reach. It counts in place of branching, which could not be predicted.
 template <class Excluded>
-HWY_INLINE std::size_t keep_tiles(const CandidateSegments& candidates, std::size_t passed, std::uint16_t filled,
-                                  const TileTest& near, const Excluded& excluded, Tile* tiles) {
-  std::size_t count = 0;
-  for (std::size_t k = 0; k < passed; ++k) {
-    Tile tile = candidates.tiles[candidates.scratch[k]];
-    tile.mask &= filled & ~excluded(tile);
-    tiles[count] = tile;
-    count += (near(tile) & tile.mask) != 0 ? 1 : 0;
+HWY_INLINE void keep_tiles(std::span<const Tile> passed, std::uint32_t filled, const TileTest& near,
+                           const Excluded& excluded, TileEnds& ends) {
+  const auto keep = [](Tile tile, std::uint32_t mask, Tile*& end) {
+    tile.mask = static_cast<std::uint16_t>(mask);
+    *end = tile;
+    end += mask != 0 ? 1 : 0;
+  };
+  auto [first, second] = ends;
+  const bool in_halves = second != nullptr;
+  for (const Tile tile : passed) {
+    const std::uint32_t mask = tile.mask & filled & ~excluded(tile) & near(tile);
+    if (in_halves) {
+      keep(tile, mask & 0x00ffU, first);
+      keep(tile, mask & 0xff00U, second);
+    } else {
+      keep(tile, mask, first);
+    }
   }
-  return count;
+  ends = {first, second};
 }
 
 std::size_t boxes_near(const BoxColumns& columns, std::span<const Range> ranges, Float3 centre, Float3 half,
@@ -135,25 +145,31 @@ void bound_segments(const Slots& slots, std::span<SegmentBoxes> boxes) {
   }
 }
 
-std::size_t tiles_near(const Slots& slots, std::size_t slot, const BlockBox& box, std::uint16_t filled,
-                       const CandidateSegments& given, const SegmentExclusions& exclusions, float reach2, Tile* tiles) {
+void tiles_near(const Slots& slots, std::size_t slot, const BlockBox& box, std::uint16_t filled,
+                const CandidateSegments& given, const SegmentExclusions& exclusions, float reach2, TileEnds& ends) {
   const CandidateSegments candidates = given;
   const Triple<std::int32_t> centre = all_of(box.centre);
   const Triple<float> half = all_of(box.half);
-  Vec<std::int32_t> places = hn::Iota(Tag<std::int32_t>(), 0);
-  std::size_t passed = 0;
-  for (std::size_t at = 0; at < candidates.count; at += lanes<float>) {
-    const Vec<float> apart2 = gap2(separation<float>(load(as_const(candidates.centre), at), centre),
-                                   plus(load(as_const(candidates.half), at), half));
-    const Mask<float> listed = hn::FirstN(Tag<float>(), std::min(candidates.count - at, lanes<float>));
-    passed += append_lanes(places, hn::And(listed, hn::Lt(apart2, all(reach2))), candidates.scratch + passed);
-    places = places + all<std::int32_t>(lanes<float>);
-  }
-  const TileTest near(slots, slot, reach2);
-  if (exclusions.places == nullptr)
-    return keep_tiles(
-        candidates, passed, filled, near, [](Tile) { return 0U; }, tiles);
-  return keep_tiles(candidates, passed, filled, near, ExclusionTest(exclusions, slot), tiles);
+  const auto pass_boxes = [&](std::size_t begin, std::size_t end) CETANE_INLINE_LAMBDA {
+    Vec<std::int32_t> places = hn::Iota(Tag<std::int32_t>(), 0) + all(static_cast<std::int32_t>(begin));
+    std::size_t passed = 0;
+    for (std::size_t at = begin; at < end; at += lanes<float>) {
+      const Vec<float> apart2 = gap2(separation<float>(load(as_const(candidates.centre), at), centre),
+                                     plus(load(as_const(candidates.half), at), half));
+      const auto listed = hn::RebindMask(Tag<float>(), hn::Lt(places, all(static_cast<std::int32_t>(end))));
+      passed += append_lanes(load(reinterpret_cast<const std::int32_t*>(candidates.tiles + at)),
+                             hn::And(listed, hn::Lt(apart2, all(reach2))),
+                             reinterpret_cast<std::int32_t*>(candidates.scratch + passed));
+      places = places + all<std::int32_t>(lanes<float>);
+    }
+    return std::span<const Tile>(candidates.scratch, passed);
+  };
+  const TileTest near(slots, slot, candidates.base, reach2);
+  const std::size_t related = exclusions.places != nullptr ? candidates.related : 0;
+  if (related > 0)
+    keep_tiles(pass_boxes(0, related), filled, near, ExclusionTest(exclusions, slot, candidates.base), ends);
+  const auto none = [](Tile) { return 0U; };
+  keep_tiles(pass_boxes(related, candidates.count), filled, near, none, ends);
 }
 
 void sites_near_boxes(const Slots& slots, const BlockBox* boxes, std::size_t block,
@@ -204,10 +220,10 @@ void bound_segments(Simd simd, const Slots& slots, std::span<SegmentBoxes> boxes
   CETANE_KERNEL(simd, bound_segments)(slots, boxes);
 }
 
-std::size_t tiles_near(Simd simd, const Slots& slots, std::size_t slot, const BlockBox& box, std::uint16_t filled,
-                       const CandidateSegments& candidates, const SegmentExclusions& exclusions, float reach2,
-                       Tile* tiles) {
-  return CETANE_KERNEL(simd, tiles_near)(slots, slot, box, filled, candidates, exclusions, reach2, tiles);
+void tiles_near(Simd simd, const Slots& slots, std::size_t slot, const BlockBox& box, std::uint16_t filled,
+                const CandidateSegments& candidates, const SegmentExclusions& exclusions, float reach2,
+                TileEnds& ends) {
+  CETANE_KERNEL(simd, tiles_near)(slots, slot, box, filled, candidates, exclusions, reach2, ends);
 }
 
 void sites_near_boxes(Simd simd, const Slots& slots, const BlockBox* boxes, std::size_t block,

@@ -43,8 +43,10 @@ struct CandidateSegments {
   Axes<std::int32_t> centre;
   Axes<float> half;
   Tile* tiles;
-  std::int32_t* scratch;
+  Tile* scratch;
+  std::size_t base;  ///< the slot that the tiles count from
   std::size_t count;
+  std::size_t related;  ///< only so many, from the first on, may hold a site that is excluded
 };
 
 /// The partners that a segment's sites do not pair with, as offsets in their molecules.
@@ -56,12 +58,14 @@ struct SegmentExclusions {
   static constexpr std::int32_t no_offset = INT32_MIN;
 };
 
+/// Where the tiles of a segment go: all to `ends[0]`, or if there is a second, the halves of its last two sites there.
+/// Each end is moved on, and one more tile may be written behind it.
+using TileEnds = std::array<Tile*, 2>;
+
 /// Levels 2 and 3 for the segment at `slot`: appends the candidates whose box is within reach of its box, and that
-/// have a pair within reach among the lanes of `filled` that is not excluded. Returns their count, and may write one
-/// more.
-std::size_t tiles_near(Simd simd, const Slots& slots, std::size_t slot, const BlockBox& box, std::uint16_t filled,
-                       const CandidateSegments& candidates, const SegmentExclusions& exclusions, float reach2,
-                       Tile* tiles);
+/// have a pair within reach among the lanes of `filled` that is not excluded. Their masks have just those pairs.
+void tiles_near(Simd simd, const Slots& slots, std::size_t slot, const BlockBox& box, std::uint16_t filled,
+                const CandidateSegments& candidates, const SegmentExclusions& exclusions, float reach2, TileEnds& ends);
 
 /// Level 2 for sites: for each partner block, sets bit i if the block's site i is within reach of its box.
 void sites_near_boxes(Simd simd, const Slots& slots, const BlockBox* boxes, std::size_t block,

@@ -28,5 +28,8 @@ Function* kernel_for(Simd simd, Function* scalar, std::type_identity_t<Function*
 
 }  // namespace cetane::detail
 
+/// For a lambda in a kernel, which g++ would neither compile for the target nor always inline.
+#define CETANE_INLINE_LAMBDA HWY_ATTR __attribute__((always_inline))
+
 #define CETANE_KERNEL(simd, name) \
   kernel_for(simd, HWY_CHOOSE_FALLBACK(name), HWY_CHOOSE_AVX3(name), HWY_CHOOSE_AVX2(name), HWY_CHOOSE_NEON(name))

@@ -86,6 +86,16 @@ HWY_INLINE Vec<double> to_real(Vec<std::int64_t> values) {
 #endif
 }
 
+/// Integers of 32 bits or 64, in lanes of 64.
+template <class D, class V>
+HWY_INLINE hn::Vec<D> widened(D wide, V values) {
+  if constexpr (sizeof(hn::TFromV<V>) == 4) {
+    return hn::PromoteTo(wide, values);
+  } else {
+    return values;
+  }
+}
+
 template <class Int>
 HWY_INLINE Vec<Int> load_widened(const std::uint16_t* from) {
   const auto words =
@@ -105,10 +115,16 @@ HWY_INLINE Vec<Real> look_up(const Real* table, std::size_t size, Vec<IntOf<Real
   return hn::GatherIndex(Tag<Real>(), table, index);
 }
 
-/// For each lane, the record of four values that its index names; one vector a field.
-template <class T, class Index>
-HWY_INLINE std::array<Vec<T>, 4> load_records(const T* records, const Index* index) {
-  const auto record = [&](std::size_t lane) { return records + std::size_t{4} * index[lane]; };
+/// Makes the compiler read what was just stored from memory, and not lane by lane from the vector, which is slower.
+template <class T, std::size_t N>
+HWY_INLINE const T* in_memory(T (&values)[N]) {
+  asm("" : "+m"(values));
+  return values;
+}
+
+/// For each lane, the four aligned values at `record(lane)`; one vector a field.
+template <class T, class Record>
+HWY_INLINE std::array<Vec<T>, 4> load_records_at(Record record) {
 #if HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX2
   if constexpr (sizeof(T) == 4) {
     // One load a lane and a transposition take a fraction of the time of four gathers.
@@ -140,6 +156,12 @@ HWY_INLINE std::array<Vec<T>, 4> load_records(const T* records, const Index* ind
   return fields;
 }
 
+/// Those that each lane's index names.
+template <class T, class Index>
+HWY_INLINE std::array<Vec<T>, 4> load_records(const T* records, const Index* index) {
+  return load_records_at<T>([&](std::size_t lane) { return records + std::size_t{4} * index[lane]; });
+}
+
 /// The lanes whose bit is set, from the lowest.
 template <class T>
 HWY_INLINE Mask<T> mask_of(std::uint32_t bits) {
@@ -164,13 +186,6 @@ HWY_INLINE std::uint32_t bits_of(Mask<T> mask) {
   std::uint32_t bits = 0;
   std::memcpy(&bits, bytes, sizeof bits);
   return bits;
-}
-
-/// Stores the chosen lanes side by side, and may write a whole vector. Returns their count.
-HWY_INLINE std::uint32_t append_lanes(Vec<std::int32_t> values, Mask<float> chosen, std::int32_t* to) {
-  // Compressing straight to memory is microcoded on some processors.
-  store(hn::Compress(values, hn::RebindMask(Tag<std::int32_t>(), chosen)), to);
-  return static_cast<std::uint32_t>(hn::CountTrue(Tag<float>(), chosen));
 }
 
 // Lane 4 i + j of a tile pairs site i of the row's segment with site j of its partner.

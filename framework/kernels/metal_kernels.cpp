@@ -371,13 +371,6 @@ class ForcePass : MetalPass<Real> {
   HWY_NOINLINE void add_forces(std::size_t first, std::size_t count) {
     const hn::CappedTag<std::int64_t, width> wide;
     const hn::Rebind<Int, decltype(wide)> narrow;
-    const auto widened = [&](const Int* from) HWY_ATTR {
-      if constexpr (sizeof(Int) == 4) {
-        return hn::PromoteTo(wide, hn::Load(narrow, from));
-      } else {
-        return hn::Load(narrow, from);
-      }
-    };
     const Int* const partners = &pairs.partners[first];
     const Int* const sites = &pairs.sites[first / four];
     for (std::size_t axis = 0; axis < 3; axis += hn::MaxLanes(wide)) {
@@ -385,7 +378,7 @@ class ForcePass : MetalPass<Real> {
       for (std::size_t at = 0; at < count; at += four) {
         auto own = hn::Zero(wide);
         for (std::size_t k = 0; k < four; ++k) {
-          const auto force = widened(forces_ + width * (at + k) + axis);
+          const auto force = widened(wide, hn::Load(narrow, forces_ + width * (at + k) + axis));
           std::int64_t* const theirs = totals + width * partners[at + k];
           hn::Store(hn::Load(wide, theirs) + force, wide, theirs);
           own = own + force;

@@ -39,6 +39,13 @@ HWY_INLINE Vec<T> packed(Vec<T> values, Mask<T> chosen) {
 #endif
 }
 
+/// Stores the chosen lanes side by side, and may write a whole vector. Returns their count.
+HWY_INLINE std::uint32_t append_lanes(Vec<std::int32_t> values, Mask<float> chosen, std::int32_t* to) {
+  // Compressing straight to memory is microcoded on some processors.
+  store(packed<std::int32_t>(values, hn::RebindMask(Tag<std::int32_t>(), chosen)), to);
+  return static_cast<std::uint32_t>(hn::CountTrue(Tag<float>(), chosen));
+}
+
 }  // namespace cetane::detail::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

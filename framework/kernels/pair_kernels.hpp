@@ -20,13 +20,18 @@ namespace cetane::detail {
 using PairTally = std::array<Int128, 8>;
 inline constexpr std::size_t coulomb_part = 7;
 
+struct SlotRange {
+  std::size_t begin, end;
+};
+
 struct PairJob {
   const PairModel& model;
   Simd simd;
-  Slots& slots;            ///< forces are added to
-  std::size_t slot_count;  ///< no force is wanted beyond
-  bool frozen_forces;      ///< whether anyone will read the forces on frozen blocks
-  PairTally* tally;        ///< added to, if given
+  Slots& slots;  ///< forces are added to
+  /// No force is wanted on the others.
+  std::array<SlotRange, 2> wanted;
+  bool frozen_forces;  ///< whether anyone will read the forces on frozen blocks
+  PairTally* tally;    ///< added to, if given
   Workspace& workspace;
 };
 
@@ -37,23 +42,36 @@ enum class Sharing : std::uint8_t {
   mirrored,  ///< the partner's domain computes the pair too
 };
 
-struct Tile {
-  std::uint32_t slot;     ///< where the partner segment begins
+/// The search moves tiles about as words, which may therefore alias them.
+struct [[gnu::may_alias]] alignas(4) Tile {
+  std::uint16_t segment;  ///< the partner, counted from the row's `base`
   std::uint16_t mask;     ///< the lanes that hold a pair
-  std::uint16_t pattern;  ///< of the partner's classes
+
+  std::size_t offset() const { return std::size_t{segment} * segment_size; }
 };
 
-/// The tiles of one segment; there is at least one.
+/// Tiles of one segment, or of its first or last two sites; there is at least one.
 struct TileRow {
+  enum class Sites : std::uint8_t { all, first_two, last_two };
+
   std::uint32_t slot;
-  std::uint32_t begin, end;
-  std::uint16_t pattern;
+  std::uint32_t base;  ///< a slot
+  std::uint32_t begin;
+  std::uint16_t count;
   Sharing sharing;
+  Sites sites;
+
+  std::size_t first_lane() const { return sites == Sites::last_two ? tile_size / 2 : 0; }
+  std::size_t end_lane() const { return sites == Sites::first_two ? tile_size / 2 : tile_size; }
 };
 
 struct TileList {
+  std::span<const Tile> of(const TileRow& row) const { return {tiles.data() + row.begin, row.count}; }
+
   std::vector<TileRow> rows;
-  Column<Tile> tiles;  ///< two more follow the last row, which the kernel reads and does not use
+  Column<Tile> tiles;  ///< the kernel reads two past each row, as if they were the row's, and does not use them
+  /// By segment: the number of the pattern of its classes, times the count of a force's coefficients.
+  Column<std::uint16_t> pattern_of;
   /// For each two patterns, one vector a coefficient. With too many patterns the count is 0, and lanes look theirs up.
   std::size_t patterns = 0;
   InPrecision<Column> coefficients;
@@ -61,6 +79,24 @@ struct TileList {
 
 /// Each of these fails, and leaves rubbish, if a sum outgrows its lane. `sum_partners_wide` then gives the answer.
 [[nodiscard]] bool sum_tiles(const PairJob& job, const TileList& list);
+
+/// Pairs one by one, for lists whose tiles would be nearly empty.
+struct SparseList {
+  /// A block's worth of entries, whose first sites all lie in one block.
+  struct Group {
+    std::uint32_t slot;    ///< where that block begins
+    std::uint32_t filled;  ///< one bit an entry
+  };
+
+  Column<Group> groups;
+  Column<std::int32_t>
+      entries;  ///< the partner's slot times the size of a block, plus the first site's place in its block
+  std::size_t first_mirrored = 0;  ///< group
+};
+
+void list_sparsely(Simd simd, const TileList& tiles, SparseList& list);
+/// It reads the first `slots_read` slots. `reach2` covers every cutoff, in coarse quanta.
+[[nodiscard]] bool sum_sparse(const PairJob& job, const SparseList& list, std::size_t slots_read, float reach2);
 
 /// The sites of a search that takes one key site at a time, in that search's order.
 struct SiteOrder {

@@ -5,7 +5,7 @@
 #define HWY_TARGET_INCLUDE "framework/kernels/partner_filter.cpp"
 #include <hwy/foreach_target.h>
 
-#include "framework/kernels/lanes-inl.hpp"
+#include "framework/kernels/packing-inl.hpp"
 #include "framework/kernels/pair_kernels.hpp"
 
 HWY_BEFORE_NAMESPACE();

@@ -12,17 +12,18 @@ namespace cetane::detail::HWY_NAMESPACE {
 namespace {
 
 /// The sites in a search's order, each as one record, so that fetching a partner is one load.
-template <class Law>
+template <class Real, bool Measures>
 class PackedSites {
  public:
-  using Real = typename Law::Real;
   using Int = IntOf<Real>;
-  using Function = PairFunction<Law>;
+  using Function = PairFunction<AnyLaw<Real>>;
+
+  using Given = typename Function::template Given<typename CoefficientTable<Real>::Found>;
 
   /// One vector of a row's pairs.
   struct Pairs {
     typename Function::Begun begun;
-    LookedUp<Real> coefficients;
+    Given given;
     Mask<Real> not_mirrored;
   };
 
@@ -30,8 +31,8 @@ class PackedSites {
       : function(job.model),
         count_(order.slots.size()),
         records_(job.workspace.take<Int>(4 * (count_ + lanes<Real>)).data()),
-        coefficients_(job.model.coefficients.get<Real>().data()),
-        classes_(job.model.classes) {
+        coefficients_(job.model),
+        classes_(static_cast<Int>(job.model.classes)) {
     const Axes<const Int> positions = positions_for<Real>(job.slots);
     for (std::size_t k = 0; k < count_; ++k) {
       const std::uint32_t slot = order.slots[k];
@@ -39,7 +40,7 @@ class PackedSites {
       records_[4 * k + 3] = job.slots.classes[slot] | (order.keys[k] & SiteOrder::mirrored);
     }
     std::fill_n(records_ + 4 * count_, 4 * lanes<Real>, 0);
-    if constexpr (Law::is_charged) {
+    if (function.law.is_charged) {
       charges_ = job.workspace.take_filled(count_ + lanes<Real>, Real{0}).data();
       for (std::size_t k = 0; k < count_; ++k) charges_[k] = job.slots.charges.get<Real>()[order.slots[k]];
     }
@@ -54,14 +55,14 @@ class PackedSites {
     const auto [x, y, z, kinds] = load_records(records_, places);
     const Int* const site = records_ + std::size_t{4} * row.site;
     constexpr Int class_bits = SiteOrder::mirrored - 1;
-    const LookedUp<Real> c{coefficients_ + (site[3] & class_bits) * classes_, classes_, classes_ * classes_,
-                           hn::And(kinds, all(class_bits))};
+    const auto c = coefficients_.template find<Measures>(all<Int>((site[3] & class_bits) * classes_) +
+                                                         hn::And(kinds, all(class_bits)));
     alignas(vector_bytes) Real charges[lanes<Real>] = {};
-    for (std::size_t k = 0; k < lanes<Real> && Law::is_charged; ++k)
+    for (std::size_t k = 0; k < lanes<Real> && function.law.is_charged; ++k)
       charges[k] = charges_[row.site] * charges_[places[k]];
-    return {function.begin({all(site[0]), all(site[1]), all(site[2])}, {x, y, z}, load(charges),
-                           hn::FirstN(Tag<Real>(), filled), c),
-            c, hn::RebindMask(Tag<Real>(), hn::Lt(hn::Or(kinds, all(site[3])), all<Int>(SiteOrder::mirrored)))};
+    const Given given{hn::FirstN(Tag<Real>(), filled), load(charges), c};
+    return {function.begin({all(site[0]), all(site[1]), all(site[2])}, {x, y, z}, given), given,
+            hn::RebindMask(Tag<Real>(), hn::Lt(hn::Or(kinds, all(site[3])), all<Int>(SiteOrder::mirrored)))};
   }
 
   const Function function;
@@ -69,16 +70,14 @@ class PackedSites {
  private:
   std::size_t count_;
   Int* records_;
-  const Real* coefficients_;
-  std::size_t classes_;
+  CoefficientTable<Real> coefficients_;
+  Int classes_;
   Real* charges_ = nullptr;
 };
 
-template <class Law, bool Measures>
+template <class Real, bool Measures>
 class PartnerKernel {
  public:
-  using Real = typename Law::Real;
-
   static bool run(const PairJob& job, const SiteOrder& order, const ListSource& lists) {
     const PartnerKernel kernel(job, order);
     bool held = true;
@@ -108,13 +107,13 @@ class PartnerKernel {
     auto seen_in_records = hn::Zero(record);
     for (const Run row : list.rows) {
       Triple<Int> own = Watch::resting();
-      RowTally<Law> tally;
+      RowTally<Real> tally(job_.model);
       for (std::size_t at = row.begin; at < row.end; at += lanes<Real>) {
         alignas(vector_bytes) std::int32_t places[lanes<Real>];
         const auto pairs = sites_.begin(row, partners, at, places);
-        const Triple<Real> exact = sites_.function.force(pairs.begun, pairs.coefficients);
+        const Triple<Real> exact = sites_.function.force(pairs.begun, pairs.given);
         if constexpr (Measures) {
-          auto parts = sites_.function.measures(pairs.begun, exact, pairs.coefficients);
+          auto parts = sites_.function.measures(pairs.begun, exact, pairs.given);
           tally.add(parts, watch);
           for (Vec<Real>& part : parts) part = hn::IfThenElseZero(pairs.not_mirrored, part);
           tally.add(parts, watch);
@@ -142,18 +141,16 @@ class PartnerKernel {
 
   const PairJob& job_;
   const std::uint32_t* slots_;
-  PackedSites<Law> sites_;
+  PackedSites<Real, Measures> sites_;
   Int* sums_;
 };
 
 using SlotPair = std::optional<std::array<std::uint32_t, 2>>;
 
 /// Sums in 128 bits, lane by lane, what the other kernels sum in vectors.
-template <class Law>
+template <class Real>
 class WideKernel {
  public:
-  using Real = typename Law::Real;
-
   static SlotPair run(const PairJob& job, const SiteOrder& order, const ListSource& lists, std::vector<Spill>& spills) {
     WideKernel kernel(job, order);
     while (const PartnerList* list = lists()) {
@@ -173,12 +170,13 @@ class WideKernel {
     for (std::size_t at = row.begin; at < row.end; at += lanes<Real>) {
       alignas(vector_bytes) std::int32_t places[lanes<Real>];
       const auto pairs = sites_.begin(row, partners, at, places);
-      const Triple<Real> force = sites_.function.force(pairs.begun, pairs.coefficients);
-      const auto parts = sites_.function.measures(pairs.begun, force, pairs.coefficients);
+      const Triple<Real> force = sites_.function.force(pairs.begun, pairs.given);
+      const auto parts = sites_.function.measures(pairs.begun, force, pairs.given);
       alignas(vector_bytes) Real values[11][lanes<Real>];
       store(force, {values[0], values[1], values[2]}, 0);
       for (std::size_t k = 0; k < parts.size(); ++k) store(parts[k], values[3 + k]);
-      for (std::uint32_t acting = bits_of<Real>(pairs.begun.anything_acts()); acting != 0; acting &= acting - 1) {
+      for (std::uint32_t acting = bits_of<Real>(sites_.function.acts(pairs.begun, pairs.given)); acting != 0;
+           acting &= acting - 1) {
         const int lane = std::countr_zero(acting);
         add_pair(row.site, places[lane], [&](std::size_t k) { return values[k][lane]; });
       }
@@ -218,13 +216,13 @@ class WideKernel {
 
   const PairJob& job_;
   const SiteOrder& order_;
-  PackedSites<Law> sites_;
+  PackedSites<Real, true> sites_;
   std::span<Force> forces_;
   SlotPair not_finite_;
 };
 
-template <class Law, bool /*Measures*/>
-using AnyWideKernel = WideKernel<Law>;
+template <class Real, bool /*Measures*/>
+using AnyWideKernel = WideKernel<Real>;
 
 bool sum_partners(const PairJob& job, const SiteOrder& order, const ListSource& lists) {
   return run_for_job<PartnerKernel>(job, order, lists);

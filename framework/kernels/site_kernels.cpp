@@ -142,6 +142,16 @@ double push_all(const Push push) {
   return std::bit_cast<double>(std::min(fastest, std::bit_cast<std::int64_t>(std::numeric_limits<double>::infinity())));
 }
 
+double fastest_speed(Axes<const double> velocities, std::size_t count) {
+  Vec<double> fastest2 = all(0.0);
+  for (std::size_t at = 0; at < count; at += lanes<double>) {
+    const Triple<double> velocity = load(velocities, at);
+    const Mask<double> listed = hn::FirstN(Tag<double>(), std::min(count - at, lanes<double>));
+    fastest2 = hn::Max(fastest2, hn::IfThenElseZero(listed, dot(velocity, velocity)));
+  }
+  return std::sqrt(hn::GetLane(hn::MaxOfLanes(Tag<double>(), fastest2)));
+}
+
 void kick(const Push& push) { push_all<1, false>(push); }
 
 double kick_and_drift(const Push& push, int half_kicks) {
@@ -185,6 +195,10 @@ void add_forces(Simd simd, Axes<const float> terms, std::size_t count, Axes<doub
 }
 void add_forces(Simd simd, Axes<const double> terms, std::size_t count, Axes<double> forces) {
   CETANE_KERNEL(simd, add_forces<double>)(terms, count, forces);
+}
+
+double fastest_speed(Simd simd, Axes<const double> velocities, std::size_t count) {
+  return CETANE_KERNEL(simd, fastest_speed)(velocities, count);
 }
 
 void kick(Simd simd, const Push& push) { CETANE_KERNEL(simd, kick)(push); }

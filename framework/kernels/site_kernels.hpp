@@ -29,6 +29,8 @@ void add_segments(Simd simd, Axes<const std::int64_t> from, std::span<const std:
 void add_forces(Simd simd, Axes<const float> terms, std::size_t count, Axes<double> forces);
 void add_forces(Simd simd, Axes<const double> terms, std::size_t count, Axes<double> forces);
 
+double fastest_speed(Simd simd, Axes<const double> velocities, std::size_t count);
+
 /// Velocity Verlet's kicks and drift.
 struct Push {
   Axes<double> positions, velocities;

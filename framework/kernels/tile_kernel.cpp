@@ -15,65 +15,101 @@ namespace {
 template <class Real>
 class ByPattern {
  public:
+  static constexpr bool measures = false;
+
   struct Ready {
     const Real* values;
     HWY_INLINE Vec<Real> operator[](std::size_t coefficient) const { return load(values + coefficient * tile_size); }
   };
 
-  ByPattern(const PairJob& /*job*/, const TileList& list, const TileRow& row, std::size_t lane)
-      : row_(list.coefficients.get<Real>().data() + row.pattern * list.patterns * stride + lane) {}
-  HWY_INLINE Ready of(const Tile& tile) const { return {row_ + tile.pattern * stride}; }
+  struct OfRow {
+    const Real* table;
+    const std::uint16_t* pattern_of;
+  };
 
- private:
-  static constexpr std::size_t stride = Coefficient::for_forces * tile_size;
-  const Real* row_;
-};
-
-/// Coefficients that each lane looks up by its two classes.
-template <class Real>
-class ByClass {
- public:
-  using Int = IntOf<Real>;
-
-  ByClass(const PairJob& job, const TileList& /*list*/, const TileRow& row, std::size_t lane)
-      : table_(job.model.coefficients.get<Real>().data()),
-        size_(job.model.classes * job.model.classes),
-        classes_(job.slots.classes.data()),
-        lane_(lane) {
-    alignas(vector_bytes) Int offsets[segment_size];
-    for (std::size_t i = 0; i < segment_size; ++i)
-      offsets[i] = static_cast<Int>(classes_[row.slot + i] * job.model.classes);
-    row_ = row_lanes(offsets, lane);
+  ByPattern(const PairJob& /*job*/, const TileList& list)
+      : table_(list.coefficients.get<Real>().data()), pattern_of_(list.pattern_of.data()), patterns_(list.patterns) {}
+  HWY_INLINE OfRow of(const TileRow& row, std::size_t lane) const {
+    return {table_ + pattern_of_[row.slot / segment_size] * patterns_ * tile_size + lane,
+            pattern_of_ + row.base / segment_size};
   }
-  HWY_INLINE LookedUp<Real> of(const Tile& tile) const {
-    alignas(vector_bytes) Int partners[std::max<std::size_t>(lanes<Int>, segment_size)];
-    for (std::size_t j = 0; j < segment_size; j += lanes<Int>)
-      store(load_widened<Int>(classes_ + tile.slot + j), partners + j);
-    return {table_, size_, size_, row_ + partner_lanes(partners, lane_)};
+  HWY_INLINE Ready of(const OfRow& row, const Tile& tile, std::size_t /*lane*/) const {
+    return {row.table + std::size_t{row.pattern_of[tile.segment]} * tile_size};
   }
 
  private:
   const Real* table_;
-  std::size_t size_;
-  const PairClass* classes_;
-  std::size_t lane_;
-  Vec<Int> row_;
+  const std::uint16_t* pattern_of_;
+  std::size_t patterns_;
 };
 
-template <class Law, bool Measures>
-class TileKernel {
+/// Coefficients that each lane looks up by its two classes.
+template <class Real, bool Measures>
+class ByClass {
  public:
-  using Real = typename Law::Real;
+  using Int = IntOf<Real>;
+  static constexpr bool measures = Measures;
 
-  static bool run(const PairJob& job, const TileList& list) {
-    TileKernel kernel(job, list);
-    if constexpr (!Measures) {
-      if (list.patterns > 0) return kernel.sum<ByPattern<Real>>();
+  struct OfRow {
+    Vec<Int> offsets;
+    const PairClass* classes;
+  };
+
+  ByClass(const PairJob& job, const TileList& /*list*/)
+      : table_(job.model), count_(job.model.classes), classes_(job.slots.classes.data()) {}
+  HWY_INLINE OfRow of(const TileRow& row, std::size_t lane) const {
+    alignas(vector_bytes) Int offsets[segment_size];
+    for (std::size_t i = 0; i < segment_size; ++i) offsets[i] = static_cast<Int>(classes_[row.slot + i] * count_);
+    return {row_lanes(offsets, lane), classes_ + row.base};
+  }
+  HWY_INLINE auto of(const OfRow& row, const Tile& tile, std::size_t lane) const {
+    const hn::CappedTag<Int, segment_size> segment;
+    const hn::Rebind<std::int32_t, decltype(segment)> words;
+    const hn::Rebind<PairClass, decltype(segment)> narrow;
+    alignas(vector_bytes) Int partners[segment_size];
+    for (std::size_t j = 0; j < segment_size; j += hn::MaxLanes(segment)) {
+      const auto classes = hn::PromoteTo(words, hn::LoadU(narrow, row.classes + tile.offset() + j));
+      if constexpr (sizeof(Int) == 4) {
+        hn::Store(classes, segment, partners + j);
+      } else {
+        hn::Store(widened(segment, classes), segment, partners + j);
+      }
     }
-    return kernel.sum<ByClass<Real>>();
+    return table_.template find<Measures>(row.offsets + partner_lanes(partners, lane));
   }
 
  private:
+  CoefficientTable<Real> table_;
+  std::size_t count_;
+  const PairClass* classes_;
+};
+
+template <class Law, class Source>
+class TileKernel {
+ public:
+  static HWY_NOINLINE bool run(const PairJob& job, const TileList& list) {
+    const TileKernel kernel(job, list);
+    const Function function(job.model);
+    const Source source(job, list);
+    Watch watch;
+    for (const TileRow& row : list.rows) {
+      const bool returns = row.sharing == Sharing::mutual || (row.sharing == Sharing::frozen && job.frozen_forces);
+      constexpr bool in_one = lanes<Real> == tile_size;
+      for (std::size_t lane = in_one ? 0 : row.first_lane(); lane < (in_one ? tile_size : row.end_lane());
+           lane += lanes<Real>) {
+        if (Law::is_fixed && returns) {
+          kernel.sum_row(function, source, row, lane, true, watch);
+        } else {
+          kernel.sum_row(function, source, row, lane, !Law::is_fixed && returns, watch);
+        }
+      }
+    }
+    for (const SlotRange range : job.wanted) kernel.fold_sums(range);
+    return watch.all_held();
+  }
+
+ private:
+  using Real = typename Law::Real;
   using Int = IntOf<Real>;
   using Watch = OverflowWatch<Real>;
   using Function = PairFunction<Law>;
@@ -83,86 +119,83 @@ class TileKernel {
   static constexpr std::size_t width = std::max<std::size_t>(lanes<Real>, segment_size);
   static constexpr std::size_t lanes_a_slot = 3 * width / segment_size;
 
-  template <class Source>
-  static constexpr bool pipelined = lanes<Real> > 1 && std::is_same_v<Source, ByPattern<Real>> && !Law::is_charged;
-
+  /// Setting the sums now also brings them into the cache in order, which is far quicker than as the tiles ask for
+  /// them.
   TileKernel(const PairJob& job, const TileList& list)
-      : job_(job), list_(list), sums_(job.workspace.resting_lanes(job.slot_count * lanes_a_slot, Watch::rest)) {}
-
-  template <class Source>
-  HWY_NOINLINE bool sum() const {
-    const Function function(job_.model);
-    const Axes<const Int> positions = positions_for<Real>(job_.slots);
-    Watch watch;
-    for (const TileRow& row : list_.rows) {
-      const bool returns = row.sharing == Sharing::mutual || (row.sharing == Sharing::frozen && job_.frozen_forces);
-      for (std::size_t lane = 0; lane < tile_size; lane += lanes<Real>) {
-        if (returns) {
-          sum_row<Source, true>(function, positions, row, lane, watch);
-        } else {
-          sum_row<Source, false>(function, positions, row, lane, watch);
-        }
-      }
+      : job_(job), list_(list), sums_(job.workspace.take<Int>(job.wanted[1].end * lanes_a_slot).data()) {
+    for (const SlotRange range : {job.wanted[1], job.wanted[0]}) {
+      for (std::size_t at = range.begin * lanes_a_slot; at < range.end * lanes_a_slot; at += lanes<Int>)
+        store(all(Watch::rest), sums_ + at);
     }
-    fold_sums();
-    return watch.all_held();
   }
 
-  template <class Source, bool ReturnsForce>
-  HWY_INLINE void sum_row(const Function& function, const Axes<const Int>& positions, const TileRow& row,
-                          std::size_t lane, Watch& watch) const {
-    const Source coefficients(job_, list_, row, lane);
-    const Triple<Int> site = row_lanes(positions, row.slot, lane);
-    Int* const sums = sums_ + lane % width;
+  HWY_INLINE void sum_row(const Function& function, const Source& source, const TileRow& row, std::size_t lane,
+                          bool returns_force, Watch& watch) const {
+    const Axes<const Int> partners = positions_for<Real>(job_.slots) + row.base;
+    const auto of_row = source.of(row, lane);
+    const Triple<Int> site = row_lanes(positions_for<Real>(job_.slots), row.slot, lane);
+    Int* const sums = sums_ + row.base * lanes_a_slot + lane % width;
     Triple<Int> own = Watch::resting();
-    RowTally<Law> tally;
+    RowTally<Real> tally(job_.model);
     const Real* const charges = job_.slots.charges.get<Real>().data();
-    const Vec<Real> charge = Law::is_charged ? row_lanes(charges + row.slot, lane) : all<Real>(0);
+    const Real* const partner_charges = function.law.is_charged ? charges + row.base : nullptr;
+    const Vec<Real> charge = function.law.is_charged ? row_lanes(charges + row.slot, lane) : all<Real>(0);
 
-    const auto begin = [&](const Tile& tile) HWY_ATTR {
-      return function.begin(site, partner_lanes(positions, tile.slot, lane),
-                            Law::is_charged ? charge * partner_lanes(charges + tile.slot, lane) : charge,
-                            mask_of<Real>(tile.mask >> lane), coefficients.of(tile));
+    using Given = typename Function::template Given<decltype(source.of(of_row, Tile{}, lane))>;
+    const auto given_for = [&](const Tile& tile) CETANE_INLINE_LAMBDA {
+      return Given{mask_of<Real>(tile.mask >> lane),
+                   function.law.is_charged ? charge * partner_lanes(partner_charges + tile.offset(), lane) : charge,
+                   source.of(of_row, tile, lane)};
     };
-    const auto finish = [&](const Tile& tile, const typename Function::Begun& pair) HWY_ATTR {
-      const Triple<Real> exact = function.force(pair, coefficients.of(tile));
-      const Triple<Int> force = to_integers(exact);
-      if constexpr (Measures) tally.add(function.measures(pair, exact, coefficients.of(tile)), watch);
-      own = minus(own, force);
-      if constexpr (ReturnsForce) {
-        const Axes<Int> theirs = axes_at(sums, tile.slot);
-        store(watch(plus(load(as_const(theirs), 0), force)), theirs, 0);
-      } else {
-        watch(own);
-      }
+    const auto begin = [&](const Tile& tile, const Given& given) CETANE_INLINE_LAMBDA {
+      return function.begin(site, partner_lanes(partners, tile.offset(), lane), given);
     };
+    const auto finish = [&](const Tile& tile, const typename Function::Begun& pair, const Given& given)
+                            CETANE_INLINE_LAMBDA {
+                              const Triple<Real> exact = function.force(pair, given);
+                              const Triple<Int> force = to_integers(exact);
+                              if constexpr (Source::measures) tally.add(function.measures(pair, exact, given), watch);
+                              own = minus(own, force);
+                              if (returns_force) {
+                                const Axes<Int> theirs = axes_at(sums, tile.offset());
+                                store(watch(plus(load(as_const(theirs), 0), force)), theirs, 0);
+                              } else {
+                                watch(own);
+                              }
+                            };
 
     const Tile* tile = list_.tiles.data() + row.begin;
-    const Tile* const end = list_.tiles.data() + row.end;
-    if constexpr (pipelined<Source>) {
+    const Tile* const end = tile + row.count;
+    if constexpr (Law::is_fixed) {
       // Software pipelining: two tiles' divisions are under way while an earlier one's forces are formed. It begins
       // two tiles past the row's end, and drops them.
-      auto first = begin(tile[0]);
-      auto second = begin(tile[1]);
+      const auto begin_at = [&](std::size_t ahead)
+                                CETANE_INLINE_LAMBDA { return begin(tile[ahead], given_for(tile[ahead])); };
+      const auto finish_next = [&](const typename Function::Begun& pair) CETANE_INLINE_LAMBDA {
+        finish(*tile, pair, given_for(*tile));
+        return ++tile != end;
+      };
+      auto first = begin_at(0);
+      auto second = begin_at(1);
       while (true) {
-        const auto third = begin(tile[2]);
-        finish(*tile, first);
-        if (++tile == end) break;
-        first.become(begin(tile[2]));
-        finish(*tile, second);
-        if (++tile == end) break;
-        second.become(begin(tile[2]));
-        finish(*tile, third);
-        if (++tile == end) break;
-        if constexpr (ReturnsForce) watch(own);
+        const auto third = begin_at(2);
+        if (!finish_next(first)) break;
+        first.become(begin_at(2));
+        if (!finish_next(second)) break;
+        second.become(begin_at(2));
+        if (!finish_next(third)) break;
+        if (returns_force) watch(own);
       }
     } else {
-      for (; tile != end; ++tile, watch(own)) finish(*tile, begin(*tile));
+      for (; tile != end; ++tile, watch(own)) {
+        const Given given = given_for(*tile);
+        finish(*tile, begin(*tile, given), given);
+      }
     }
     watch(own);
 
     add_to_row(own, row.slot, lane, watch);
-    if constexpr (Measures) tally.add_to(*job_.tally, row.sharing == Sharing::mirrored ? 1 : 2);
+    if constexpr (Source::measures) tally.add_to(*job_.tally, row.sharing == Sharing::mirrored ? 1 : 2);
   }
 
   static HWY_INLINE Axes<Int> axes_at(Int* sums, std::size_t slot) {
@@ -198,28 +231,22 @@ class TileKernel {
     }
   }
 
-  void fold_sums() const {
+  void fold_sums(SlotRange range) const {
     const hn::CappedTag<std::int64_t, segment_size> wide;
     const hn::Rebind<Int, decltype(wide)> narrow;
-    const auto widened = [&](const Int* from) HWY_ATTR {
-      if constexpr (sizeof(Int) == 4) {
-        return hn::PromoteTo(wide, hn::Load(narrow, from));
-      } else {
-        return hn::Load(narrow, from);
-      }
-    };
-    const auto rests = hn::Set(wide, std::int64_t{Watch::rest} * std::int64_t{width / segment_size});
+    // The sum of the lanes' distances from rest fits one lane, though the sum of the lanes may wrap.
+    const auto rests =
+        hn::Set(narrow, static_cast<Int>(std::make_unsigned_t<Int>{Watch::rest} * (width / segment_size)));
     const Axes<std::int64_t> forces = job_.slots.force.axes();
-    const std::size_t slot_count = job_.slot_count;
-    Int* sums = sums_;
-    for (std::size_t slot = 0; slot < slot_count; slot += segment_size) {
+    const Int* sums = sums_ + range.begin * lanes_a_slot;
+    for (std::size_t slot = range.begin; slot < range.end; slot += segment_size) {
       for (std::int64_t* const force : forces) {
         for (std::size_t j = 0; j < segment_size; j += hn::MaxLanes(wide)) {
-          auto total = hn::Load(wide, force + slot + j) - rests;
-          for (std::size_t group = 0; group < width; group += segment_size) total = total + widened(sums + group + j);
-          hn::Store(total, wide, force + slot + j);
+          auto total = hn::Load(narrow, sums + j) - rests;
+          for (std::size_t group = segment_size; group < width; group += segment_size)
+            total = total + hn::Load(narrow, sums + group + j);
+          hn::Store(hn::Load(wide, force + slot + j) + widened(wide, total), wide, force + slot + j);
         }
-        for (std::size_t k = 0; k < width; k += lanes<Int>) store(all(Watch::rest), sums + k);
         sums += width;
       }
     }
@@ -230,7 +257,37 @@ class TileKernel {
   Int* sums_;
 };
 
-bool sum_tiles(const PairJob& job, const TileList& list) { return run_for_job<TileKernel>(job, list); }
+/// Only the usual cases have kernels of their own, since each takes long to compile.
+template <class Real, bool Measures>
+struct KernelChoice {
+  template <PairForm Form, bool Charged>
+  using Fixed = TileKernel<FixedLaw<Real, Form, Charged>, ByPattern<Real>>;
+  template <PairForm Form>
+  static bool run_fixed(const PairJob& job, const TileList& list) {
+    return (job.model.is_charged ? Fixed<Form, true>::run : Fixed<Form, false>::run)(job, list);
+  }
+
+  static bool run(const PairJob& job, const TileList& list) {
+    const PairForm form = job.model.form;
+    if constexpr (!Measures && lanes<Real> != 1) {
+      if (list.patterns > 0) {
+        if constexpr (std::is_same_v<Real, float>) {
+          if (!job.model.is_charged || CoulombFunction<Real>::is_usual(job.model.coulomb)) {
+            return (form == PairForm::table      ? run_fixed<PairForm::table>
+                    : form == PairForm::smoothed ? run_fixed<PairForm::smoothed>
+                                                 : run_fixed<PairForm::lennard_jones>)(job, list);
+          }
+        } else if (form == PairForm::lennard_jones && !job.model.is_charged) {
+          return Fixed<PairForm::lennard_jones, false>::run(job, list);
+        }
+        return TileKernel<AnyLaw<Real>, ByPattern<Real>>::run(job, list);
+      }
+    }
+    return TileKernel<AnyLaw<Real>, ByClass<Real, Measures>>::run(job, list);
+  }
+};
+
+bool sum_tiles(const PairJob& job, const TileList& list) { return run_for_job<KernelChoice>(job, list); }
 
 }  // namespace
 }  // namespace cetane::detail::HWY_NAMESPACE
@@ -239,7 +296,10 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace cetane::detail {
 
-bool sum_tiles(const PairJob& job, const TileList& list) { return CETANE_KERNEL(job.simd, sum_tiles)(job, list); }
+bool sum_tiles(const PairJob& job, const TileList& list) {
+  const Workspace::Scope scope(job.workspace);
+  return CETANE_KERNEL(job.simd, sum_tiles)(job, list);
+}
 
 }  // namespace cetane::detail
 #endif

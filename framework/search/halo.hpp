@@ -11,10 +11,10 @@ struct Halo {
     return {partners.data() + starts[block], partners.data() + starts[block + 1]};
   }
 
-  std::vector<LocalBlock> blocks;  ///< in the order of the slots: own and moving, own and frozen, imported
+  std::vector<LocalBlock> blocks{};  ///< in the order of the slots: own and moving, own and frozen, imported
   std::size_t moving = 0, own = 0;
-  std::vector<std::int32_t> partners;
-  std::vector<std::uint32_t> starts;
+  std::vector<std::int32_t> partners{};
+  std::vector<std::uint32_t> starts{};
 };
 
 }  // namespace cetane::detail

@@ -27,6 +27,7 @@ struct Method {
   bool forks = false;  ///< whether a domain's pairs with itself are a task of their own
   CullingSettings culling;
   Cut cut{};
+  double lead_share = 0, longest_lead = 0;  ///< `Arrangement::lead` takes no site over that share of the skin
 };
 
 }  // namespace cetane::detail

@@ -39,6 +39,8 @@ class PairSearch {
   virtual bool mark_listed(std::span<std::uint8_t> /*segments*/) const { return false; }
   /// After `mark_listed`, when the other segments have been dropped: each one's new first slot.
   virtual void renumber(std::span<const std::uint32_t> /*slots*/) {}
+  /// Last of all at a rebuild.
+  virtual void finish(const Neighbourhood& /*near*/) {}
   /// Fails if a force outgrew the vector kernels' range.
   [[nodiscard]] virtual bool sum(const Neighbourhood& near, const PairJob& job) = 0;
 

@@ -8,12 +8,13 @@ namespace cetane::detail {
 
 void TilePatterns::assign(const PairModel& model, const PairClass* classes, std::span<std::uint16_t> patterns,
                           TileList& list) {
-  constexpr std::size_t most_patterns = 64;  // their table then takes a megabyte
+  constexpr std::size_t most_patterns = 64;  // their table then takes a megabyte or two
   for (std::size_t segment = 0; segment < patterns.size() && !too_many_; ++segment) {
     std::uint64_t pattern = 0;
     std::memcpy(&pattern, classes + segment * segment_size, sizeof(Pattern));
-    patterns[segment] = static_cast<std::uint16_t>(std::find(known_.begin(), known_.end(), pattern) - known_.begin());
-    if (patterns[segment] == known_.size()) known_.push_back(pattern);
+    const auto number = static_cast<std::size_t>(std::find(known_.begin(), known_.end(), pattern) - known_.begin());
+    if (number == known_.size()) known_.push_back(pattern);
+    patterns[segment] = static_cast<std::uint16_t>(number * model.force_coefficients());
     too_many_ = known_.size() > most_patterns;
   }
   if (too_many_) {
@@ -28,14 +29,14 @@ void TilePatterns::assign(const PairModel& model, const PairClass* classes, std:
 
 template <class Real>
 void TilePatterns::tabulate(const PairModel& model, Column<Real>& table) const {
-  table.resize(known_.size() * known_.size() * Coefficient::for_forces * tile_size);
+  table.resize(known_.size() * known_.size() * model.force_coefficients() * tile_size);
   Real* next = table.data();
   for (const std::uint64_t row : known_) {
     for (const std::uint64_t partner : known_) {
-      for (std::size_t coefficient = 0; coefficient < Coefficient::for_forces; ++coefficient) {
+      for (std::size_t coefficient = 0; coefficient < model.force_coefficients(); ++coefficient) {
         for (const PairClass a : std::bit_cast<Pattern>(row)) {
           for (const PairClass b : std::bit_cast<Pattern>(partner)) {
-            *next++ = model.coefficients.get<Real>()[(coefficient * model.classes + a) * model.classes + b];
+            *next++ = model.coefficients.get<Real>()[model.place_of(coefficient, a * model.classes + b)];
           }
         }
       }

@@ -5,7 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
-#include <tuple>
+#include <utility>
 #include <vector>
 
 #include "framework/support/column.hpp"
@@ -54,17 +54,6 @@ class alignas(vector_bytes) Workspace {
     return {take<T>(count).data(), take<T>(count).data(), take<T>(count).data()};
   }
 
-  /// Lanes that all hold `rest`, and that the caller leaves so. It saves the tile kernel a pass over them.
-  template <class Int>
-  Int* resting_lanes(std::size_t count, Int rest) {
-    Column<Int>& lanes = std::get<Column<Int>>(lanes_);
-    if (const std::size_t ready = lanes.size(); count > ready) {
-      lanes.resize(count);
-      std::fill(lanes.data() + ready, lanes.data() + count, rest);
-    }
-    return lanes.data();
-  }
-
   int thread;
 
  private:
@@ -72,7 +61,6 @@ class alignas(vector_bytes) Workspace {
 
   std::vector<Pages> stacks_;
   Top top_;
-  std::tuple<Column<std::int32_t>, Column<std::int64_t>> lanes_;
 };
 
 /// With zeros before and after its `count` entries, for stencils that reach past the ends.

@@ -115,7 +115,7 @@ void Catalogue::add(Species species, std::span<const SiteKind> kinds, std::span<
                     const System& system, const ForceField& forces) {
   species.size = static_cast<std::uint32_t>(kinds.size());
   species.first_role = static_cast<std::uint32_t>(roles_.size());
-  species.all_frozen = true;
+  species.is_inert = true;
   for (const SiteKind kind : kinds) {
     const bool frozen = system.is_frozen(kind);
     const double charge = charges[roles_.size() - species.first_role];
@@ -128,7 +128,7 @@ void Catalogue::add(Species species, std::span<const SiteKind> kinds, std::span<
                        kind.groups,
                        {},
                        charge});
-    species.all_frozen = species.all_frozen && frozen && charge == 0 && !forces.metals.has(kind.type);
+    species.is_inert = species.is_inert && frozen && charge == 0 && !forces.metals.has(kind.type);
   }
   const std::span<Role> roles = std::span(roles_).subspan(species.first_role);
   species.is_chain = enter_in_stencils(species.bonds, roles) && enter_in_stencils(species.angles, roles) &&

@@ -29,9 +29,8 @@ struct Species {
   std::uint32_t size = 0;
   std::uint32_t first_role = 0;
   std::size_t molecules = 0;  ///< in the system
-  /// Set only if it also takes no part in forces among frozen sites, as charges and metals do: the engine leaves it
-  /// aside.
-  bool all_frozen = false;
+  /// Wholly frozen, and with no part in the forces among frozen sites, as charges and metals have.
+  bool is_inert = false;
   bool has_terms() const {
     return !(bonds.empty() && angles.empty() && torsions.empty() && impropers.empty() && listed_pairs.empty());
   }

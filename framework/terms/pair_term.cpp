@@ -29,6 +29,8 @@ void PairTerm::lay_out(Workspace& workspace) {
       searches_[phase]->build(neighbourhood(part_of(phase), workspace), workspace);
     }
     drop_unlisted_imports(workspace);
+    for (std::size_t phase = 0; phase < searches_.size(); ++phase)
+      searches_[phase]->finish({domain_.around.model, method, halo_, domain_.exports.slots, {}, part_of(phase)});
   }
   Slots& slots = domain_.exports.slots;
   slots.force.resize(slots.size());
@@ -89,6 +91,7 @@ void PairTerm::drop_unlisted_imports(Workspace& workspace) {
   exports.slots.classes.resize(count);
   search.renumber(new_slots);
   imports_whole_blocks_ = false;
+  halo_ = {.moving = halo_.moving, .own = halo_.own};
 }
 
 Neighbourhood PairTerm::neighbourhood(Part part, Workspace& workspace) const {
@@ -112,17 +115,21 @@ void PairTerm::follow(const BoxChange& change) {
     halo_.blocks[k].centre = change(halo_.blocks[k].centre);
 }
 
-std::size_t PairTerm::slots_with_forces(const StepPlan& plan) const {
+std::array<SlotRange, 2> PairTerm::slots_with_forces(Part part, const StepPlan& plan) const {
   const Exports& exports = domain_.exports;
+  const std::size_t own = exports.own_slots();
+  const bool reads_frozen = plan.needs.frozen_forces || domain_.around.motion.moves_frozen || imports_whole_blocks_;
   const auto unread = std::ranges::find_if(exports.imports, [&](const Import& import) {
     return import.sharing == Sharing::mirrored || (import.sharing == Sharing::frozen && !plan.needs.frozen_forces);
   });
-  return imports_whole_blocks_ || unread == exports.imports.end() ? exports.slots.size() : unread->first_slot;
+  const std::size_t end =
+      imports_whole_blocks_ || unread == exports.imports.end() ? exports.slots.size() : unread->first_slot;
+  return {{{0, reads_frozen ? own : halo_.moving * block_size}, {own, part == Part::local ? own : end}}};
 }
 
-void PairTerm::clear_forces(std::size_t first_slot, std::size_t end_slot) {
+void PairTerm::clear_forces(SlotRange range) {
   for (Column<std::int64_t>& axis : domain_.exports.slots.force)
-    std::fill(axis.data() + first_slot, axis.data() + end_slot, 0);
+    std::fill(axis.data() + range.begin, axis.data() + range.end, 0);
 }
 
 void PairTerm::run(std::size_t phase, const StepPlan& plan, Workspace& workspace) {
@@ -131,8 +138,9 @@ void PairTerm::run(std::size_t phase, const StepPlan& plan, Workspace& workspace
   Exports& exports = domain_.exports;
   const Part part = part_of(phase);
   if (phase == 0) std::tie(tally_, sums_held_) = std::pair(PairTally{}, true);
-  const std::size_t slot_count = part == Part::local ? exports.own_slots() : slots_with_forces(plan);
-  clear_forces(part == Part::remote ? exports.own_slots() : 0, slot_count);
+  const std::array<SlotRange, 2> wanted = slots_with_forces(part, plan);
+  if (part != Part::remote) clear_forces(wanted[0]);
+  clear_forces(wanted[1]);
   if (part != Part::local) {
     transport.fetch_positions(domain_.number, std::exchange(frozen_imports_are_stale_, false) || motion.moves_frozen,
                               model, exports.slots);
@@ -142,13 +150,9 @@ void PairTerm::run(std::size_t phase, const StepPlan& plan, Workspace& workspace
   if (halo_.moving == 0) return;
 
   const Workspace::Scope scope(workspace);
-  const PairJob job{model.pairs,
-                    method.simd,
-                    exports.slots,
-                    slot_count,
-                    plan.needs.frozen_forces,
-                    plan.needs.virial ? &tally_ : nullptr,
-                    workspace};
+  const PairJob job{
+      model.pairs, method.simd, exports.slots, wanted, plan.needs.frozen_forces, plan.needs.virial ? &tally_ : nullptr,
+      workspace};
   sums_held_ = searches_[phase]->sum(neighbourhood(part, workspace), job) && sums_held_;
   if (!sums_held_ && part != Part::local) sum_wide(plan, workspace);
   domain_.time[Phase::pairs] += stopwatch.lap();
@@ -158,11 +162,11 @@ void PairTerm::sum_wide(const StepPlan& plan, Workspace& workspace) {
   Exports& exports = domain_.exports;
   ++domain_.wide_sums;
   tally_ = {};
-  clear_forces(0, exports.slots.size());
+  clear_forces({0, exports.slots.size()});
   const PairJob job{domain_.around.model.pairs,
                     domain_.around.method.simd,
                     exports.slots,
-                    exports.slots.size(),
+                    {{{0, 0}, {0, exports.slots.size()}}},
                     true,
                     plan.needs.virial ? &tally_ : nullptr,
                     workspace};

@@ -35,9 +35,9 @@ class PairTerm final : public ForceTerm {
   template <class Real>
   void import_charges();
   void drop_unlisted_imports(Workspace& workspace);
-  /// The slots whose forces someone will read.
-  std::size_t slots_with_forces(const StepPlan& plan) const;
-  void clear_forces(std::size_t first_slot, std::size_t end_slot);
+  /// The own slots and the imported ones whose forces someone will read.
+  std::array<SlotRange, 2> slots_with_forces(Part part, const StepPlan& plan) const;
+  void clear_forces(SlotRange range);
   void sum_wide(const StepPlan& plan, Workspace& workspace);
 
   Domain& domain_;

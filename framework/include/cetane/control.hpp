@@ -6,6 +6,7 @@
 #include <optional>
 #include <vector>
 
+#include "cetane/engine_settings.hpp"
 #include "cetane/exact_sum.hpp"
 #include "cetane/sites.hpp"
 
@@ -36,6 +37,7 @@ struct Clock {
   const Box* box = nullptr;
   std::optional<double> target_temperature{};  ///< that someone has steered the thermostats to
   std::array<bool, 3> conserves_momentum{};    ///< as `Simulation::conserves_momentum` says
+  Simd simd = Simd::scalar;                    ///< in `act_on`, the engine's; no result may depend on it
 
   /// From 0 to 1 through the stage.
   double progress() const {
