@@ -1,4 +1,4 @@
-// Times the five workloads, and the benchmarks of Watanabe and Beazley.
+// Times the workloads, and the benchmarks of Watanabe and Beazley.
 #include <fmt/format.h>
 #include <unistd.h>
 #if __has_include(<malloc.h>)
@@ -125,7 +125,8 @@ class Bench {
 }  // namespace
 
 int bench_command(const BenchArguments& arguments) {
-  const std::vector<std::string> all{"film", "film16", "melt", "lj", "beads", "watanabe", "sizes"};
+  const std::vector<std::string> all{"film",        "film16",   "melt",  "lj",   "beads",    "melt-npt",
+                                     "long-chains", "all-atom", "water", "gold", "watanabe", "sizes"};
   for (const std::string& name : arguments.names) {
     if (std::find(all.begin(), all.end(), name) == all.end())
       throw InputError(fmt::format("there is no benchmark {}; name any of {}", shown(name), fmt::join(all, ", ")));

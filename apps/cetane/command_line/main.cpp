@@ -137,7 +137,9 @@ class CommandLine {
 
     CLI::App& bench = command("bench", "Times the standard workloads", "film lj --set engine.threads=1",
                               [this] { return bench_command(bench_); });
-    bench.add_option("NAME", bench_.names, "Any of film, film16, melt, lj, beads, watanabe and sizes; default: all");
+    bench.add_option("NAME", bench_.names,
+                     "Any of film, film16, melt, lj, beads, melt-npt, long-chains, all-atom, water, gold, watanabe and "
+                     "sizes; default: all");
     add_settings(bench, bench_.settings);
     bench.add_option("--steps", bench_.steps, "Steps for each, in place of its own")
         ->check(CLI::Range(1, 1'000'000'000).description(""));
