@@ -39,6 +39,14 @@ class WithoutOldSums final : public Analysis {
   std::shared_ptr<const Analysis> analysis_;
 };
 
+bool ties_chains(const ExternalForce& force, const System& system) {
+  const auto* tethers = dynamic_cast<const Tethers*>(&force);
+  for (SiteIndex site = 0; site < system.size() && tethers != nullptr; ++site) {
+    if (system.sites[site].molecule > 0 && tethers->ties(system.kind_of(site))) return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 bool has_begun_in_format_one(const Checkpoint& checkpoint) {
@@ -65,16 +73,14 @@ void keep_first_meaning(Value& document) {
 bool anchor_built_chains(RunFile& run, const std::filesystem::path& trajectory, std::vector<Vec3> start) {
   if (run.document.find("build") == nullptr) return true;
   for (auto& force : run.setup.forces.external) {
-    const auto* tethers = dynamic_cast<const Tethers*>(force.get());
-    const auto is_tied_chain = [&](const Site& site) { return site.molecule > 0 && tethers->ties(site.type); };
-    if (tethers == nullptr || std::ranges::none_of(run.setup.system.sites, is_tied_chain)) continue;
+    if (!ties_chains(*force, run.setup.system)) continue;
     const bool minimises_first = !run.stages.empty() && run.stages[0].minimisation;
     if (start.empty() && !minimises_first && std::filesystem::exists(trajectory)) {
       TrajectoryReader reader(trajectory);
       if (reader.frames() > 0 && reader.read(0).step == 0) start = reader.system().positions;
     }
     if (start.empty()) return false;
-    Tethers::Parameters parameters = tethers->parameters();
+    Tethers::Parameters parameters = dynamic_cast<const Tethers&>(*force).parameters();
     parameters.anchors = start;
     force = std::make_shared<Tethers>(std::move(parameters));
   }
@@ -84,9 +90,13 @@ bool anchor_built_chains(RunFile& run, const std::filesystem::path& trajectory, 
 void recover_anchors(RunFile& run, const Checkpoint& checkpoint, const std::filesystem::path& folder) {
   auto& external = run.setup.forces.external;
   if (run.document.find("build") == nullptr || external.empty()) return;
-  // The stored model is then that of the last stage.
-  if (some_stage_has(run.document, "forces") && checkpoint.notes.contains("model")) {
-    if (value_under(run.document, {"forces", "tether"}) == nullptr) return;
+  // The stored model is then that of the last such stage.
+  const auto begun = std::span(run.stages)
+                         .first(std::min<std::size_t>(
+                             checkpoint.progress.stage + (checkpoint.progress.stage_begun ? 1 : 0), run.stages.size()));
+  if (std::ranges::any_of(begun, [](const PlannedStage& stage) { return stage.exported.forces != nullptr; })) {
+    if (std::ranges::none_of(external, [&](const auto& force) { return ties_chains(*force, run.setup.system); }))
+      return;
     throw InputError(
         fmt::format("{}: another release built this system, and its checkpoint does not hold where the first tethers "
                     "tie it; go on in a new run whose system.read names this folder",
