@@ -18,6 +18,18 @@ Kind kind_of(const Species& species, std::uint32_t size) {
   return species.is_inert ? frozen : size == 1 ? single : size <= block_size / 2 ? small : large;
 }
 
+double lead_for(const SiteStore& sites, const Method& method) {
+  if (method.lead_share == 0) return 0;
+  const double fastest = fastest_speed(method.simd, sites.velocities.axes(), sites.size());
+  return fastest > 0 && std::isfinite(fastest)
+             ? std::min(method.lead_share * method.skin / fastest, method.longest_lead)
+             : 0;
+}
+
+bool is_short_enough(const Block& block, const Model& model) {
+  return block.size == 1 || 2 * std::max({block.half.x, block.half.y, block.half.z}) <= model.longest_block_edge();
+}
+
 /// The runs that stay in a domain, with those parts of a molecule joined that belong together. A run is named by where
 /// it begins in a sequence of the sites, which is their present order if all molecules are whole.
 class Runs {
@@ -109,7 +121,7 @@ class Arranger {
     }
     sites_.reorder(order_.first(placed_), workspace_);
     sites_.holds_parts = !arrangement_.parts.empty();
-    arrangement_.lead = lead();
+    arrangement_.lead = lead_for(sites_, method_);
     expected_ = sites_.positions_after(arrangement_.lead, workspace_);
     bound_blocks(method_.simd, expected_, model_.box, drafts_);
     blocks_.clear();
@@ -123,14 +135,6 @@ class Arranger {
   }
 
  private:
-  double lead() const {
-    if (method_.lead_share == 0) return 0;
-    const double fastest = fastest_speed(method_.simd, as_const(sites_.velocities.axes()), sites_.size());
-    return fastest > 0 && std::isfinite(fastest)
-               ? std::min(method_.lead_share * method_.skin / fastest, method_.longest_lead)
-               : 0;
-  }
-
   /// A centre of mass that is in this domain: that of a cut molecule's piece, since a run may go on round the box.
   Vec3 home_of(std::uint32_t at, std::uint32_t sites_left) const {
     const bool is_cut = method_.cut.applies_to(runs_.species_at(at));
@@ -199,7 +203,7 @@ class Arranger {
 
   /// Splits a block that is too long, and takes the image nearest to its home, so that a domain stays compact.
   void add_block(Block block, Vec3 home) {
-    if (block.size == 1 || 2 * std::max({block.half.x, block.half.y, block.half.z}) <= model_.longest_block_edge()) {
+    if (is_short_enough(block, model_)) {
       block.centre = home + model_.box.nearest_image(block.centre - home);
       blocks_.push_back(block);
       return;
@@ -233,6 +237,18 @@ Arrangement arrange(SiteStore& sites, std::span<const SiteRange> leavers, const 
                     std::vector<Block>& blocks, Workspace& workspace) {
   const Workspace::Scope scope(workspace);
   return Arranger(sites, leavers, model, method, blocks, workspace).run();
+}
+
+bool refit_blocks(const SiteStore& sites, const Model& model, const Method& method, Arrangement& arrangement,
+                  std::vector<Block>& blocks, Workspace& workspace) {
+  const Workspace::Scope scope(workspace);
+  const std::span<Block> before = workspace.take<Block>(blocks.size());
+  std::ranges::copy(blocks, before.begin());
+  arrangement.lead = lead_for(sites, method);
+  bound_blocks(method.simd, sites.positions_after(arrangement.lead, workspace), model.box, blocks);
+  for (std::size_t k = 0; k < blocks.size(); ++k)
+    blocks[k].centre = before[k].centre + model.box.nearest_image(blocks[k].centre - before[k].centre);
+  return std::ranges::all_of(blocks, [&](const Block& block) { return is_short_enough(block, model); });
 }
 
 }  // namespace cetane::detail

@@ -32,4 +32,8 @@ struct Arrangement {
 Arrangement arrange(SiteStore& sites, std::span<const SiteRange> leavers, const Model& model, const Method& method,
                     std::vector<Block>& blocks, Workspace& workspace);
 
+/// Keeps all in its order, and only finds the blocks' bounds and the lead anew. Fails if a block has grown too long.
+[[nodiscard]] bool refit_blocks(const SiteStore& sites, const Model& model, const Method& method,
+                                Arrangement& arrangement, std::vector<Block>& blocks, Workspace& workspace);
+
 }  // namespace cetane::detail

@@ -8,14 +8,23 @@ namespace cetane::detail {
 
 void Integrator::lay_out() {
   const Model& model = domain_.around.model;
-  const SiteStore& sites = domain_.sites;
-  if (model.is_rigid()) rigid_.lay_out(sites, model);
-  one_mass_ = model.has_one_mass;
-  std::size_t masses = one_mass_ ? 0 : sites.size();
+  if (model.is_rigid()) rigid_.lay_out(domain_.sites, model);
+  std::size_t largest = 0;
   for (const Chunk& chunk : domain_.arrangement.chunks)
-    masses = std::max<std::size_t>(masses, chunk.end_site - chunk.first_site);
-  inverse_masses_.resize(masses);
-  for (std::size_t site = 0; site < masses; ++site) inverse_masses_[site] = model.inverse_masses[sites.roles[site]];
+    largest = std::max<std::size_t>(largest, chunk.end_site - chunk.first_site);
+  inverse_masses_.resize(largest);
+  std::fill_n(inverse_masses_.data(), largest, model.inverse_masses[0]);
+  masses_are_from_.reset();
+}
+
+const double* Integrator::inverse_masses(const Chunk& chunk) {
+  const Model& model = domain_.around.model;
+  if (!model.has_one_mass && std::exchange(masses_are_from_, chunk.first_site) != chunk.first_site) {
+    const std::uint32_t* const roles = domain_.sites.roles.data();
+    std::transform(roles + chunk.first_site, roles + chunk.end_site, inverse_masses_.data(),
+                   [by_role = model.inverse_masses.data()](std::uint32_t role) { return by_role[role]; });
+  }
+  return inverse_masses_.data();
 }
 
 void Integrator::shed() {

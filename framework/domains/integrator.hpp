@@ -41,9 +41,8 @@ class Integrator {
   void reflect(const Chunk& chunk, const Sites& sites);
   void tally(std::int64_t step);
   void add_stage_forces(const Sites& sites, std::int64_t step) const;
-  const double* inverse_masses(const Chunk& chunk) const {
-    return inverse_masses_.data() + (one_mass_ ? 0 : chunk.first_site);
-  }
+  /// Valid until those of another chunk are asked for.
+  const double* inverse_masses(const Chunk& chunk);
 
   Axes<const double> copy_positions(const Chunk& chunk, Workspace& workspace) const;
   void hold(const Chunk& chunk, ConstraintJob job, Workspace& workspace, const RigidBonds::PushReader& read_push = {});
@@ -52,8 +51,8 @@ class Integrator {
                      Workspace& workspace);
 
   Domain& domain_;
-  Column<double> inverse_masses_;
-  bool one_mass_ = false;  ///< if so, one chunk's worth of inverse masses serves all
+  Column<double> inverse_masses_;                 ///< of one chunk
+  std::optional<std::uint32_t> masses_are_from_;  ///< its first site
   RigidBonds rigid_;
   double speed_ = 0;
   std::vector<Control::Tally> tallies_;

@@ -39,17 +39,23 @@ void export_charges(const Domain& domain, Column<Real>& charges) {
   }
 }
 
-void export_blocks(Domain& domain) {
-  Exports& exports = domain.exports;
-  exports.classes.resize(exports.own_slots());
+void export_bounds(Exports& exports) {
   exports.bounds = {};
   exports.middle = {};
-  PairClass* classes = exports.classes.data();
-  const PairClass* const of_role = domain.around.model.role_classes.data();
   for (const Block& block : exports.blocks) {
     exports.bounds.include(block.centre - block.half);
     exports.bounds.include(block.centre + block.half);
     if (!block.frozen) exports.middle = exports.bounds.centre();
+  }
+}
+
+void export_blocks(Domain& domain) {
+  Exports& exports = domain.exports;
+  export_bounds(exports);
+  exports.classes.resize(exports.own_slots());
+  PairClass* classes = exports.classes.data();
+  const PairClass* const of_role = domain.around.model.role_classes.data();
+  for (const Block& block : exports.blocks) {
     for (std::uint32_t site = block.first; site < block.first + block.size; ++site)
       *classes++ = of_role[domain.sites.roles[site]];
     classes = std::fill_n(classes, block_size - block.size, classes[-1]);
@@ -110,6 +116,17 @@ void settle(Domain& domain, Workspace& workspace) {
   export_blocks(domain);
   domain.displacements.begin(workspace);
   domain.time[Phase::migrate] += stopwatch.lap();
+}
+
+bool refit(Domain& domain, Workspace& workspace) {
+  Stopwatch stopwatch;
+  if (!refit_blocks(domain.sites, domain.around.model, domain.around.method, domain.arrangement, domain.exports.blocks,
+                    workspace))
+    return false;
+  export_bounds(domain.exports);
+  domain.displacements.begin(workspace);
+  domain.time[Phase::migrate] += stopwatch.lap();
+  return true;
 }
 
 }  // namespace cetane::detail

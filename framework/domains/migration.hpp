@@ -12,4 +12,8 @@ void emigrate(Domain& domain, const Partition& partition, int domains);
 /// Takes in the arrivals, arranges all in blocks, and exports those.
 void settle(Domain& domain, Workspace& workspace);
 
+/// In place of `emigrate` and `settle`: exports the same blocks with new bounds. If it fails, the blocks are spoilt
+/// until those two have run.
+[[nodiscard]] bool refit(Domain& domain, Workspace& workspace);
+
 }  // namespace cetane::detail

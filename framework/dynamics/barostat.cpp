@@ -196,13 +196,13 @@ class CellRescaling final : public Control {
     const double pressure = first + (settings_.final_pressure.value_or(first) - first) * clock.progress();
     const double drift = -maths::expm1(-relaxation) / stiffness * (push.pressure - pressure / clock.units.to_pressure);
     // A start far from the pressure must not tear or crush the system at one stroke.
-    const double most_drift = 0.01 + 4 * spread;
+    const double most_drift = 0.03 + 4 * spread;
     grow(std::clamp(drift, -most_drift, most_drift) + spread * Random(clock.seed, clock.step).normal() - probe);
   }
 
  private:
   static constexpr double probe_growth = 1e-3;
-  static constexpr double acts_between_probes = 20;
+  static constexpr double acts_between_probes = 10;
 
   struct Memory {
     double by_molecule = 0;
@@ -212,7 +212,7 @@ class CellRescaling final : public Control {
     double acts_until_probe = 0;
   };
 
-  /// An act costs about three steps. Each keeps the ensemble, so a longer wait only slows the box a little.
+  /// An act costs about three steps. Each keeps the ensemble, however long the wait.
   std::int64_t interval(double timestep) const {
     return static_cast<std::int64_t>(std::clamp(settings_.time / timestep / 10, 1.0, 50.0));
   }

@@ -16,7 +16,7 @@ namespace {
 
 using detail::Chosen;
 
-/// What all styles share. Each acts at whole steps, and only so often: at a twentieth of its relaxation time or less.
+/// What all styles share. Each acts at whole steps, and only so often.
 class ThermostatBase : public Control {
  public:
   explicit ThermostatBase(const Thermostat& settings) : settings_(settings), chosen_(settings.types) {
@@ -37,8 +37,9 @@ class ThermostatBase : public Control {
   }
 
  protected:
-  virtual std::int64_t interval(double timestep) const {
-    return static_cast<std::int64_t>(std::clamp(settings_.time / timestep / 20, 1.0, 20.0));
+  virtual std::int64_t interval(double timestep) const = 0;
+  std::int64_t interval_for(double timestep, double acts_in_its_time, double most_steps) const {
+    return static_cast<std::int64_t>(std::clamp(settings_.time / timestep / acts_in_its_time, 1.0, most_steps));
   }
   double elapsed(const Clock& clock) const { return static_cast<double>(interval(clock.timestep)) * clock.timestep; }
   double thermal_energy(const Clock& clock) const {
@@ -183,6 +184,7 @@ class StochasticRescale final : public ScalingThermostat {
   using ScalingThermostat::ScalingThermostat;
 
  private:
+  std::int64_t interval(double timestep) const override { return interval_for(timestep, 10, 20); }
   double factor(double kinetic, double freedoms, const Clock& clock, ScalingMemory& /*memory*/) const override {
     Random random(clock.seed, clock.step);
     const double kept = maths::exp(-elapsed(clock) / settings_.time);
@@ -201,6 +203,8 @@ class NoseHooverChain final : public ScalingThermostat {
 
  private:
   static constexpr int links = 3;
+
+  std::int64_t interval(double timestep) const override { return interval_for(timestep, 20, 20); }
 
   /// A time-reversible splitting, in substeps.
   double factor(double kinetic, double freedoms, const Clock& clock, ScalingMemory& memory) const override {
@@ -240,24 +244,8 @@ class Langevin final : public ThermostatBase {
   void act_on(const Sites& sites, const Clock& clock) const override {
     const double kept = maths::exp(-elapsed(clock) / settings_.time);
     const double variance = (1 - kept * kept) * thermal_energy(clock) / clock.units.kinetic_to_energy;
-    const Vec3 acts = detail::ones_along(settings_.axes, clock.dimensions);
-    detail::Normals normals;
-    double mass = 0;
-    double spread = 0;
-    for (std::size_t i = 0; i < sites.size; ++i) {
-      if (i % detail::noise_batch == 0) {
-        const std::span batch(sites.indices + i, std::min(sites.size - i, detail::noise_batch));
-        detail::draw_normals(clock.simd, clock.seed, clock.step, batch, normals);
-      }
-      const SiteTraits& site = sites.traits(i);
-      if (!chosen_.moves(site)) continue;
-      if (site.mass != mass) spread = std::sqrt(variance / (mass = site.mass));
-      for (int axis = 0; axis < 3; ++axis) {
-        if (acts[axis] != 0 && !site.guided[axis])
-          sites.velocities[axis][i] =
-              kept * sites.velocities[axis][i] + spread * normals[axis][i % detail::noise_batch];
-      }
-    }
+    for (std::size_t first = 0; first < sites.size; first += detail::noise_batch)
+      kick_batch(sites.part(first, std::min(sites.size - first, detail::noise_batch)), clock, kept, variance);
   }
 
   void add_friction(const Sites& sites, const Clock& clock) const override {
@@ -266,6 +254,37 @@ class Langevin final : public ThermostatBase {
     for (std::size_t i = 0; i < sites.size; ++i) {
       for (int axis = 0; axis < clock.dimensions && chosen_.moves(sites.traits(i)); ++axis) {
         if (settings_.axes[axis]) sites.forces[axis][i] -= rate * sites.traits(i).mass * sites.velocities[axis][i];
+      }
+    }
+  }
+
+ private:
+  /// A vibration whose half period divides the interval would be met at one phase alone, and take only half its heat.
+  /// None that a timestep resolves is as quick as this.
+  std::int64_t interval(double timestep) const override { return interval_for(timestep, 20, 4); }
+
+  void kick_batch(const Sites sites, const Clock& clock, double kept, double variance) const {
+    std::array<double, detail::noise_batch> spreads;  // negative for a site that it leaves alone
+    bool any_moves = false;
+    bool any_is_guided = false;
+    double mass = 0;
+    double spread = 0;
+    for (std::size_t i = 0; i < sites.size; ++i) {
+      const SiteTraits& site = sites.traits(i);
+      if (site.mass != mass) spread = std::sqrt(variance / (mass = site.mass));
+      const bool moves = chosen_.moves(site);
+      spreads[i] = moves ? spread : -1;
+      any_moves |= moves;
+      any_is_guided |= site.guided[0] | site.guided[1] | site.guided[2];
+    }
+    if (!any_moves) return;
+    detail::Normals normals;
+    detail::draw_normals(clock.simd, clock.seed, clock.step, {sites.indices, sites.size}, normals);
+    for (int axis = 0; axis < clock.dimensions; ++axis) {
+      double* const velocities = sites.velocities[axis];
+      for (std::size_t i = 0; i < sites.size && settings_.axes[axis]; ++i) {
+        if (spreads[i] >= 0 && !(any_is_guided && sites.traits(i).guided[axis]))
+          velocities[i] = kept * velocities[i] + spreads[i] * normals[axis][i];
       }
     }
   }

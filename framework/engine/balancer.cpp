@@ -52,7 +52,7 @@ std::optional<std::vector<double>> Balancer::measured_weights(const DomainSet& d
   return seconds;
 }
 
-void Balancer::update(const Configuration& configuration, const DomainSet& domains, std::int64_t step) {
+bool Balancer::update(const Configuration& configuration, const DomainSet& domains, std::int64_t step) {
   const bool anew = std::exchange(is_anew_, false);
   std::optional<std::vector<double>> weights;
   if (anew) {
@@ -76,9 +76,10 @@ void Balancer::update(const Configuration& configuration, const DomainSet& domai
     for (Load& load : loads_)
       load = {box.wrap(change(load.centre)), load.weight, partition_.coords_to_domain(load.centre)};
   } else {
-    return;
+    return false;
   }
   divide(configuration, box);
+  return samples;
 }
 
 void Balancer::sample_loads(const Configuration& configuration, const DomainSet& domains,

@@ -12,8 +12,8 @@ class Balancer {
   void divide(const Configuration& configuration, const Model& model, const System& system, const Molecules& molecules);
   /// What it has learnt no longer applies, since the decomposition, the domains or the cut have changed.
   void begin_anew() { is_anew_ = true; }
-  /// At each rebuild.
-  void update(const Configuration& configuration, const DomainSet& domains, std::int64_t step);
+  /// At each rebuild. Returns whether it has shared out the load anew.
+  bool update(const Configuration& configuration, const DomainSet& domains, std::int64_t step);
 
   const Partition& partition() const { return partition_; }
 

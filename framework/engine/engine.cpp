@@ -189,7 +189,7 @@ std::vector<int> Engine::owners() const {
 
 /// Counting looks at whole blocks, and the searches with lists import only segments. So this uses another for once.
 void Engine::import_whole_blocks() {
-  rebuilder_.rebuild(step(), Search::culling);
+  rebuilder_.rebuild(step(), {Search::culling});
   stepper_.forget_forces();
   evaluate({});
   lists_.expire();

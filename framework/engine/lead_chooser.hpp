@@ -19,13 +19,14 @@ class LeadChooser {
   }
   /// `life` is how far the fastest site could have flown meanwhile, over the skin. None if the list was given up early.
   void end_list(std::optional<double> life) {
-    if (life && in_use_) lives_[*in_use_] += (lives_[*in_use_] == untried ? 1 : 0.3) * (*life - lives_[*in_use_]);
+    if (life && in_use_)
+      lives_[*in_use_] += (lives_[*in_use_] == untried ? 1 : weight_of_latest) * (*life - lives_[*in_use_]);
     in_use_.reset();
   }
 
  private:
   static constexpr std::array shares{0.3, 0.15, 0.0};
-  static constexpr double untried = 1e6;
+  static constexpr double untried = 1e6, weight_of_latest = 0.3;
 
   std::array<double, shares.size()> lives_{untried, untried, untried};
   std::optional<std::size_t> in_use_;

@@ -1,5 +1,7 @@
 #include "framework/engine/rebuilder.hpp"
 
+#include <atomic>
+
 #include "framework/domains/migration.hpp"
 #include "framework/engine/linking.hpp"
 #include "framework/support/stopwatch.hpp"
@@ -60,22 +62,28 @@ void Rebuilder::adopt_configuration(std::int64_t step) {
   for (Domain& domain : domains_.all()) domain.integrator.forget_saved();
 }
 
-void Rebuilder::rebuild(std::int64_t step, std::optional<Search> search, double lead_share) {
+void Rebuilder::rebuild(std::int64_t step, const RebuildRequest& request) {
+  const auto [search, lead_share, ran_out] = request;
   // Beyond so many steps, a velocity foretells little.
-  constexpr double longest_lead = 6;
+  constexpr double most_steps_ahead = 6;
   // If any of this throws, what is left is of no use to a step.
   lists_.were_freed();
+  const EngineChoice before = configuration_.choice();
   adopt_configuration(step);
+  const bool may_refit =
+      ran_out && configuration_.choice() == before && domains_.method.cut == configuration_.method.cut;
   const bool gathers_parts = domains_.method.cut != configuration_.method.cut && domains_.holds_parts();
   domains_.method = configuration_.method;
   domains_.method.search = search.value_or(configuration_.method.search);
   domains_.method.lead_share = domains_.method.search == Search::tiles ? lead_share : 0;
-  domains_.method.longest_lead = longest_lead * domains_.motion.timestep;
-  balancer_.update(configuration_, domains_, step);
-
-  // Only once its parts have met has a molecule a centre of mass to go by.
-  if (gathers_parts) migrate(step);
-  migrate(step);
+  domains_.method.longest_lead = most_steps_ahead * domains_.motion.timestep;
+  const bool moves_load = balancer_.update(configuration_, domains_, step);
+  if (!may_refit || moves_load || !refit_if_recent(step)) {
+    // Only once its parts have met has a molecule a centre of mass to go by.
+    if (gathers_parts) migrate(step);
+    migrate(step);
+    refits_ = 0;
+  }
 
   domains_.transport.index_bounds();
   domains_.make_terms();
@@ -88,6 +96,28 @@ void Rebuilder::rebuild(std::int64_t step, std::optional<Search> search, double 
   domains_.graph = link_domains(domains_, partition());
   lists_.were_rebuilt();
   ++rebuilds;
+}
+
+/// Sorting the sites anew costs as much as listing their pairs, and gains little while they have hardly moved. A user's
+/// neighbour graph counts on each molecule being in its domain.
+bool Rebuilder::refit_if_recent(std::int64_t step) {
+  constexpr int most_refits = 3;
+  constexpr double most_skins_over_cutoff = 0.3;
+  constexpr int rebuilds_after_a_failure = 16;
+  if (rebuilds_without_refit_ > 0) {
+    --rebuilds_without_refit_;
+    return false;
+  }
+  if (++refits_ > most_refits || refits_ * domains_.method.skin > most_skins_over_cutoff * domains_.model.cutoff() ||
+      partition().neighbours)
+    return false;
+  std::atomic<bool> all_fit = true;
+  domains_.run(TaskRecord::Kind::settle, step, [&](Domain& domain, Workspace& workspace) {
+    if (!refit(domain, workspace)) all_fit = false;
+  });
+  // In a vapour, some block outgrows its limit nearly every time.
+  if (!all_fit) rebuilds_without_refit_ = rebuilds_after_a_failure;
+  return all_fit;
 }
 
 void Rebuilder::migrate(std::int64_t step) {

@@ -7,6 +7,12 @@
 
 namespace cetane::detail {
 
+struct RebuildRequest {
+  std::optional<Search> search{};  ///< to use for this once
+  double lead_share = 0;           ///< as in a Method
+  bool ran_out = false;            ///< whether steps have used the lists up; else someone has given them up
+};
+
 class Rebuilder {
  public:
   Rebuilder(DomainSet& domains, ListKeeper& lists) : domains_(domains), lists_(lists) {}
@@ -15,8 +21,7 @@ class Rebuilder {
   void configure(const EngineSettings& settings);
   /// Fills the domains for the first time.
   void distribute(const System& system, const Molecules& molecules, std::span<const std::uint32_t> first_roles);
-  /// With a `search`, that is used for this once. `lead_share` is as in a Method.
-  void rebuild(std::int64_t step, std::optional<Search> search = {}, double lead_share = 0);
+  void rebuild(std::int64_t step, const RebuildRequest& request = {});
 
   /// The tuner's, unless something needs molecules whole.
   Cut allowed_cut() const;
@@ -31,6 +36,7 @@ class Rebuilder {
 
  private:
   void adopt_configuration(std::int64_t step);
+  bool refit_if_recent(std::int64_t step);
   void migrate(std::int64_t step);
 
   DomainSet& domains_;
@@ -38,6 +44,8 @@ class Rebuilder {
   std::optional<Tuner> tuner_;
   Configuration configuration_;
   Balancer balancer_;
+  int refits_ = 0;  ///< since the last migration
+  int rebuilds_without_refit_ = 0;
 };
 
 }  // namespace cetane::detail

@@ -94,7 +94,8 @@ bool Stepper::rebuild_if_due(std::int64_t steps_left, bool in_motion) {
   leads_.end_list(was_given_up || domains_.method.skin == 0 ? std::nullopt
                                                             : std::optional(flight / domains_.method.skin));
   // Without barriers, a lead would shorten the first forecast.
-  rebuilder_.rebuild(rebuilt_at_ = step_, {}, in_motion && has_barriers ? leads_.begin_list() : 0);
+  rebuilder_.rebuild(rebuilt_at_ = step_, {.lead_share = in_motion && has_barriers ? leads_.begin_list() : 0,
+                                           .ran_out = in_motion && !was_given_up});
   return true;
 }
 

@@ -14,9 +14,11 @@ constexpr std::size_t least_sites_a_thread = 250;
 constexpr std::size_t usual_sites_a_domain = 32'768;
 /// A trial's migration and second list would set the peak memory of a larger system.
 constexpr std::size_t most_sites_for_trials = 200'000;
-/// The skin that a step uses up, over the longest move in it. Under 2, since the fastest sites turn and seldom meet,
-/// and the lists are made ahead of them. Without barriers neither is counted on.
-double closing_speed(Sync sync) { return sync == Sync::barrier ? 1.1 : 1.9; }
+/// The skin that a step uses up, over the longest move in it. Under 2, since the fastest sites turn and seldom meet.
+/// Without barriers no one compares them, and more is used up. Tiles that are listed with a lead use up less.
+double closing_speed(const Configuration& settings) {
+  return settings.sync != Sync::barrier ? 1.9 : settings.method.search == Search::tiles ? 1.1 : 1.35;
+}
 constexpr double clear_gain = 0.95;
 constexpr double least_waiting_worth_a_trial = 0.03;
 /// Small pieces fit a domain's shape closely, and each costs its ends' bonded terms twice.
@@ -122,16 +124,18 @@ int Tuner::longest_leg(bool rebuilt) const {
   return !trying_ ? INT32_MAX : rebuilt ? 1 : std::max(steps_a_trial_ - costs_.steps, 1);
 }
 
-double Tuner::seconds_a_step(const Costs& costs, Sync sync, double skin) const {
+double Tuner::seconds_a_step(const Costs& costs, const Configuration& settings, double skin) const {
   const double step = std::min(costs.step, costs.step_with_rebuild);
   return step + (costs.step_with_rebuild - step) *
-                    std::min(closing_speed(sync) * longest_move_ / (skin + 1e-9 * cutoff_), 1.0);
+                    std::min(closing_speed(settings) * longest_move_ / (skin + 1e-9 * cutoff_), 1.0);
 }
 
 /// Most of a step costs as the cube of the tiles' reach, and a rebuild comes once a skin is used up. This
 /// is their least sum.
 double Tuner::best_skin(double rebuild_over_step) const {
-  const double skin = std::sqrt(rebuild_over_step * closing_speed(running_.sync) * longest_move_ * tile_reach_ / 2.8);
+  constexpr double growth_with_reach = 2.8;  // d ln(cost) / d ln(reach)
+  const double skin =
+      std::sqrt(rebuild_over_step * closing_speed(running_) * longest_move_ * tile_reach_ / growth_with_reach);
   // Without lists a skin only adds imports, which cost little.
   const bool has_lists = running_.method.search == Search::tiles || running_.method.search == Search::verlet;
   return std::clamp(has_lists ? skin : 1.5 * skin, cutoff_ / 50, cutoff_);
@@ -161,7 +165,7 @@ bool Tuner::end_trial() {
   const double skin = running_.method.skin;
   const EngineChoice tried = running_.choice();
   if (best_costs_.steps == 0 ||
-      seconds_a_step(costs_, running_.sync, skin) < clear_gain * seconds_a_step(best_costs_, best_.sync, skin)) {
+      seconds_a_step(costs_, running_, skin) < clear_gain * seconds_a_step(best_costs_, best_, skin)) {
     best_ = running_;
     best_costs_ = costs_;
   }
@@ -176,7 +180,7 @@ bool Tuner::end_trial() {
   running_ = best_;
   // A first rebuild also pays for fresh memory, so the measure is trusted only so far.
   if (best_costs_.step < Bounds::far)
-    rebuild_over_step_ = std::clamp(best_costs_.step_with_rebuild / best_costs_.step - 1, 0.8, 6.0);
+    rebuild_over_step_ = std::clamp(best_costs_.step_with_rebuild / best_costs_.step - 1, 0.8, 8.0);
   const bool changed = running_.choice() != tried;
   if (chooses_skin_) running_.method.skin = best_skin(rebuild_over_step_);
   return changed || std::abs(running_.method.skin / skin - 1) > 0.05;

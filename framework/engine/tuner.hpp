@@ -45,7 +45,7 @@ class Tuner {
   using Change = std::function<bool(Configuration&, const Costs&)>;
 
   void plan_trials(const EngineSettings& settings, std::size_t sites);
-  double seconds_a_step(const Costs& costs, Sync sync, double skin) const;
+  double seconds_a_step(const Costs& costs, const Configuration& settings, double skin) const;
   double best_skin(double rebuild_over_step) const;
   bool end_trial();
   void follow_speeds();

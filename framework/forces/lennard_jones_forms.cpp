@@ -22,7 +22,10 @@ Coefficients lennard_jones_coefficients(const PairClasses::Interaction& pair, do
   const LennardJones given = pair.whole.lennard_jones().value();
   const ScaledLennardJones lj{given.epsilon / (model.force_quantum * model.position_quantum),
                               given.sigma / model.position_quantum};
-  const double numerator = model.lj_numerator;
+  const double seventh_root = maths::pow(48 * lj.epsilon / (lj.sigma * lj.sigma), 1.0 / 7) * lj.sigma * lj.sigma;
+  const double numerator = !model.has_own_numerators() ? model.lj_numerator
+                           : model.is_double           ? seventh_root
+                                                       : static_cast<float>(seventh_root);
   const double last = pair.cutoff / model.position_quantum;
   const double first = start * last;
   const double width = last - first;
@@ -30,7 +33,7 @@ Coefficients lennard_jones_coefficients(const PairClasses::Interaction& pair, do
   Coefficients k{};
   k[C::energy_a] = 4 * lj.epsilon * s6 * s6;
   k[C::energy_b] = -4 * lj.epsilon * s6;
-  k[C::a] = 12 * k[C::energy_a] / numerator;
+  k[C::a] = model.has_own_numerators() ? numerator : 12 * k[C::energy_a] / numerator;
   k[C::b] = 6 * k[C::energy_b] / numerator;
   if (width > 0) {
     k[C::per_width] = 1 / width;

@@ -11,6 +11,9 @@
 //   potential-switch      L S + s³ (c s³ + d) (x − x²)² u, where S is the factor on E
 //   charmm-switch         L S + s³ (c s³ + d) (x − x²), with r² in place of r in x
 //   charmm-force-switch   s⁴ (c s³ + d) + e s² u, from its start on
+//
+// Cut or shifted, and without charges, each pair has a numerator of its own, which makes a = 1 and saves a
+// multiplication. The Coefficient a then holds that numerator.
 #pragma once
 
 #include "framework/forces/pair_model.hpp"

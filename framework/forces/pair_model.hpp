@@ -41,6 +41,7 @@ struct PairModel {
   PairModel(const PairClasses& pair_classes, const CoulombModel& coulomb_model, const ForceField& forces,
             const System& system, bool full_precision);
 
+  bool has_own_numerators() const { return form == PairForm::lennard_jones && !is_charged; }
   /// How many of the coefficients a force needs.
   std::size_t force_coefficients() const {
     return form == PairForm::smoothed ? Coefficient::energy_a : Coefficient::start;

@@ -1,5 +1,6 @@
-// Any pair potential as cubics. Intervals are even within each octave of a r² + 1, so its bits are the index: those
-// after the exponent's and `table_bits` more are the place in the interval, and b is added to the rest.
+// Any pair potential as cubics in x = a r² + 1, where a is a Coefficient. Each octave of x has 2^`table_bits` even
+// intervals, so the high bits of the floating-point x number its interval, and the low bits are the way into it. The
+// Coefficient b turns that number into a place in the table.
 #pragma once
 
 #include "framework/forces/pair_model.hpp"

@@ -26,7 +26,7 @@ class OverflowWatch {
   using Int = IntOf<Real>;
   static constexpr Int rest = Int{1} << (Fixed<Real>::sum_bits - 1);
 
-  OverflowWatch() : seen_(all<Int>(0)) {}
+  OverflowWatch() : seen_(all<Int>(0)), left_over_(seen_) {}
   static HWY_INLINE Triple<Int> resting() { return {all(rest), all(rest), all(rest)}; }
 
   HWY_INLINE Vec<Int> operator()(Vec<Int> sum) {
@@ -37,12 +37,22 @@ class OverflowWatch {
     seen_ = hn::Or(seen_, hn::Or3(sum.x, sum.y, sum.z));
     return sum;
   }
+  /// Six vectors take three operations of three operands. Each first must be followed by a second.
+  HWY_INLINE void first_of_two(const Triple<Int>& sum) {
+    if constexpr (HWY_TARGET != HWY_AVX3) return void((*this)(sum));
+    seen_ = hn::Or3(seen_, sum.x, sum.y);
+    left_over_ = sum.z;
+  }
+  HWY_INLINE void second_of_two(const Triple<Int>& sum) {
+    if constexpr (HWY_TARGET != HWY_AVX3) return void((*this)(sum));
+    seen_ = hn::Or3(hn::Or3(seen_, left_over_, sum.x), sum.y, sum.z);
+  }
   bool all_held() const {
     return hn::AllTrue(Tag<Int>(), hn::Eq(hn::ShiftRight<Fixed<Real>::sum_bits>(seen_), all<Int>(0)));
   }
 
  private:
-  Vec<Int> seen_;
+  Vec<Int> seen_, left_over_;
 };
 
 /// The total of lanes that started from rest. Unsigned, since after an overflow they may hold anything.
@@ -69,8 +79,8 @@ template <class Real>
 class RowTally {
  public:
   /// Spelt out, since on ARM an array's own constructor is not compiled for the vectors' target.
-  explicit RowTally(const PairModel& model, Vec<IntOf<Real>> rest = all(OverflowWatch<Real>::rest))
-      : sums_{rest, rest, rest, rest, rest, rest, rest, rest}, is_charged_(model.is_charged) {}
+  explicit RowTally(bool is_charged, Vec<IntOf<Real>> rest = all(OverflowWatch<Real>::rest))
+      : sums_{rest, rest, rest, rest, rest, rest, rest, rest}, is_charged_(is_charged) {}
   HWY_INLINE void add(const std::array<Vec<Real>, 8>& parts, OverflowWatch<Real>& watch) {
     for (std::size_t k = 0; k < coulomb_part; ++k) sums_[k] = watch(sums_[k] + to_integer(parts[k]));
     if (is_charged_) sums_[coulomb_part] = watch(sums_[coulomb_part] + to_integer(parts[coulomb_part]));

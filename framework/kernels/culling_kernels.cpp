@@ -100,7 +100,7 @@ HWY_INLINE void keep_tiles(std::span<const Tile> passed, std::uint32_t filled, c
     const std::uint32_t mask = tile.mask & filled & ~excluded(tile) & near(tile);
     if (in_halves) {
       keep(tile, mask & 0x00ffU, first);
-      keep(tile, mask & 0xff00U, second);
+      keep(tile, mask >> tile_size / 2, second);
     } else {
       keep(tile, mask, first);
     }

@@ -110,7 +110,7 @@ HWY_INLINE Vec<Int> load_widened(const std::uint16_t* from) {
 /// table[index], from a padded table of `size` entries.
 template <class Real>
 HWY_INLINE Vec<Real> look_up(const Real* table, std::size_t size, Vec<IntOf<Real>> index) {
-  if (lanes < Real >> 1 && size <= lanes<Real>)
+  if (lanes<Real> != 1 && size <= lanes<Real>)
     return hn::TableLookupLanes(load(table), hn::IndicesFromVec(Tag<Real>(), index));
   return hn::GatherIndex(Tag<Real>(), table, index);
 }

@@ -23,6 +23,8 @@ class LennardJonesLanes {
 
   HWY_INLINE V over_r() const { return s2_ * s2_ * fused(k_[C::a], s3_, k_[C::b]); }
 
+  HWY_INLINE V over_r_with_own_numerator() const { return s2_ * s2_ * fused(s2_, s_, k_[C::b]); }
+
   HWY_INLINE V over_r(Truncation truncation) const {
     if (truncation == Truncation::quadratic) return hn::IfThenElseZero(is_positive(s_), over_r() + k_[C::c]);
     if (truncation == Truncation::charmm_switch) {
@@ -37,8 +39,10 @@ class LennardJonesLanes {
     if (truncation == Truncation::spline)
       return hn::IfThenElse(is_positive(x), fused(fused(k_[C::e], x, k_[C::d]), x, k_[C::c]) * u, over_r());
     if (truncation == Truncation::potential_switch) {
-      const V bump = x - x * x;
-      return fused(over_r(), quintic_factor(x), switched_energy() * u * (bump * bump));
+      // Far outside a narrow switch, x⁵ would overflow.
+      const V within = hn::Min(x, all<Real>(1));
+      const V bump = within - within * within;
+      return fused(over_r(), quintic_factor(within), switched_energy() * u * (bump * bump));
     }
     return hn::IfThenElse(is_positive(x), s2_ * fused(s2_, fused(k_[C::c], s3_, k_[C::d]), k_[C::e] * u), over_r());
   }

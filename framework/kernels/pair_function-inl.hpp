@@ -34,9 +34,7 @@ class CoefficientTable {
   };
 
   explicit CoefficientTable(const PairModel& model)
-      : records_(model.coefficients.get<Real>().data()),
-        pairs_(model.classes * model.classes),
-        is_smoothed_(model.form == PairForm::smoothed) {
+      : records_(model.coefficients.get<Real>().data()), pairs_(model.classes * model.classes) {
     for (std::size_t k = 0; k < Coefficient::count; ++k) {
       for (std::size_t pair = 0; pair < lanes<Real>; ++pair)
         few_[k][pair] = pair < pairs_ ? records_[model.place_of(k, pair)] : 0;
@@ -44,12 +42,12 @@ class CoefficientTable {
   }
 
   /// `pair` is the first class times their count, plus the second.
-  template <bool WithEnergies>
-  HWY_INLINE Found find(Vec<Int> pair) const {
+  template <bool WithEnergies, class Law>
+  HWY_INLINE Found find(Vec<Int> pair, const Law& law) const {
     const Vec<Real> zero = all<Real>(0);
     Found found{zero, zero, zero, zero, zero, zero, zero, zero, zero, zero, zero, zero};
     read<Coefficient::cutoff2>(pair, found);
-    if (is_smoothed_) read<Coefficient::start>(pair, found);
+    if (law.form == PairForm::smoothed) read<Coefficient::start>(pair, found);
     if (WithEnergies) read<Coefficient::energy_a>(pair, found);
     return found;
   }
@@ -72,7 +70,6 @@ class CoefficientTable {
 
   const Real* records_;
   std::size_t pairs_;
-  bool is_smoothed_;
   alignas(vector_bytes) Real few_[Coefficient::count][lanes<Real>];
 };
 
@@ -108,7 +105,7 @@ class PairFunction {
   struct Begun {
     Triple<Real> apart;
     V r2;
-    V inverse2;         ///< `lj_numerator` / r²; without charges, zero where no pair acts
+    V inverse2;         ///< a numerator over r²; without charges, zero where no pair acts
     V fraction;         ///< the way into a table's interval
     Vec<Int> interval;  ///< in bytes; zero where no pair acts
 
@@ -150,7 +147,8 @@ class PairFunction {
     if (law.is_charged) {
       pair.inverse2.raw = (all(numerator_) / r2).raw;
     } else if (law.form != PairForm::table) {
-      pair.inverse2.raw = hn::IfThenElseZero(given.inside(r2), all(numerator_) / r2).raw;
+      const V numerator = law.form == PairForm::smoothed ? all(numerator_) : given.c[Coefficient::a];
+      pair.inverse2.raw = hn::IfThenElseZero(given.inside(r2), numerator / r2).raw;
     }
     if (law.form == PairForm::table) locate(pair, given.inside(r2), given.c);
     return pair;
@@ -162,7 +160,8 @@ class PairFunction {
     const LennardJonesLanes<Real, Coefficients> lj(pair.r2, pair.inverse2, given.c);
     const V own = law.form == PairForm::table      ? read(forces_, pair)
                   : law.form == PairForm::smoothed ? lj.over_r(truncation_)
-                                                   : lj.over_r();
+                  : law.is_charged                 ? lj.over_r()
+                                                   : lj.over_r_with_own_numerator();
     if (!law.is_charged) return scaled(own, pair.apart);
     const V coulomb =
         hn::IfThenElseZero(charges_act(pair, given), coulomb_.template over_r<Law::is_fixed>(pair.r2, pair.inverse2));
@@ -179,7 +178,9 @@ class PairFunction {
     const Triple<Real> r = scaled(all(virial_factor_), pair.apart);
     return {law.form == PairForm::table
                 ? read(energies_, pair)
-                : hn::IfThenElseZero(given.inside(pair.r2), lj.energy(truncation_, all(to_energy_))),
+                : hn::IfThenElseZero(
+                      given.inside(pair.r2),
+                      lj.energy(law.form == PairForm::smoothed ? truncation_ : Truncation::shift, all(to_energy_))),
             r.x * f.x,
             r.y * f.y,
             r.z * f.z,
@@ -240,13 +241,17 @@ class PairFunction {
   CoulombFunction<Real> coulomb_;
 };
 
-/// Calls `Kernel<Real, Measures>::run` as the job needs it.
+/// Calls `Kernel<Law, Measures>::run` as the job needs it. Only the plainest case has a law of its own.
 template <template <class, bool> class Kernel, class... Arguments>
 auto run_for_job(const PairJob& job, Arguments&... arguments) {
-  const bool measures = job.tally != nullptr;
-  if (job.model.is_double)
-    return (measures ? &Kernel<double, true>::run : &Kernel<double, false>::run)(job, arguments...);
-  return (measures ? &Kernel<float, true>::run : &Kernel<float, false>::run)(job, arguments...);
+  const auto kernel_in = [&]<class Real>(Real) {
+    if (job.tally != nullptr) return &Kernel<AnyLaw<Real>, true>::run;
+    if constexpr (lanes<Real> != 1) {
+      if (job.model.has_own_numerators()) return &Kernel<FixedLaw<Real, PairForm::lennard_jones, false>, false>::run;
+    }
+    return &Kernel<AnyLaw<Real>, false>::run;
+  };
+  return (job.model.is_double ? kernel_in(0.0) : kernel_in(0.0F))(job, arguments...);
 }
 
 }  // namespace cetane::detail::HWY_NAMESPACE

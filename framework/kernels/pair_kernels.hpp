@@ -45,7 +45,7 @@ enum class Sharing : std::uint8_t {
 /// The search moves tiles about as words, which may therefore alias them.
 struct [[gnu::may_alias]] alignas(4) Tile {
   std::uint16_t segment;  ///< the partner, counted from the row's `base`
-  std::uint16_t mask;     ///< the lanes that hold a pair
+  std::uint16_t mask;     ///< the lanes that hold a pair, from the row's first lane on
 
   std::size_t offset() const { return std::size_t{segment} * segment_size; }
 };
@@ -66,16 +66,21 @@ struct TileRow {
 };
 
 struct TileList {
+  static constexpr std::size_t pattern_unit = 8;  ///< which an address can be scaled by for free
+
   std::span<const Tile> of(const TileRow& row) const { return {tiles.data() + row.begin, row.count}; }
 
   std::vector<TileRow> rows;
   Column<Tile> tiles;  ///< the kernel reads two past each row, as if they were the row's, and does not use them
-  /// By segment: the number of the pattern of its classes, times the count of a force's coefficients.
+  /// By segment: how far into a row of `coefficients` those of its classes' pattern lie, in `pattern_unit` bytes.
   Column<std::uint16_t> pattern_of;
   /// For each two patterns, one vector a coefficient. With too many patterns the count is 0, and lanes look theirs up.
   std::size_t patterns = 0;
   InPrecision<Column> coefficients;
 };
+
+/// Whether its vectors hold a whole tile. If not, its rows must be halves, so that it need not compute an empty one.
+bool takes_whole_tiles(Simd simd, bool is_double);
 
 /// Each of these fails, and leaves rubbish, if a sum outgrows its lane. `sum_partners_wide` then gives the answer.
 [[nodiscard]] bool sum_tiles(const PairJob& job, const TileList& list);

@@ -12,11 +12,12 @@ namespace cetane::detail::HWY_NAMESPACE {
 namespace {
 
 /// The sites in a search's order, each as one record, so that fetching a partner is one load.
-template <class Real, bool Measures>
+template <class Law, bool Measures>
 class PackedSites {
  public:
+  using Real = typename Law::Real;
   using Int = IntOf<Real>;
-  using Function = PairFunction<AnyLaw<Real>>;
+  using Function = PairFunction<Law>;
 
   using Given = typename Function::template Given<typename CoefficientTable<Real>::Found>;
 
@@ -55,8 +56,8 @@ class PackedSites {
     const auto [x, y, z, kinds] = load_records(records_, places);
     const Int* const site = records_ + std::size_t{4} * row.site;
     constexpr Int class_bits = SiteOrder::mirrored - 1;
-    const auto c = coefficients_.template find<Measures>(all<Int>((site[3] & class_bits) * classes_) +
-                                                         hn::And(kinds, all(class_bits)));
+    const auto c = coefficients_.template find<Measures>(
+        all<Int>((site[3] & class_bits) * classes_) + hn::And(kinds, all(class_bits)), function.law);
     alignas(vector_bytes) Real charges[lanes<Real>] = {};
     for (std::size_t k = 0; k < lanes<Real> && function.law.is_charged; ++k)
       charges[k] = charges_[row.site] * charges_[places[k]];
@@ -75,9 +76,11 @@ class PackedSites {
   Real* charges_ = nullptr;
 };
 
-template <class Real, bool Measures>
+template <class Law, bool Measures>
 class PartnerKernel {
  public:
+  using Real = typename Law::Real;
+
   static bool run(const PairJob& job, const SiteOrder& order, const ListSource& lists) {
     const PartnerKernel kernel(job, order);
     bool held = true;
@@ -107,7 +110,7 @@ class PartnerKernel {
     auto seen_in_records = hn::Zero(record);
     for (const Run row : list.rows) {
       Triple<Int> own = Watch::resting();
-      RowTally<Real> tally(job_.model);
+      RowTally<Real> tally(sites_.function.law.is_charged);
       for (std::size_t at = row.begin; at < row.end; at += lanes<Real>) {
         alignas(vector_bytes) std::int32_t places[lanes<Real>];
         const auto pairs = sites_.begin(row, partners, at, places);
@@ -141,7 +144,7 @@ class PartnerKernel {
 
   const PairJob& job_;
   const std::uint32_t* slots_;
-  PackedSites<Real, Measures> sites_;
+  PackedSites<Law, Measures> sites_;
   Int* sums_;
 };
 
@@ -216,13 +219,10 @@ class WideKernel {
 
   const PairJob& job_;
   const SiteOrder& order_;
-  PackedSites<Real, true> sites_;
+  PackedSites<AnyLaw<Real>, true> sites_;
   std::span<Force> forces_;
   SlotPair not_finite_;
 };
-
-template <class Real, bool /*Measures*/>
-using AnyWideKernel = WideKernel<Real>;
 
 bool sum_partners(const PairJob& job, const SiteOrder& order, const ListSource& lists) {
   return run_for_job<PartnerKernel>(job, order, lists);
@@ -230,7 +230,7 @@ bool sum_partners(const PairJob& job, const SiteOrder& order, const ListSource& 
 
 SlotPair sum_partners_wide(const PairJob& job, const SiteOrder& order, const ListSource& lists,
                            std::vector<Spill>& spills) {
-  return run_for_job<AnyWideKernel>(job, order, lists, spills);
+  return (job.model.is_double ? WideKernel<double>::run : WideKernel<float>::run)(job, order, lists, spills);
 }
 
 }  // namespace

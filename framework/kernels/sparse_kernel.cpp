@@ -17,7 +17,7 @@ namespace {
 void append_groups(const TileList& tiles, bool mirrored, SparseList& list) {
   using Int = std::int32_t;
   alignas(vector_bytes) static constexpr auto of_lane = [] {
-    std::array<Int, tile_size> entries{};
+    std::array<Int, 2 * tile_size> entries{};  // a vector may begin at the second half
     for (std::uint32_t k = 0; k < tile_size; ++k)
       entries[k] = static_cast<Int>(k % segment_size * block_size + k / segment_size);
     return entries;
@@ -35,7 +35,8 @@ void append_groups(const TileList& tiles, bool mirrored, SparseList& list) {
       for (const Tile tile : tiles.of(*row)) {
         const Vec<Int> base = all(static_cast<Int>(first + tile.offset() * block_size));
         for (std::size_t lane = first_lane; lane < end_lane; lane += lanes<Int>)
-          count += append_lanes(base + load(of_lane.data() + lane), mask_of<float>(tile.mask >> lane), entries + count);
+          count += append_lanes(base + load(of_lane.data() + lane), mask_of<float>(tile.mask >> (lane - first_lane)),
+                                entries + count);
       }
     }
     for (std::size_t group = list.groups.size(); group * block_size < count; ++group) {
@@ -82,7 +83,7 @@ HWY_INLINE Vec<std::int32_t> pick(const std::int32_t* block, Vec<std::int32_t> p
   }
 }
 
-template <class Real, bool Measures>
+template <class Law, bool Measures>
 class SparseKernel {
  public:
   static bool run(const PairJob& job, const SparseList& list, std::size_t slots_read, float reach2) {
@@ -99,6 +100,7 @@ class SparseKernel {
   }
 
  private:
+  using Real = typename Law::Real;
   using Int = IntOf<Real>;
   static constexpr std::size_t batch_size = 256, room = batch_size + 2 * block_size;
 
@@ -145,7 +147,7 @@ class SparseKernel {
   }
 
   HWY_NOINLINE bool find_forces(std::size_t count, int weight) {
-    using Function = PairFunction<AnyLaw<Real>>;
+    using Function = PairFunction<Law>;
     using Given = typename Function::template Given<typename CoefficientTable<Real>::Found>;
     const Function function(job_.model);
     const Vec<Int> classes = all(static_cast<Int>(job_.model.classes));
@@ -154,7 +156,8 @@ class SparseKernel {
     for (std::size_t at = 0; at < count; at += lanes<Real>) {
       const std::array<Vec<Int>, 4> own = load_records(records_, sites_ + at);
       const std::array<Vec<Int>, 4> theirs = load_records(records_, partners_ + at);
-      const auto c = coefficients_.template find<Measures>(to_integer(to_real(own[3]) * to_real(classes)) + theirs[3]);
+      const auto c = coefficients_.template find<Measures>(to_integer(to_real(own[3]) * to_real(classes)) + theirs[3],
+                                                           function.law);
       alignas(vector_bytes) Real products[lanes<Real>] = {};
       for (std::size_t k = 0; k < lanes<Real> && function.law.is_charged; ++k)
         products[k] = charges[sites_[at + k]] * charges[partners_[at + k]];
@@ -165,7 +168,7 @@ class SparseKernel {
       watch(plus(OverflowWatch<Real>::resting(), force));
       store(force, {forces_[0], forces_[1], forces_[2]}, at);
       if constexpr (Measures) {
-        RowTally<Real> tally(job_.model);
+        RowTally<Real> tally(function.law.is_charged);
         tally.add(function.measures(pair, exact, given), watch);
         tally.add_to(*job_.tally, weight);
       }

@@ -11,6 +11,13 @@ HWY_BEFORE_NAMESPACE();
 namespace cetane::detail::HWY_NAMESPACE {
 namespace {
 
+/// Keeps g++ from adding a row's base anew for every tile.
+template <class T>
+HWY_INLINE T* settled(T* pointer) {
+  asm("" : "+r"(pointer));
+  return pointer;
+}
+
 /// Coefficients that lie ready for a tile's two patterns.
 template <class Real>
 class ByPattern {
@@ -30,23 +37,26 @@ class ByPattern {
   ByPattern(const PairJob& /*job*/, const TileList& list)
       : table_(list.coefficients.get<Real>().data()), pattern_of_(list.pattern_of.data()), patterns_(list.patterns) {}
   HWY_INLINE OfRow of(const TileRow& row, std::size_t lane) const {
-    return {table_ + pattern_of_[row.slot / segment_size] * patterns_ * tile_size + lane,
-            pattern_of_ + row.base / segment_size};
+    return {settled(table_ + pattern_of_[row.slot / segment_size] * patterns_ * unit + lane),
+            settled(pattern_of_ + row.base / segment_size)};
   }
   HWY_INLINE Ready of(const OfRow& row, const Tile& tile, std::size_t /*lane*/) const {
-    return {row.table + std::size_t{row.pattern_of[tile.segment]} * tile_size};
+    return {row.table + std::size_t{row.pattern_of[tile.segment]} * unit};
   }
 
  private:
+  static constexpr std::size_t unit = TileList::pattern_unit / sizeof(Real);
+
   const Real* table_;
   const std::uint16_t* pattern_of_;
   std::size_t patterns_;
 };
 
 /// Coefficients that each lane looks up by its two classes.
-template <class Real, bool Measures>
+template <class Law, bool Measures>
 class ByClass {
  public:
+  using Real = typename Law::Real;
   using Int = IntOf<Real>;
   static constexpr bool measures = Measures;
 
@@ -56,7 +66,7 @@ class ByClass {
   };
 
   ByClass(const PairJob& job, const TileList& /*list*/)
-      : table_(job.model), count_(job.model.classes), classes_(job.slots.classes.data()) {}
+      : law_(job.model), table_(job.model), count_(job.model.classes), classes_(job.slots.classes.data()) {}
   HWY_INLINE OfRow of(const TileRow& row, std::size_t lane) const {
     alignas(vector_bytes) Int offsets[segment_size];
     for (std::size_t i = 0; i < segment_size; ++i) offsets[i] = static_cast<Int>(classes_[row.slot + i] * count_);
@@ -75,10 +85,11 @@ class ByClass {
         hn::Store(widened(segment, classes), segment, partners + j);
       }
     }
-    return table_.template find<Measures>(row.offsets + partner_lanes(partners, lane));
+    return table_.template find<Measures>(row.offsets + partner_lanes(partners, lane), law_);
   }
 
  private:
+  Law law_;
   CoefficientTable<Real> table_;
   std::size_t count_;
   const PairClass* classes_;
@@ -94,9 +105,9 @@ class TileKernel {
     Watch watch;
     for (const TileRow& row : list.rows) {
       const bool returns = row.sharing == Sharing::mutual || (row.sharing == Sharing::frozen && job.frozen_forces);
-      constexpr bool in_one = lanes<Real> == tile_size;
-      for (std::size_t lane = in_one ? 0 : row.first_lane(); lane < (in_one ? tile_size : row.end_lane());
-           lane += lanes<Real>) {
+      const std::size_t first = lanes<Real> == tile_size ? 0 : row.first_lane();
+      const std::size_t end = fills_row ? first + lanes<Real> : row.end_lane();
+      for (std::size_t lane = first; lane < end; lane += lanes<Real>) {
         if (Law::is_fixed && returns) {
           kernel.sum_row(function, source, row, lane, true, watch);
         } else {
@@ -113,10 +124,13 @@ class TileKernel {
   using Int = IntOf<Real>;
   using Watch = OverflowWatch<Real>;
   using Function = PairFunction<Law>;
+  using Begun = typename Function::Begun;
 
   /// A partner's forces are summed in whole vectors, and only folded to its four sites at the end: a tile then needs
   /// no shuffle.
   static constexpr std::size_t width = std::max<std::size_t>(lanes<Real>, segment_size);
+  /// Whether one vector takes all of a row's lanes.
+  static constexpr bool fills_row = 2 * lanes<Real> >= tile_size;
   static constexpr std::size_t lanes_a_slot = 3 * width / segment_size;
 
   /// Setting the sums now also brings them into the cache in order, which is far quicker than as the tiles ask for
@@ -131,68 +145,68 @@ class TileKernel {
 
   HWY_INLINE void sum_row(const Function& function, const Source& source, const TileRow& row, std::size_t lane,
                           bool returns_force, Watch& watch) const {
-    const Axes<const Int> partners = positions_for<Real>(job_.slots) + row.base;
+    const Axes<const Int> positions = positions_for<Real>(job_.slots);
+    const Axes<const Int> partners{settled(positions[0] + row.base), settled(positions[1] + row.base),
+                                   settled(positions[2] + row.base)};
     const auto of_row = source.of(row, lane);
-    const Triple<Int> site = row_lanes(positions_for<Real>(job_.slots), row.slot, lane);
-    Int* const sums = sums_ + row.base * lanes_a_slot + lane % width;
+    const Triple<Int> site = row_lanes(positions, row.slot, lane);
+    Int* const sums = settled(sums_ + row.base * lanes_a_slot + lane % width);
     Triple<Int> own = Watch::resting();
-    RowTally<Real> tally(job_.model);
+    RowTally<Real> tally(function.law.is_charged);
     const Real* const charges = job_.slots.charges.get<Real>().data();
-    const Real* const partner_charges = function.law.is_charged ? charges + row.base : nullptr;
+    const Real* const partner_charges = function.law.is_charged ? settled(charges + row.base) : nullptr;
     const Vec<Real> charge = function.law.is_charged ? row_lanes(charges + row.slot, lane) : all<Real>(0);
 
     using Given = typename Function::template Given<decltype(source.of(of_row, Tile{}, lane))>;
     const auto given_for = [&](const Tile& tile) CETANE_INLINE_LAMBDA {
-      return Given{mask_of<Real>(tile.mask >> lane),
+      return Given{mask_of<Real>(tile.mask >> (fills_row ? 0 : lane - row.first_lane())),
                    function.law.is_charged ? charge * partner_lanes(partner_charges + tile.offset(), lane) : charge,
                    source.of(of_row, tile, lane)};
     };
     const auto begin = [&](const Tile& tile, const Given& given) CETANE_INLINE_LAMBDA {
       return function.begin(site, partner_lanes(partners, tile.offset(), lane), given);
     };
-    const auto finish = [&](const Tile& tile, const typename Function::Begun& pair, const Given& given)
-                            CETANE_INLINE_LAMBDA {
-                              const Triple<Real> exact = function.force(pair, given);
-                              const Triple<Int> force = to_integers(exact);
-                              if constexpr (Source::measures) tally.add(function.measures(pair, exact, given), watch);
-                              own = minus(own, force);
-                              if (returns_force) {
-                                const Axes<Int> theirs = axes_at(sums, tile.offset());
-                                store(watch(plus(load(as_const(theirs), 0), force)), theirs, 0);
-                              } else {
-                                watch(own);
-                              }
-                            };
+    // Gives the sum that is to be watched.
+    const auto finish = [&](const Tile& tile, const Begun& pair, const Given& given) CETANE_INLINE_LAMBDA {
+      const Triple<Real> exact = function.force(pair, given);
+      const Triple<Int> force = to_integers(exact);
+      if constexpr (Source::measures) tally.add(function.measures(pair, exact, given), watch);
+      own = minus(own, force);
+      if (!returns_force) return own;
+      const Axes<Int> theirs = axes_at(sums, tile.offset());
+      const Triple<Int> sum = plus(load(as_const(theirs), 0), force);
+      store(sum, theirs, 0);
+      return sum;
+    };
 
     const Tile* tile = list_.tiles.data() + row.begin;
     const Tile* const end = tile + row.count;
-    if constexpr (Law::is_fixed) {
+    if constexpr (Law::is_fixed && std::is_same_v<Source, ByPattern<Real>>) {
       // Software pipelining: two tiles' divisions are under way while an earlier one's forces are formed. It begins
       // two tiles past the row's end, and drops them.
-      const auto begin_at = [&](std::size_t ahead)
-                                CETANE_INLINE_LAMBDA { return begin(tile[ahead], given_for(tile[ahead])); };
-      const auto finish_next = [&](const typename Function::Begun& pair) CETANE_INLINE_LAMBDA {
-        finish(*tile, pair, given_for(*tile));
-        return ++tile != end;
-      };
+      const auto begin_at = [&](std::size_t k) CETANE_INLINE_LAMBDA { return begin(tile[k], given_for(tile[k])); };
       auto first = begin_at(0);
       auto second = begin_at(1);
       while (true) {
         const auto third = begin_at(2);
-        if (!finish_next(first)) break;
+        watch.first_of_two(finish(*tile, first, given_for(*tile)));
+        if (++tile == end) break;
         first.become(begin_at(2));
-        if (!finish_next(second)) break;
+        watch.second_of_two(finish(*tile, second, given_for(*tile)));
+        if (++tile == end) break;
         second.become(begin_at(2));
-        if (!finish_next(third)) break;
-        if (returns_force) watch(own);
+        watch.first_of_two(finish(*tile, third, given_for(*tile)));
+        if (++tile == end) break;
+        watch.second_of_two(own);
       }
+      watch.second_of_two(own);  // and with it what the last `first_of_two` left over
     } else {
-      for (; tile != end; ++tile, watch(own)) {
+      for (; tile != end; ++tile) {
         const Given given = given_for(*tile);
-        finish(*tile, begin(*tile, given), given);
+        watch.first_of_two(finish(*tile, begin(*tile, given), given));
+        watch.second_of_two(own);
       }
     }
-    watch(own);
 
     add_to_row(own, row.slot, lane, watch);
     if constexpr (Source::measures) tally.add_to(*job_.tally, row.sharing == Sharing::mirrored ? 1 : 2);
@@ -204,7 +218,7 @@ class TileKernel {
   }
 
   HWY_INLINE void add_to_row(const Triple<Int>& own, std::size_t slot, std::size_t lane, Watch& watch) const {
-    if constexpr (sizeof(Int) == 4 && lanes < Real >> segment_size) {
+    if constexpr (sizeof(Int) == 4 && segment_size < lanes<Real>) {
       // Turned about, the row's lanes are laid out as a partner's are.
       const auto turned = [&](Vec<Int> sum) HWY_ATTR {
         const Vec<Int> force = sum - all(Watch::rest);
@@ -257,37 +271,50 @@ class TileKernel {
   Int* sums_;
 };
 
-/// Only the usual cases have kernels of their own, since each takes long to compile.
+template <class Real, PairForm Form, bool Charged>
+using FixedKernel = TileKernel<FixedLaw<Real, Form, Charged>, ByPattern<Real>>;
+
+template <class Law, bool Measures>
+using ByClassKernel = TileKernel<Law, ByClass<Law, Measures>>;
+
 template <class Real, bool Measures>
-struct KernelChoice {
-  template <PairForm Form, bool Charged>
-  using Fixed = TileKernel<FixedLaw<Real, Form, Charged>, ByPattern<Real>>;
-  template <PairForm Form>
-  static bool run_fixed(const PairJob& job, const TileList& list) {
-    return (job.model.is_charged ? Fixed<Form, true>::run : Fixed<Form, false>::run)(job, list);
+auto kernel_by_class(const PairModel& model) {
+  if constexpr (std::is_same_v<Real, float> && lanes<Real> != 1) {
+    if (model.has_own_numerators()) return ByClassKernel<FixedLaw<Real, PairForm::lennard_jones, false>, Measures>::run;
   }
+  return ByClassKernel<AnyLaw<Real>, Measures>::run;
+}
 
-  static bool run(const PairJob& job, const TileList& list) {
-    const PairForm form = job.model.form;
-    if constexpr (!Measures && lanes<Real> != 1) {
-      if (list.patterns > 0) {
-        if constexpr (std::is_same_v<Real, float>) {
-          if (!job.model.is_charged || CoulombFunction<Real>::is_usual(job.model.coulomb)) {
-            return (form == PairForm::table      ? run_fixed<PairForm::table>
-                    : form == PairForm::smoothed ? run_fixed<PairForm::smoothed>
-                                                 : run_fixed<PairForm::lennard_jones>)(job, list);
-          }
-        } else if (form == PairForm::lennard_jones && !job.model.is_charged) {
-          return Fixed<PairForm::lennard_jones, false>::run(job, list);
-        }
-        return TileKernel<AnyLaw<Real>, ByPattern<Real>>::run(job, list);
+template <PairForm Form>
+auto mixed_kernel_for(const PairModel& model) {
+  return model.is_charged ? FixedKernel<float, Form, true>::run : FixedKernel<float, Form, false>::run;
+}
+
+/// Only the usual cases have kernels of their own, since each takes long to compile.
+template <class Real>
+auto tile_kernel_for(const PairJob& job, const TileList& list) {
+  const PairModel& model = job.model;
+  if (job.tally != nullptr) return kernel_by_class<Real, true>(model);
+  if constexpr (lanes<Real> != 1) {
+    if (list.patterns > 0) {
+      if constexpr (std::is_same_v<Real, double>) {
+        if (model.has_own_numerators()) return FixedKernel<Real, PairForm::lennard_jones, false>::run;
+      } else if (!model.is_charged || CoulombFunction<Real>::is_usual(model.coulomb)) {
+        return model.form == PairForm::table      ? mixed_kernel_for<PairForm::table>(model)
+               : model.form == PairForm::smoothed ? mixed_kernel_for<PairForm::smoothed>(model)
+                                                  : mixed_kernel_for<PairForm::lennard_jones>(model);
       }
+      return TileKernel<AnyLaw<Real>, ByPattern<Real>>::run;
     }
-    return TileKernel<AnyLaw<Real>, ByClass<Real, Measures>>::run(job, list);
   }
-};
+  return kernel_by_class<Real, false>(model);
+}
 
-bool sum_tiles(const PairJob& job, const TileList& list) { return run_for_job<KernelChoice>(job, list); }
+std::size_t float_lanes() { return lanes<float>; }
+
+bool sum_tiles(const PairJob& job, const TileList& list) {
+  return (job.model.is_double ? tile_kernel_for<double>(job, list) : tile_kernel_for<float>(job, list))(job, list);
+}
 
 }  // namespace
 }  // namespace cetane::detail::HWY_NAMESPACE
@@ -299,6 +326,10 @@ namespace cetane::detail {
 bool sum_tiles(const PairJob& job, const TileList& list) {
   const Workspace::Scope scope(job.workspace);
   return CETANE_KERNEL(job.simd, sum_tiles)(job, list);
+}
+
+bool takes_whole_tiles(Simd simd, bool is_double) {
+  return !is_double && CETANE_KERNEL(simd, float_lanes)() == tile_size;
 }
 
 }  // namespace cetane::detail

@@ -5,8 +5,9 @@
 
 namespace cetane::detail {
 
+/// Once a search has dropped the imports that it does not list, only the two counts are left.
 struct Halo {
-  /// Level 1's survivors with the skin; kept only for the tile search.
+  /// Level 1's survivors with the skin; only for the tile search.
   std::span<const std::int32_t> partners_of(std::size_t block) const {
     return {partners.data() + starts[block], partners.data() + starts[block + 1]};
   }

@@ -27,7 +27,8 @@ struct Method {
   bool forks = false;  ///< whether a domain's pairs with itself are a task of their own
   CullingSettings culling;
   Cut cut{};
-  double lead_share = 0, longest_lead = 0;  ///< `Arrangement::lead` takes no site over that share of the skin
+  /// `Arrangement::lead` takes no site farther than this share of the skin, and is no longer than this time.
+  double lead_share = 0, longest_lead = 0;
 };
 
 }  // namespace cetane::detail

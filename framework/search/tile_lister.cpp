@@ -1,6 +1,7 @@
 #include "framework/search/tile_lister.hpp"
 
 #include <algorithm>
+#include <cstring>
 
 namespace cetane::detail {
 namespace {
@@ -62,10 +63,10 @@ class TileLister {
                    0,
                    0,
                    0};
-    unrelated_ = workspace.take<std::int32_t>(most / block_segments).data();
-    // A vector that holds half a tile or less need not compute a half that is empty.
-    if (near.method.simd != Simd::avx512 || near.model.is_double()) second_halves_ = workspace.take<Tile>(most).data();
-    if (near.labels.places != nullptr) find_places(workspace);
+    for (std::int32_t*& blocks : sorted_) blocks = workspace.take<std::int32_t>(most / block_segments).data();
+    if (!takes_whole_tiles(near.method.simd, near.model.is_double()))
+      second_halves_ = workspace.take<Tile>(most).data();
+    summarise_blocks(workspace);
     if (near.model.metals) find_bare_metals(workspace);
     for (const LocalBlock& block : near.halo.blocks) occurs_[static_cast<std::size_t>(block.sharing)] = true;
   }
@@ -77,13 +78,13 @@ class TileLister {
         if (std::ranges::count(pages_, partner / page_blocks) == 0) pages_.push_back(partner / page_blocks);
       }
     }
-    const Places excluded = places_.empty() ? Places{} : places_excluded_by(block);
+    const Places excluded = near_.labels.places == nullptr ? Places{} : places_excluded_by(block);
     for (const std::uint32_t page : pages_) {
       for (const Sharing sharing : {Sharing::mutual, Sharing::frozen, Sharing::mirrored}) {
         if (!occurs_[static_cast<std::size_t>(sharing)]) continue;
         const bool with_itself =
             sharing == Sharing::mutual && page == pages_[0] && near_.includes(block) && !is_bare(block);
-        if (with_itself) gather(block);
+        if (with_itself) gather(std::array{static_cast<std::int32_t>(block)});
         gather_partners(block, page, sharing, excluded);
         add_rows(block, sharing, with_itself);
       }
@@ -103,38 +104,59 @@ class TileLister {
     bool meets(Places other) const { return (first <= other.last) & (other.first <= last); }
     std::int32_t first, last;
   };
+  /// What is asked of a block for each of its many partners.
+  struct Summary {
+    Places places;
+    Sharing sharing;
+    bool is_included;
+  };
 
   bool has_pages() const { return near_.blocks() > page_blocks; }
   bool is_bare(std::size_t block) const { return !bare_.empty() && bare_[block]; }
 
   void gather_partners(std::uint32_t block, std::uint32_t page, Sharing sharing, Places excluded) {
-    std::size_t unrelated = 0;
+    // It counts in place of branching, which could not be predicted.
+    std::array<std::size_t, 2> counts{};
+    const auto [related, unrelated] = sorted_;
     for (const std::int32_t partner : near_.halo.partners_of(block)) {
-      if (near_.halo.blocks[partner].sharing != sharing || !near_.includes(partner) || partner / page_blocks != page)
-        continue;
-      if (is_bare(block) && bare_[partner]) {
+      const Summary theirs = summaries_[partner];
+      bool is_wanted = (theirs.sharing == sharing) & theirs.is_included & (partner / page_blocks == page);
+      if (is_bare(block) && is_wanted && bare_[partner]) {
         keep_for_metals(block, partner);
-      } else if (!places_.empty() && places_[partner].meets(excluded)) {
-        gather(partner);
-      } else {
-        unrelated_[unrelated++] = partner;
+        is_wanted = false;
       }
+      const bool is_related = theirs.places.meets(excluded);
+      related[counts[0]] = unrelated[counts[1]] = partner;
+      counts[0] += is_wanted & is_related ? 1 : 0;
+      counts[1] += is_wanted & !is_related ? 1 : 0;
     }
+    gather({related, counts[0]});
     candidates_.base = std::size_t{page} * page_blocks * block_size;
     candidates_.related = candidates_.count;
-    for (const std::int32_t partner : std::span(unrelated_, unrelated)) gather(partner);
+    gather({unrelated, counts[1]});
   }
 
-  /// A block of several molecules that are all whole stands for its first site, which no other block has.
-  void find_places(Workspace& workspace) {
-    places_ = workspace.take<Places>(near_.blocks());
-    for (std::size_t block = 0; block < places_.size(); ++block) {
-      const std::int32_t* const places = near_.labels.places + block * block_size;
-      const auto [least, most] = std::ranges::minmax(std::span(places, near_.halo.blocks[block].size));
-      places_[block] = is_closed(block) ? Places{places[0], places[0]} : Places{least, most};
+  /// Only blocks whose stretches of places meet can hold an excluded pair. A closed block has such pairs with none but
+  /// itself, so its stretch is just its first place: its molecules' places may lie far apart.
+  Places places_of(std::size_t block) const {
+    const std::int32_t* const places = near_.labels.places + block * block_size;
+    if (is_closed(block)) return {places[0], places[0]};
+    Places all{places[0], places[0]};
+    for (const std::int32_t place : std::span(places, near_.halo.blocks[block].size))
+      all = {std::min(all.first, place), std::max(all.last, place)};
+    return all;
+  }
+
+  void summarise_blocks(Workspace& workspace) {
+    summaries_ = workspace.take<Summary>(near_.halo.blocks.size());
+    for (std::size_t block = 0; block < summaries_.size(); ++block) {
+      const bool has_places = near_.labels.places != nullptr && block < near_.blocks();
+      summaries_[block] = {has_places ? places_of(block) : Places{}, near_.halo.blocks[block].sharing,
+                           near_.includes(block)};
     }
   }
 
+  /// Whether it holds whole molecules and nothing else.
   bool is_closed(std::size_t block) const {
     const Catalogue& catalogue = near_.model.catalogue;
     const std::uint32_t* const roles = near_.labels.roles + block * block_size;
@@ -147,7 +169,8 @@ class TileLister {
     std::int32_t span = 0;
     for (const std::uint32_t role : std::span(near_.labels.roles + block * block_size, near_.halo.blocks[block].size))
       span = std::max(span, near_.model.catalogue.role(role).exclusion_span);
-    return is_closed(block) ? places_[block] : Places{places_[block].first - span, places_[block].last + span};
+    const Places own = summaries_[block].places;
+    return is_closed(block) ? own : Places{own.first - span, own.last + span};
   }
 
   /// Two blocks of nothing but uncharged metals have no pair force between them, and need no tile.
@@ -169,14 +192,20 @@ class TileLister {
     if (norm2(gap) <= maths::square(near_.model.metals->reach(near_.method.skin))) kept_for_metals[partner] = true;
   }
 
-  void gather(std::size_t block) {
-    const std::size_t at = candidates_.count;
-    for (int axis = 0; axis < 3; ++axis) {
-      std::copy_n(boxes_[block].centre[axis], block_segments, candidates_.centre[axis] + at);
-      std::copy_n(boxes_[block].half[axis], block_segments, candidates_.half[axis] + at);
+  void gather(std::span<const std::int32_t> blocks) {
+    const CandidateSegments to = candidates_;
+    const SegmentBoxes* const boxes = boxes_.data();
+    const Tile* const tiles = tiles_.data();
+    std::size_t at = to.count;
+    for (const std::size_t block : blocks) {
+      for (int axis = 0; axis < 3; ++axis) {
+        std::memcpy(to.centre[axis] + at, boxes[block].centre[axis], sizeof boxes[block].centre[axis]);
+        std::memcpy(to.half[axis] + at, boxes[block].half[axis], sizeof boxes[block].half[axis]);
+      }
+      std::memcpy(to.tiles + at, tiles + block * block_segments, block_segments * sizeof(Tile));
+      at += block_segments;
     }
-    std::copy_n(&tiles_[block * block_segments], block_segments, candidates_.tiles + at);
-    candidates_.count = at + block_segments;
+    candidates_.count = at;
   }
 
   SegmentExclusions exclusions_of(std::uint32_t slot, std::uint32_t sites) {
@@ -238,11 +267,11 @@ class TileLister {
   TileList& list_;
   float reach2_;
   std::span<SegmentBoxes> boxes_;
-  std::span<Tile> tiles_;         ///< for each segment, the tile that has it as the partner
-  std::array<bool, 3> occurs_{};  ///< by sharing
-  std::span<bool> bare_;          ///< by block; empty without metals
-  std::span<Places> places_;      ///< by block; empty without exclusions
-  std::int32_t* unrelated_ = nullptr;
+  std::span<Tile> tiles_;                  ///< for each segment, the tile that has it as the partner
+  std::array<bool, 3> occurs_{};           ///< by sharing
+  std::span<bool> bare_;                   ///< by block; empty without metals
+  std::span<Summary> summaries_;           ///< by block
+  std::array<std::int32_t*, 2> sorted_{};  ///< the partners that may hold an excluded site, and the others
   Tile* second_halves_ = nullptr;
   std::vector<std::uint32_t> pages_;
   CandidateSegments candidates_{};

@@ -9,12 +9,14 @@ namespace cetane::detail {
 void TilePatterns::assign(const PairModel& model, const PairClass* classes, std::span<std::uint16_t> patterns,
                           TileList& list) {
   constexpr std::size_t most_patterns = 64;  // their table then takes a megabyte or two
+  const std::size_t bytes_a_pattern =
+      model.force_coefficients() * tile_size * (model.is_double ? sizeof(double) : sizeof(float));
   for (std::size_t segment = 0; segment < patterns.size() && !too_many_; ++segment) {
     std::uint64_t pattern = 0;
     std::memcpy(&pattern, classes + segment * segment_size, sizeof(Pattern));
     const auto number = static_cast<std::size_t>(std::find(known_.begin(), known_.end(), pattern) - known_.begin());
     if (number == known_.size()) known_.push_back(pattern);
-    patterns[segment] = static_cast<std::uint16_t>(number * model.force_coefficients());
+    patterns[segment] = static_cast<std::uint16_t>(number * bytes_a_pattern / TileList::pattern_unit);
     too_many_ = known_.size() > most_patterns;
   }
   if (too_many_) {

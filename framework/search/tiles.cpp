@@ -8,16 +8,18 @@
 namespace cetane::detail {
 namespace {
 
-/// Whether the list's pairs cost less one by one than its tiles do. The costs are measured cycles.
+/// Whether the list's pairs cost less one by one than its tiles do.
 bool is_sparse(const TileList& list, const Neighbourhood& near) {
-  constexpr std::size_t one_row_in = 7;
+  // Cycles, as measured for Lennard-Jones in mixed precision. A costlier law favours single pairs all the more.
+  constexpr double a_row = 80, a_tile = 23, half_a_tile = 17, a_listed_pair = 1.3, a_pair_inside = 9;
+  constexpr std::size_t one_row_in = 23;
   const double share_inside =
       maths::pow(near.model.cutoff() / near.model.reach(near.method.skin), near.model.box.dimensions);
-  const double a_pair = 1.3 + 9 * share_inside;
+  const double a_pair = a_listed_pair + a_pair_inside * share_inside;
   double saving = 0;
   for (std::size_t number = 0; number < list.rows.size(); number += one_row_in) {
     const TileRow& row = list.rows[number];
-    saving += 80 + (row.sites == TileRow::Sites::all ? 23 : 17) * row.count;
+    saving += a_row + (row.sites == TileRow::Sites::all ? a_tile : half_a_tile) * row.count;
     for (const Tile tile : list.of(row)) saving -= a_pair * std::popcount(tile.mask);
   }
   // An entry must hold a slot and a place in a block.
@@ -41,7 +43,7 @@ class TileSearch final : public PairSearch {
     return true;
   }
 
-  /// No two segments come to lie farther apart.
+  /// No two segments come to lie farther apart, so a tile's number still fits its bits.
   void renumber(std::span<const std::uint32_t> slots) override {
     for (TileRow& row : list_.rows) {
       const std::uint32_t* const from_base = &slots[row.base / segment_size];
@@ -92,7 +94,7 @@ class TileSearch final : public PairSearch {
       for (const Tile tile : list_.of(row)) {
         for (std::uint32_t j = 0; j < segment_size; ++j) {
           list.partners[count] = static_cast<std::int32_t>(row.base + tile.offset() + j);
-          count += tile.mask >> (i * segment_size + j) & 1U;
+          count += std::uint32_t{tile.mask} << row.first_lane() >> (i * segment_size + j) & 1U;
         }
       }
       list.rows.push_back({row.slot + i, begin, count});

@@ -91,6 +91,7 @@ void PairTerm::drop_unlisted_imports(Workspace& workspace) {
   exports.slots.classes.resize(count);
   search.renumber(new_slots);
   imports_whole_blocks_ = false;
+  // The blocks no longer match the slots, and would only take memory.
   halo_ = {.moving = halo_.moving, .own = halo_.own};
 }
 
@@ -118,7 +119,7 @@ void PairTerm::follow(const BoxChange& change) {
 std::array<SlotRange, 2> PairTerm::slots_with_forces(Part part, const StepPlan& plan) const {
   const Exports& exports = domain_.exports;
   const std::size_t own = exports.own_slots();
-  const bool reads_frozen = plan.needs.frozen_forces || domain_.around.motion.moves_frozen || imports_whole_blocks_;
+  const bool reads_frozen = plan.needs.frozen_forces;
   const auto unread = std::ranges::find_if(exports.imports, [&](const Import& import) {
     return import.sharing == Sharing::mirrored || (import.sharing == Sharing::frozen && !plan.needs.frozen_forces);
   });
@@ -189,6 +190,7 @@ Fault::Place PairTerm::place_of(std::uint32_t slot) const {
 
 void PairTerm::collect(const StepPlan& plan) {
   Exports& exports = domain_.exports;
+  has_frozen_forces_ = plan.needs.frozen_forces;
   spills_.clear();
   std::ranges::copy_if(exports.spills, std::back_inserter(spills_),
                        [&](const Spill& spill) { return spill.slot < exports.own_slots(); });
@@ -198,6 +200,11 @@ void PairTerm::collect(const StepPlan& plan) {
 }
 
 void PairTerm::add_forces(const Chunk& chunk, const Sites& sites, std::int64_t step) {
+  if (chunk.frozen && !has_frozen_forces_) {
+    // Their slots hold whatever a kernel has left there.
+    for (double* const axis : sites.forces) std::fill_n(axis, sites.size, 0);
+    return;
+  }
   const Exports& exports = domain_.exports;
   const double quantum = domain_.around.model.pairs.force_quantum * domain_.around.motion.pair_strength_at(step);
   const auto blocks = std::span(exports.blocks).subspan(chunk.first_block, chunk.end_block - chunk.first_block);

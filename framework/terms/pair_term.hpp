@@ -46,6 +46,7 @@ class PairTerm final : public ForceTerm {
   Method searches_method_;
   bool imports_whole_blocks_ = true;
   bool frozen_imports_are_stale_ = true;
+  bool has_frozen_forces_ = false;
   bool sums_held_ = true;  ///< no lane has overflowed in this step
   PairTally tally_{};
   std::vector<Spill> spills_;  ///< on its own slots, from all domains

@@ -36,6 +36,26 @@ TEST_CASE("small displacements keep the lists, and a large one does not") {
   CHECK(rebuilds_after(3.9) == 1);
 }
 
+TEST_CASE("a liquid is seldom sorted anew, a vapour whose blocks outgrow their limit is, and the bits are the same") {
+  for (const double spacing : {1.1, 4.0}) {
+    Setup setup = lattice_fluid({8, 8, 8}, spacing);
+    if (spacing > 2) {
+      thermalise(setup.system, 400, 1);
+      for (const auto& [a, b] : {std::pair{0, 0}, {0, 1}, {1, 1}}) setup.forces.set_pair(a, b, soft(1, 1));
+    }
+    const Stage stage{400, 0.003};
+    Simulation simulation(setup.system, setup.forces, {.engine = {.threads = 1, .domains = 1, .skin = 0.15}});
+    simulation.reset_report(true);
+    simulation.run(stage);
+    const EngineReport report = simulation.report();
+    const auto tasks = [&](TaskRecord::Kind kind) { return std::ranges::count(report.tasks, kind, &TaskRecord::kind); };
+    const auto refits = tasks(TaskRecord::Kind::settle) - tasks(TaskRecord::Kind::emigrate);
+    const auto failed_refits = tasks(TaskRecord::Kind::settle) - tasks(TaskRecord::Kind::plan);
+    CHECK((spacing > 2 ? failed_refits > 0 : 2 * refits > report.rebuilds));
+    CHECK((state_bytes(simulation) == bytes_after(setup, stage, {.engine = {.search = Search::cells, .skin = 0}})));
+  }
+}
+
 TEST_CASE("the minimiser keeps its lists") {
   const Setup setup = lattice_fluid({8, 6, 6});
   Simulation simulation(setup.system, setup.forces);

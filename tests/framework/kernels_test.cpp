@@ -86,6 +86,31 @@ TEST_CASE("more classes than a vector holds, and more patterns than are kept, gi
   }
 }
 
+TEST_CASE("a domain with more segments than a tile can number gives the same bits") {
+  Setup setup = lattice_fluid({150, 150, 6});
+  setup.system.types[1].frozen = true;
+  const Stage stage{1, 0.003};
+  CHECK((bytes_after(setup, stage, {.engine = {.domains = 1, .skin = 0.1}}) ==
+         bytes_after(setup, stage, {.engine = {.domains = 6, .skin = 0.1}})));
+}
+
+TEST_CASE("forces on frozen blocks that no one asked for are not left over from before") {
+  Setup setup = lattice_fluid({6, 6, 6});
+  setup.system.types[1].frozen = true;
+  for (const Search search : {Search::tiles, Search::verlet}) {
+    Simulation simulation(setup.system, setup.forces, {.engine = {.search = search}});
+    const auto on_frozen = [&](Needs needs) {
+      const auto add = [](const Sites& sites, ExactSums<1>& sum) {
+        for (std::size_t i = 0; i < sites.size; ++i) sum.add({sites.traits(i).frozen ? norm(sites.force(i)) : 0});
+      };
+      return simulation.sum<1>(add, needs)[0];
+    };
+    CHECK(on_frozen({.frozen_forces = true}) > 1);
+    simulation.displace(simulation.box(), [](const Sites&) {});
+    CHECK(on_frozen({}) == 0);
+  }
+}
+
 TEST_CASE("a batch of normal variates is Box and Muller's transform of each site's own stream") {
   constexpr std::uint64_t seed = 0xfedc'ba98'7654'3210;
   std::vector<std::uint32_t> sites(detail::noise_batch - 3);

@@ -119,7 +119,7 @@ class Ensembles(Study):
 
 class Evaporation(Study):
     def test_vapour_that_has_left_counts_in_nothing(self):
-        done = self.run_file("evaporation/run.toml", "output.trajectory=0")
+        done = self.run_file("evaporation/run.toml", "output.trajectory=0", "stage.0.steps=90000")
         self.assertRegex(done.stderr, r"note: \d+ molecules have left")
         self.assertGreater(json.loads(self.read("out/summary.json"))["evaporated_molecules"], 30)
         result = self.rows("out/pressure.csv")[0]

@@ -19,7 +19,7 @@ struct ForceField;
 /// nothing else.
 struct Needs {
   bool virial = false;         ///< and the pair energy
-  bool frozen_forces = false;  ///< the forces on frozen sites
+  bool frozen_forces = false;  ///< the forces on frozen sites, which otherwise mean nothing
 
   Needs& operator|=(Needs other) { return *this = {virial || other.virial, frozen_forces || other.frozen_forces}; }
   bool covers(Needs other) const { return (virial || !other.virial) && (frozen_forces || !other.frozen_forces); }

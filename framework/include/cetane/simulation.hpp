@@ -192,7 +192,7 @@ class Simulation {
   CullingCounts count_culling();
   /// The pairs within the longest cutoff that the kernels sum.
   double count_pairs();
-  /// The domain of each site.
+  /// The domain that each site was last assigned to.
   std::vector<int> owners();
   const Partition& partition() const;
 
