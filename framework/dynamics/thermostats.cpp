@@ -275,7 +275,7 @@ class Langevin final : public ThermostatBase {
       const bool moves = chosen_.moves(site);
       spreads[i] = moves ? spread : -1;
       any_moves |= moves;
-      any_is_guided |= site.guided[0] | site.guided[1] | site.guided[2];
+      any_is_guided |= site.guided[0] || site.guided[1] || site.guided[2];
     }
     if (!any_moves) return;
     detail::Normals normals;

@@ -127,8 +127,8 @@ class TileLister {
       }
       const bool is_related = theirs.places.meets(excluded);
       related[counts[0]] = unrelated[counts[1]] = partner;
-      counts[0] += is_wanted & is_related ? 1 : 0;
-      counts[1] += is_wanted & !is_related ? 1 : 0;
+      counts[0] += (is_wanted & is_related) ? 1 : 0;
+      counts[1] += (is_wanted & !is_related) ? 1 : 0;
     }
     gather({related, counts[0]});
     candidates_.base = std::size_t{page} * page_blocks * block_size;

@@ -38,7 +38,8 @@ TEST_CASE("small displacements keep the lists, and a large one does not") {
 
 TEST_CASE("a liquid is seldom sorted anew, a vapour whose blocks outgrow their limit is, and the bits are the same") {
   for (const double spacing : {1.1, 4.0}) {
-    Setup setup = lattice_fluid({8, 8, 8}, spacing);
+    const int across = spacing > 2 ? 8 : 16;  // in a small box, even the blocks of a liquid reach their limit
+    Setup setup = lattice_fluid({across, across, across}, spacing);
     if (spacing > 2) {
       thermalise(setup.system, 400, 1);
       for (const auto& [a, b] : {std::pair{0, 0}, {0, 1}, {1, 1}}) setup.forces.set_pair(a, b, soft(1, 1));
@@ -51,6 +52,7 @@ TEST_CASE("a liquid is seldom sorted anew, a vapour whose blocks outgrow their l
     const auto tasks = [&](TaskRecord::Kind kind) { return std::ranges::count(report.tasks, kind, &TaskRecord::kind); };
     const auto refits = tasks(TaskRecord::Kind::settle) - tasks(TaskRecord::Kind::emigrate);
     const auto failed_refits = tasks(TaskRecord::Kind::settle) - tasks(TaskRecord::Kind::plan);
+    INFO(spacing, ": ", refits, " refits and ", failed_refits, " failures in ", report.rebuilds, " rebuilds");
     CHECK((spacing > 2 ? failed_refits > 0 : 2 * refits > report.rebuilds));
     CHECK((state_bytes(simulation) == bytes_after(setup, stage, {.engine = {.search = Search::cells, .skin = 0}})));
   }
