@@ -7,22 +7,50 @@
 #include <vector>
 
 #include "cetane/builder.hpp"
+#include "molecules/building/skeleton.hpp"
 
 namespace cetane::detail {
 
-/// A tree of sites, counted from 0. Each term ends in its latest site.
+/// The ways from the centre to the three sites are a right-handed set.
+struct SiteHand {
+  int centre;
+  std::array<int, 3> around;
+
+  bool holds(const std::vector<Vec3>& at) const {
+    return dot(at[around[0]] - at[centre], cross(at[around[1]] - at[centre], at[around[2]] - at[centre])) > 0;
+  }
+};
+
+/// A tree of sites, counted from 0. Only one that is drawn can have rings; in any other, each term ends in its latest
+/// site.
 struct Blueprint {
   std::string label;  ///< for messages, as the run file has it: "chains.0"
   std::vector<std::string> sites;
   std::vector<int> parents;                  ///< the earlier site that each is bonded to; the first has −1
-  std::vector<std::vector<int>> neighbours;  ///< ascending, so a site's parent comes first
+  std::vector<std::vector<int>> neighbours;  ///< ascending, so without rings a site's parent comes first
   bool is_alkane = false;                    ///< whether its sites were chosen from its bonds
   bool grafted = false;
-  std::vector<Bond> bonds;  ///< of each site after the first to its parent
+  bool on_top = false;
+  std::size_t kind = 0;     ///< among the recipe's chains
+  std::vector<Bond> bonds;  ///< of each site after the first to its parent, and then those that close rings
   std::vector<Angle> angles;
   std::vector<Torsion> torsions;
   std::vector<int> types;  ///< of the sites, in the system
+  std::vector<Improper> impropers;
+  std::vector<double> charges;
+  std::int64_t count = 0;  ///< to be made
+
+  bool is_drawn = false;  ///< from SMILES or the like; the rest is only for such
+  bool has_all_hydrogens = false;
+  bool has_ring_isomers = false;
+  int formal_charge = 0;
+  std::vector<std::vector<int>> rings;
+  std::vector<SiteHand> hands;
+  std::vector<Skeleton::Sides> sides;
 };
+
+/// Gives a blueprint its bonds, rings and hands, and returns the atom of each site.
+std::vector<int> outline(const Skeleton& skeleton, bool with_all_hydrogens, Blueprint& blueprint);
 
 inline bool is_grafted(const Recipe& recipe, const Chains& chains) {
   return chains.grafted || (recipe.kind == Recipe::Kind::brush && !chains.solvent);
@@ -31,6 +59,12 @@ inline bool is_grafted(const Recipe& recipe, const Chains& chains) {
 /// With their sites named, and as yet no terms or types.
 std::vector<Blueprint> draw_blueprints(const Recipe& recipe, std::vector<std::string>& notes);
 
+/// Whether the molecules of some kind differ from each other, so that its blueprint is only a sample.
+bool has_samples(const Recipe& recipe);
+/// Gives each blueprint its count, and puts one for each molecule in place of a sample.
+std::vector<Blueprint> counted_blueprints(const Recipe& recipe, std::vector<Blueprint> blueprints,
+                                          const std::vector<std::int64_t>& counts, std::vector<std::string>& notes);
+
 /// Whoever asks for a slab of "C" is likely to be thinking of graphite, and not of an alkane's carbon. Throws an
 /// InputError if one site would be both.
 void check_material(const Recipe& recipe, const std::vector<Blueprint>& blueprints, std::vector<std::string>& notes);
@@ -38,16 +72,17 @@ void check_material(const Recipe& recipe, const std::vector<Blueprint>& blueprin
 /// Gives the blueprints their terms, and the setup's forces the types of those.
 void add_terms(const Recipe& recipe, std::vector<Blueprint>& blueprints, Setup& setup);
 
+/// All of type 0.
+void list_terms(Blueprint& blueprint, bool with_angles, bool with_torsions);
+/// With their types, to which it adds.
+void add_impropers(const Preset& preset, Blueprint& blueprint, std::vector<ImproperType>& types);
+/// A site with three bonds turns inside out by itself, so each that has a hand gets an improper. Says whether any does.
+/// The blueprint's angles must be of the forces' types.
+bool hold_hands(const Units& units, Blueprint& blueprint, ForceField& forces);
+/// Throws an InputError if those of a drawn molecule do not add up to its own.
+void add_charges(const Preset& preset, Blueprint& blueprint);
+
 /// What is called so, in any case, is that carbon of an alkane unless a table says otherwise. By count of bonds.
 inline constexpr std::array<const char*, 5> carbon_names{"CH4", "CH3", "CH2", "CH", "C"};
-
-/// Keeps the rules that hold over all the others: those of the latest table, and of them the most specific.
-template <class Rule, class Specificity>
-void keep_strongest(std::vector<const Rule*>& rules, Specificity specificity) {
-  const auto strength = [&](const Rule* rule) { return std::pair(rule->table, specificity(*rule)); };
-  std::pair strongest(-1, 0);
-  for (const Rule* rule : rules) strongest = std::max(strongest, strength(rule));
-  std::erase_if(rules, [&](const Rule* rule) { return strength(rule) < strongest; });
-}
 
 }  // namespace cetane::detail

@@ -5,41 +5,25 @@
 #include <numbers>
 #include <numeric>
 
+#include "cetane/constraints.hpp"
 #include "cetane/drives.hpp"
 #include "cetane/errors.hpp"
 #include "cetane/maths.hpp"
 #include "cetane/random.hpp"
 #include "cetane/text.hpp"
 #include "cetane/thermostats.hpp"
+#include "molecules/building/crystal.hpp"
 #include "molecules/building/enclosure.hpp"
 #include "molecules/building/growth.hpp"
 #include "molecules/building/recipe_checks.hpp"
 #include "molecules/building/relaxation.hpp"
+#include "molecules/building/relief.hpp"
 #include "molecules/building/sizing.hpp"
 
 namespace cetane {
 namespace {
 
 using Kind = Recipe::Kind;
-
-std::optional<UnitCell> unit_cell(const Recipe& recipe, std::vector<std::string>& notes) {
-  if (!recipe.substrate) return {};
-  const Substrate& substrate = *recipe.substrate;
-  const SiteParameters& material = recipe.preset.site(substrate.material);
-  const bool is_fcc = lower_case(substrate.lattice) == "fcc";
-  const double nearest =
-      material.lattice_constant > 0 ? material.lattice_constant / std::numbers::sqrt2 : 1.09 * material.pair.sigma;
-  const double own = is_fcc && material.lattice_constant > 0
-                         ? material.lattice_constant
-                         : nearest * (is_fcc ? std::numbers::sqrt2 : 2 / std::numbers::sqrt3);
-  const UnitCell cell = substrate.cell
-                            ? *substrate.cell
-                            : cubic_cell(substrate.lattice, substrate.face, substrate.lattice_constant.value_or(own));
-  slab(cell, {1, 1}, std::min(substrate.layers, 1));
-  if (!substrate.cell && !substrate.lattice_constant && !(is_fcc && material.lattice_constant > 0))
-    notes.push_back(fmt::format("substrate: the lattice constant is {:.4g}, at which its atoms touch", own));
-  return cell;
-}
 
 class Builder {
  public:
@@ -49,12 +33,11 @@ class Builder {
   Setup run() {
     detail::check_recipe(recipe_);
     set_forces();
-    cell_ = unit_cell(recipe_, setup_.notes);
+    if (recipe_.substrate) cell_ = detail::unit_cell(*recipe_.substrate, recipe_.preset, setup_.notes);
     blueprints_ = detail::draw_blueprints(recipe_, setup_.notes);
-    if (cell_) detail::check_material(recipe_, blueprints_, setup_.notes);
-    detail::add_terms(recipe_, blueprints_, setup_);
-    sizing_ = detail::size_up(recipe_, blueprints_, cell_, setup_);
-    detail::note_what_has_no_effect(recipe_, blueprints_, setup_.notes);
+    if (cell_ && (!recipe_.substrate->cell || recipe_.substrate->cell->materials.empty()))
+      detail::check_material(recipe_, blueprints_, setup_.notes);
+    type_and_count();
     add_chain_types();
     set_space();
     grow();
@@ -66,7 +49,9 @@ class Builder {
     validate(setup_.forces, setup_.system);
     // Cores that soften with the temperature would be too soft to part in a very cold system.
     const double warm = std::max(temperature_, setup_.system.units.room_temperature / 2);
-    detail::relax(setup_, region_, grafted_sites_, chain_types_, warm, sizing_.site_size, recipe_);
+    const bool is_drawn = std::ranges::any_of(blueprints_, &detail::Blueprint::is_drawn);
+    detail::relax(setup_, {region_, grafted_sites_, rings_, chain_types_, warm, sizing_.site_size, is_drawn}, recipe_);
+    if (recipe_.preset.holds_water) hold_water(setup_.system, setup_.forces);
     if (tethers_) stretch_tethers();
     thermalise(setup_.system, temperature_, recipe_.seed);
     detail::check_walls_against_sites(given_forces, thermal_energy(), setup_);
@@ -79,6 +64,21 @@ class Builder {
     setup_.system.units = recipe_.preset.units;
     ForceField& forces = setup_.forces = recipe_.preset.forces;
     forces.tail = forces.tail && recipe_.kind == Kind::melt;
+  }
+
+  /// The counts follow from one molecule of each kind. Where those are only samples, the terms' types must wait for
+  /// all.
+  void type_and_count() {
+    const std::optional<Setup> untyped = detail::has_samples(recipe_) ? std::optional(setup_) : std::nullopt;
+    const std::vector<detail::Blueprint> plain = untyped ? blueprints_ : std::vector<detail::Blueprint>();
+    detail::add_terms(recipe_, blueprints_, setup_);
+    if (untyped) setup_.notes = untyped->notes;
+    sizing_ = detail::size_up(recipe_, blueprints_, cell_, setup_);
+    detail::note_what_has_no_effect(recipe_, blueprints_, setup_.notes);
+    blueprints_ = detail::counted_blueprints(recipe_, untyped ? plain : blueprints_, sizing_.counts, setup_.notes);
+    if (!untyped) return;
+    setup_.forces = untyped->forces;
+    detail::add_terms(recipe_, blueprints_, setup_);
   }
 
   int type_for(const std::string& material, const std::string& suffix, bool frozen) {
@@ -101,7 +101,11 @@ class Builder {
     for (detail::Blueprint& blueprint : blueprints_) {
       for (const std::string& site : blueprint.sites) {
         const bool is_anchor = blueprint.types.empty() && blueprint.grafted;
-        blueprint.types.push_back(type_for(site, is_anchor ? "-anchor" : "", is_anchor));
+        blueprint.types.push_back(type_for(site,
+                                           !is_anchor         ? ""
+                                           : blueprint.on_top ? "-anchor-top"
+                                                              : "-anchor",
+                                           is_anchor));
       }
     }
     chain_types_ = static_cast<int>(setup_.system.types.size());
@@ -110,8 +114,15 @@ class Builder {
   /// How near the chains' sites come to the substrate's top plane.
   double contact() const {
     if (!cell_) return 0;
-    return 0.9 * recipe_.substrate->sigma.value_or(
-                     (sizing_.site_size + recipe_.preset.site(recipe_.substrate->material).pair.sigma) / 2);
+    return 0.9 * recipe_.substrate->sigma.value_or((sizing_.site_size + atom_size()) / 2);
+  }
+
+  /// The largest σ of the substrate.
+  double atom_size() const {
+    double size = 0;
+    for (const std::string& material : cell_->materials)
+      size = std::max(size, recipe_.preset.site(material).pair.sigma);
+    return size;
   }
 
   void set_space() {
@@ -139,63 +150,102 @@ class Builder {
     double longest_bond = 0;
     for (const BondType& bond : setup_.forces.bonds) longest_bond = std::max(longest_bond, bond.rest_length());
     for (const detail::Blueprint& blueprint : blueprints_) {
-      const double contour = blueprint.bonds.empty() ? 0 : static_cast<double>(blueprint.sites.size()) * longest_bond;
+      std::vector<double> depths(blueprint.sites.size(), 1);
+      for (std::size_t site = 1; site < depths.size(); ++site)
+        depths[site] += blueprint.is_drawn ? depths[blueprint.parents[site]] : depths[site - 1];
+      const double contour = blueprint.bonds.empty() ? 0 : std::ranges::max(depths) * longest_bond;
       region_.ceiling = std::max(region_.ceiling, region_.floor + contour);
     }
   }
 
-  /// Spread evenly: the rows of a lattice that is as near to square as the count allows, every other one shifted.
-  std::vector<Vec3> anchors(std::size_t count) const {
-    const auto rows = static_cast<std::size_t>(
-        std::max(std::round(std::sqrt(static_cast<double>(count) * sizing_.widths[1] / sizing_.widths[0])), 1.0));
+  /// In a random order.
+  std::vector<Vec3> anchors(bool top) const {
+    std::size_t count = 0;
+    for (const detail::Blueprint& blueprint : blueprints_)
+      count += blueprint.grafted && blueprint.on_top == top ? blueprint.count : 0;
     if (sizing_.widths[0] * sizing_.widths[1] < static_cast<double>(count) * sizing_.site_size * sizing_.site_size) {
       throw InputError(
           fmt::format("{} grafted chains do not fit side by side on this substrate; lower the grafting density or "
                       "their count, or widen it",
                       count));
     }
-    std::vector<Vec3> points;
-    for (std::size_t row = 0; row < rows; ++row) {
-      const std::size_t in_row = count * (row + 1) / rows - count * row / rows;
-      for (std::size_t k = 0; k < in_row; ++k) {
-        points.push_back(
-            {(static_cast<double>(k) + (row % 2 == 0 ? 0.25 : 0.75)) / static_cast<double>(in_row) * sizing_.widths[0],
-             (static_cast<double>(row) + 0.5) / static_cast<double>(rows) * sizing_.widths[1], region_.floor});
-      }
-    }
-    Random random(recipe_.seed, -3);
+    std::vector<Vec3> points =
+        sizing_.overlayer ? sizing_.overlayer->anchors(sizing_.cells) : detail::even_anchors(count, sizing_.widths);
+    if (points.size() < count)
+      throw InputError(
+          fmt::format("there are {} grafted chains, and `atoms_per_anchor` leaves {} places; lower their count, or "
+                      "widen the substrate",
+                      count, points.size()));
+    for (Vec3& point : points) point.z = top ? region_.ceiling : region_.floor;
+    Random random(recipe_.seed, -3, top ? 1 : 0);
     for (std::size_t k = points.size(); k > 1; --k) std::swap(points[k - 1], points[random.below(k)]);
     return points;
   }
 
+  detail::Region region_for(const detail::Blueprint& blueprint) const {
+    if (blueprint.grafted) return region_.without_sphere();
+    if (!recipe_.layered) return region_;
+    // What is grafted takes its room first, at its own plate.
+    double below = 0;
+    double all = 0;
+    for (std::size_t k = 0; k < recipe_.chains.size(); ++k) {
+      const Chains& chains = recipe_.chains[k];
+      all += sizing_.volumes[k];
+      below += (detail::is_grafted(recipe_, chains) ? !chains.on_top : k < blueprint.kind) ? sizing_.volumes[k] : 0;
+    }
+    const double height_per_volume = (region_.ceiling - region_.floor) / all;
+    return {region_.floor + below * height_per_volume,
+            region_.floor + (below + sizing_.volumes[blueprint.kind]) * height_per_volume};
+  }
+
   void grow() {
-    std::size_t grafted = 0;
-    for (std::size_t k = 0; k < blueprints_.size(); ++k) grafted += blueprints_[k].grafted ? sizing_.counts[k] : 0;
-    std::vector<Vec3> points = anchors(grafted);
-    detail::Grower grower(setup_, region_, temperature_, sizing_.site_size, recipe_.seed);
-    for (std::size_t k = 0; k < blueprints_.size(); ++k) {
-      grower.add(blueprints_[k], sizing_.counts[k], points);
-      grafted_sites_.resize(setup_.system.size(), blueprints_[k].grafted);
+    std::array points{anchors(false), anchors(true)};
+    detail::Grower grower(setup_, temperature_, sizing_.site_size, recipe_.seed);
+    for (const detail::Blueprint& blueprint : blueprints_) {
+      grower.add(blueprint, region_for(blueprint), points[blueprint.on_top ? 1 : 0]);
+      grafted_sites_.resize(setup_.system.size(), blueprint.grafted);
+    }
+    rings_ = std::move(grower.rings);
+  }
+
+  void add_plate(bool top) {
+    const Substrate& substrate = *recipe_.substrate;
+    System& system = setup_.system;
+    const auto [atoms, points] = detail::slab_with_points(*cell_, sizing_.cells, substrate.layers);
+    const std::vector<bool> stays =
+        detail::carve(substrate, atoms, sizing_.widths, Random(recipe_.seed, -10, top ? 1 : 0));
+    if (substrate.grooves || substrate.roughness) {
+      setup_.notes.push_back(fmt::format("substrate: its relief takes {} of the {} atoms of {}",
+                                         std::ranges::count(stays, false), atoms.size(),
+                                         top ? "the upper plate" : "its slab"));
+    }
+    std::map<std::pair<std::size_t, bool>, int> types;
+    for (std::size_t k = 0; k < atoms.size(); ++k) {
+      if (!stays[k]) continue;
+      const std::string& material = cell_->materials[points[k]];
+      const bool is_base = substrate.motion == Substrate::Motion::mobile && atoms[k].z == atoms.back().z;
+      const auto [type, is_new] = types.try_emplace({points[k], is_base});
+      if (is_new) {
+        const bool shares_name = std::any_of(system.types.begin(), system.types.begin() + chain_types_,
+                                             [&](const SiteType& one) { return one.name == material; });
+        type->second = type_for(
+            material, fmt::format("{}{}{}", shares_name ? "-substrate" : "", top ? "-top" : "", is_base ? "-base" : ""),
+            is_base || substrate.motion == Substrate::Motion::frozen);
+      }
+      const SiteIndex site = system.add_site(
+          type->second, {atoms[k].x, atoms[k].y, top ? region_.ceiling + contact() - atoms[k].z : atoms[k].z});
+      if (const double charge = recipe_.preset.site(material).charge; charge != 0) {
+        system.charges.resize(site);
+        system.charges.push_back(charge);
+      }
     }
   }
 
   void add_substrates() {
     using Motion = Substrate::Motion;
     const Substrate& substrate = *recipe_.substrate;
-    const std::vector<Vec3> atoms = slab(*cell_, sizing_.cells, substrate.layers);
-    const bool shares_name =
-        std::any_of(setup_.system.types.begin(), setup_.system.types.end(),
-                    [&](const SiteType& type) { return lower_case(type.name) == lower_case(substrate.material); });
-    for (const bool top : {false, true}) {
-      if (top && recipe_.kind != Kind::slit) break;
-      const std::string suffix = std::string(shares_name ? "-substrate" : "") + (top ? "-top" : "");
-      const int body = type_for(substrate.material, suffix, substrate.motion == Motion::frozen);
-      const int base = substrate.motion == Motion::mobile ? type_for(substrate.material, suffix + "-base", true) : body;
-      for (const Vec3& atom : atoms) {
-        setup_.system.add_site(atom.z == atoms.back().z ? base : body,
-                               {atom.x, atom.y, top ? region_.ceiling + contact() - atom.z : atom.z});
-      }
-    }
+    add_plate(false);
+    if (recipe_.kind == Kind::slit) add_plate(true);
     std::vector<int> types(setup_.system.types.size() - chain_types_);
     std::iota(types.begin(), types.end(), chain_types_);
     set_substrate_pairs(types);
@@ -208,7 +258,7 @@ class Builder {
   }
 
   double thermal_energy() const { return setup_.system.units.boltzmann * temperature_; }
-  double usual_stray() const { return 0.04 * recipe_.preset.site(recipe_.substrate->material).pair.sigma; }
+  double usual_stray() const { return 0.04 * atom_size(); }
   double spring() const {
     return recipe_.substrate->spring.value_or(thermal_energy() / (2 * maths::square(usual_stray())));
   }
@@ -266,6 +316,7 @@ class Builder {
   detail::Region region_;
   int chain_types_ = 0;
   std::vector<bool> grafted_sites_;
+  std::vector<std::vector<SiteIndex>> rings_;
   std::shared_ptr<const ExternalForce> tethers_;  ///< of the substrate
 };
 

@@ -50,9 +50,8 @@ void append_terms(const std::vector<Term<N>>& terms, SiteIndex first, std::vecto
 
 }  // namespace
 
-Grower::Grower(Setup& setup, const Region& region, double temperature, double site_size, std::uint64_t seed)
+Grower::Grower(Setup& setup, double temperature, double site_size, std::uint64_t seed)
     : setup_(setup),
-      whole_region_(region),
       thermal_energy_(setup.system.units.boltzmann * temperature),
       random_(seed, -2),
       bend_weights_(weights_by_type(setup.forces.angles, thermal_energy_, true)),
@@ -270,15 +269,14 @@ void Grower::branch(const Joint& joint) {
   turn_to(best.second);
 }
 
-void Grower::add_molecule(const std::vector<Joint>& joints, std::optional<Vec3> anchor) {
+void Grower::add_molecule(const std::function<void()>& grow, std::optional<Vec3> anchor) {
   constexpr int tries = 10;
   System& system = setup_.system;
   std::vector<Vec3> best;
   double least = Bounds::far;
   for (int attempt = 0; attempt < tries; ++attempt) {
     positions_[0] = anchor ? *anchor : region_.random_point(system.box, random_);
-    for (const Joint& joint : joints)
-      joint.sites.size() == 1 && joint.torsions.size() <= 1 ? extend(joint) : branch(joint);
+    grow();
     double crowd = 0;
     for (const Vec3& site : positions_) crowd += crowding(site) + (region_.way_in(site) == Vec3{} ? 0 : 10);
     if (crowd < least) std::tie(least, best) = std::pair(crowd, positions_);
@@ -292,15 +290,32 @@ void Grower::add_molecule(const std::vector<Joint>& joints, std::optional<Vec3> 
   append_terms(blueprint_->bonds, first, system.bonds);
   append_terms(blueprint_->angles, first, system.angles);
   append_terms(blueprint_->torsions, first, system.torsions);
+  append_terms(blueprint_->impropers, first, system.impropers);
+  for (const std::vector<int>& ring : blueprint_->rings) {
+    for (SiteIndex& site : rings.emplace_back(ring.begin(), ring.end())) site += first;
+  }
+  if (std::ranges::all_of(blueprint_->charges, [](double charge) { return charge == 0; })) return;
+  system.charges.resize(first);
+  system.charges.insert(system.charges.end(), blueprint_->charges.begin(), blueprint_->charges.end());
 }
 
-void Grower::add(const Blueprint& blueprint, std::int64_t count, std::vector<Vec3>& anchors) {
+void Grower::add(const Blueprint& blueprint, const Region& region, std::vector<Vec3>& anchors) {
   blueprint_ = &blueprint;
-  region_ = blueprint.grafted ? whole_region_.without_sphere() : whole_region_;
+  region_ = region;
   positions_.resize(blueprint.sites.size());
-  const std::vector<Joint> joints = plan_joints();
-  for (std::int64_t k = 0; k < count; ++k) {
-    add_molecule(joints, blueprint.grafted ? std::optional(anchors.back()) : std::nullopt);
+  std::function<void()> grow;
+  if (blueprint.is_drawn) {
+    grow = [this, fragments = FragmentGrower(blueprint, setup_.forces, cores_, thermal_energy_, shapes_, random_)] {
+      fragments.grow(region_, random_, positions_);
+    };
+  } else {
+    grow = [this, joints = plan_joints()] {
+      for (const Joint& joint : joints)
+        joint.sites.size() == 1 && joint.torsions.size() <= 1 ? extend(joint) : branch(joint);
+    };
+  }
+  for (std::int64_t k = 0; k < blueprint.count; ++k) {
+    add_molecule(grow, blueprint.grafted ? std::optional(anchors.back()) : std::nullopt);
     if (blueprint.grafted) anchors.pop_back();
   }
 }

@@ -4,8 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "molecules/building/blueprint.hpp"
-#include "molecules/building/region.hpp"
+#include "molecules/building/fragment_growth.hpp"
 
 namespace cetane::detail {
 
@@ -14,10 +13,12 @@ namespace cetane::detail {
 /// evens out the density before any force does.
 class Grower {
  public:
-  Grower(Setup& setup, const Region& region, double temperature, double site_size, std::uint64_t seed);
+  Grower(Setup& setup, double temperature, double site_size, std::uint64_t seed);
 
-  /// Adds `count` molecules. Grafted ones take their places from the end of `anchors`.
-  void add(const Blueprint& blueprint, std::int64_t count, std::vector<Vec3>& anchors);
+  /// Adds its count of molecules. Grafted ones take their places from the end of `anchors`.
+  void add(const Blueprint& blueprint, const Region& region, std::vector<Vec3>& anchors);
+
+  std::vector<std::vector<SiteIndex>> rings;  ///< of all that it has added
 
  private:
   /// The sites that are placed together, since they are bonded to one centre, and all that then has an energy.
@@ -32,7 +33,8 @@ class Grower {
 
   std::vector<Joint> plan_joints() const;
   void add_partners(Joint& joint, int site, int from, int at, int bonds, const std::vector<bool>& placed) const;
-  void add_molecule(const std::vector<Joint>& joints, std::optional<Vec3> anchor);
+  /// `grow` places all sites but the first.
+  void add_molecule(const std::function<void()>& grow, std::optional<Vec3> anchor);
 
   void extend(const Joint& joint);
   void draw_next(const Joint& joint);
@@ -55,7 +57,6 @@ class Grower {
   float& crowding(Vec3 point);
 
   Setup& setup_;
-  Region whole_region_;
   Region region_;  ///< of the molecule that is growing
   double thermal_energy_;
   Random random_;
@@ -66,6 +67,7 @@ class Grower {
   int first_paired_ = 1;             ///< the fewest bonds between two sites that pair
   std::array<int, 3> cells_{};
   std::vector<float> crowding_;
+  FragmentShapes shapes_;
   int molecules_ = 0;
   const Blueprint* blueprint_ = nullptr;  ///< of the molecule that is growing
   std::vector<Vec3> positions_;           ///< of its sites

@@ -8,6 +8,7 @@
 #include "cetane/maths.hpp"
 #include "cetane/text.hpp"
 #include "molecules/building/blueprint.hpp"
+#include "molecules/building/rule_choice.hpp"
 #include "molecules/building/site_pattern.hpp"
 
 namespace cetane {
@@ -17,10 +18,22 @@ std::map<std::string_view, std::string_view> force_field_tables();
 
 namespace {
 
+/// Whether a style's coefficient has an energy in its unit.
+bool is_energy(std::string_view kind, const std::string& style, std::size_t k) {
+  if (style == "table") return k % 2 == 1;
+  if (style == "fourier") return k % 3 == 1;
+  if (style == "nharmonic") return k > 0;
+  if (style == "opls" || style == "multi/harmonic" || style == "trappe") return true;
+  return k == 0 || (k == 2 && (style == "fene" || (kind == "angle" && style == "charmm")));
+}
+
+/// Reads a table behind those that `tables_read` counts. `name` is a built-in one's, or a file's in `folder`.
+void read_table(const std::string& name, const std::filesystem::path& folder, Preset& preset, int& tables_read);
+
 /// Reads one table into a preset, a keyword and its values to a line.
 class TableReader {
  public:
-  TableReader(Preset& preset, int table) : preset_(preset), table_(table) {}
+  TableReader(Preset& preset, int& tables_read) : preset_(preset), tables_read_(tables_read), table_(tables_read++) {}
 
   void read(LineReader& reader) {
     Problems problems;
@@ -40,8 +53,8 @@ class TableReader {
   }
 
  private:
-  void require_first(const std::string& entry) {
-    if (const auto [first, is_new] = entries_.try_emplace(lower_case(entry), place_); !is_new) {
+  void require_first(const std::string& entry, bool case_matters = false) {
+    if (const auto [first, is_new] = entries_.try_emplace(case_matters ? entry : lower_case(entry), place_); !is_new) {
       throw InputError(fmt::format("{} is given twice, here and at {}; keep one{}", shown(entry), first->second,
                                    entry.ends_with("* *")
                                        ? ", or name the sites that each is for, as in 'angle * CH * harmonic 31250 112'"
@@ -105,10 +118,7 @@ class TableReader {
   Form form(std::string_view kind, std::size_t first) const {
     std::vector<double> c = numbers(first + 1);
     const std::string style = lower_case(words_[first]);
-    for (std::size_t k = 0; k < c.size(); ++k) {
-      const bool is_series = kind == "torsion" && style != "harmonic";
-      if (is_series ? style != "nharmonic" || k > 0 : k == 0 || (style == "fene" && k == 2)) c[k] *= energy_unit();
-    }
+    for (std::size_t k = 0; k < c.size(); ++k) c[k] *= is_energy(kind, style, k) ? energy_unit() : 1;
     if (kind != "torsion" || style != "trappe") return {style, c};
     if (c.size() != 4) throw InputError(fmt::format("a trappe torsion needs c0 to c3, and has {} values", c.size()));
     std::vector<double> powers = TorsionType::opls(2 * c[1], 2 * c[2], 2 * c[3], 0).polynomial();
@@ -140,10 +150,59 @@ class TableReader {
     preset_.term_rules.push_back(rule);
   }
 
+  void take_improper() {
+    if (words_.size() < 6)
+      throw InputError("an improper needs four sites, with its centre third, and a style; write * for any site");
+    TermRule rule{{words_.begin() + 1, words_.begin() + 5}, {}, table_, place_};
+    if (words_.size() > 6 || lower_case(words_[5]) != "missing") rule.form = ImproperType(form("improper", 5)).form();
+    require_first("improper " + detail::spaced(rule.sites));
+    preset_.improper_rules.push_back(rule);
+  }
+
+  SiteParameters& known_site(std::string_view name) {
+    return preset_.sites[&preset_.site(std::string(name)) - preset_.sites.data()];
+  }
+
+  void take_charge() {
+    if (words_.size() != 3 && words_.size() != 4)
+      throw InputError(
+          "'charge' needs a site and its charge, or the two sites of a bond and what the first gains from the second");
+    const double charge = numbers(words_.size() - 1, 1)[0];
+    const std::vector<std::string> sites(words_.begin() + 1, words_.end() - 1);
+    require_first("charge " + detail::spaced(std::min(sites, std::vector(sites.rbegin(), sites.rend()))));
+    if (sites.size() == 1) {
+      known_site(sites[0]).charge = charge;
+    } else {
+      preset_.charge_rules.push_back({sites, charge, table_, place_});
+    }
+  }
+
+  void take_class() {
+    if (words_.size() < 3) throw InputError("'class' needs a name and its sites, as in 'class CT CT-ether CT-alcohol'");
+    for (const std::string_view site : std::span(words_).subspan(2)) {
+      require_first("class of " + std::string(site));
+      known_site(site).site_class = words_[1];
+    }
+  }
+
+  void take_hydrogens() {
+    const bool all = choice({"polar", "all"}) == 1;
+    if (preset_.has_all_hydrogens && !all)
+      throw InputError("this table has united atoms, and one before it all hydrogens; list only one of the two");
+    preset_.has_all_hydrogens = all;
+  }
+
+  void take_include() {
+    const std::vector<std::string> names = preset_names();
+    if (has_own_entries_) throw InputError("'include' must come before a table's own entries; move it to the top");
+    read_table(names[choice(names)], {}, preset_, tables_read_);
+    table_ = tables_read_++;
+  }
+
   void take_match() {
     if (words_.size() != 3) throw InputError("'match' needs a site and a pattern, as in 'match CH3-ethane [CH3][CH3]'");
     const detail::SitePattern pattern(words_[2]);
-    require_first("match " + std::string(words_[2]));
+    require_first("match " + std::string(words_[2]), true);
     preset_.site_rules.push_back({std::string(words_[1]), std::string(words_[2]), table_, place_});
   }
 
@@ -165,11 +224,15 @@ class TableReader {
     if (c[0] <= 0 || c[1] < 0 || c[2] <= 0 || (is_metal && c[3] <= 0))
       throw InputError("a site's mass and lengths must be positive, and its epsilon not negative");
     require_first("site " + std::string(words_[1]));
-    const SiteParameters site{std::string(words_[1]),
-                              c[0],
-                              {c[1] * energy_unit(), is_metal ? c[2] / maths::sixth_root_of_two : c[2]},
-                              is_metal ? maths::cube(c[3]) / 4 : c[3],
-                              is_metal ? c[3] : 0};
+    SiteParameters site{std::string(words_[1]),
+                        c[0],
+                        {c[1] * energy_unit(), is_metal ? c[2] / maths::sixth_root_of_two : c[2]},
+                        is_metal ? maths::cube(c[3]) / 4 : c[3],
+                        is_metal ? c[3] : 0};
+    if (lower_case(site.name) == "missing") throw InputError("'missing' is no name for a site; give it another");
+    if (preset_.has_site(site.name))
+      std::tie(site.charge, site.site_class) =
+          std::pair(preset_.site(site.name).charge, preset_.site(site.name).site_class);
     std::erase_if(preset_.sites,
                   [&](const SiteParameters& known) { return lower_case(known.name) == lower_case(site.name); });
     preset_.sites.push_back(site);
@@ -192,6 +255,15 @@ class TableReader {
          [&] {
            forces.rigid_bonds = choice({"no", "yes"}) == 1;
          }},
+        {"rigid-water",
+         [&] {
+           preset_.holds_water = choice({"no", "yes"}) == 1;
+         }},
+        {"hydrogens", [&] { take_hydrogens(); }},
+        {"include", [&] { take_include(); }},
+        {"class", [&] { take_class(); }},
+        {"charge", [&] { take_charge(); }},
+        {"improper", [&] { take_improper(); }},
         {"special", [&] { take_special(); }},
         {"site", [&] { take_site(false); }},
         {"metal", [&] { take_site(true); }},
@@ -199,23 +271,40 @@ class TableReader {
         {"bond", [&] { take_term("bond", 2, forces.bonds); }},
         {"angle", [&] { take_term("angle", 3, forces.angles); }},
         {"torsion", [&] { take_term("torsion", 4, forces.torsions); }}};
-    for (const char* setting : {"mixing", "cutoff", "tail", "rigid-bonds", "special"}) {
+    for (const char* setting : {"mixing", "cutoff", "tail", "rigid-bonds", "rigid-water", "hydrogens", "special"}) {
       if (keyword == setting) require_first(keyword);
     }
+    has_own_entries_ = has_own_entries_ || keyword != "include";
     if (const auto known = keywords.find(keyword); known != keywords.end()) return known->second();
-    throw InputError(
-        shown(keyword) +
-        " is no keyword; use energy, mixing, cutoff, tail, rigid-bonds, special, site, metal, match, bond, "
-        "angle or torsion");
+    throw InputError(shown(keyword) +
+                     " is no keyword; use include, energy, mixing, cutoff, tail, rigid-bonds, rigid-water, hydrogens, "
+                     "special, site, metal, class, charge, match, bond, angle, torsion or improper");
   }
 
   Preset& preset_;
   std::vector<std::string_view> words_;
+  int& tables_read_;
   int table_;
+  bool has_own_entries_ = false;
   std::string place_;                           ///< of the line that is being read
   std::map<std::string, std::string> entries_;  ///< the place of each so far
   double energy_unit_ = 0;
 };
+
+void read_table(const std::string& name, const std::filesystem::path& folder, Preset& preset, int& tables_read) {
+  const auto built_in = embedded::force_field_tables();
+  std::error_code ignored;
+  std::optional<LineReader> reader;
+  if (const auto table = built_in.find(lower_case(name) + ".txt"); table != built_in.end()) {
+    reader.emplace(name, table->second);
+  } else if (std::filesystem::exists(folder / name, ignored)) {
+    reader.emplace(folder / name);
+  } else {
+    throw InputError(fmt::format("there is no force field {}; name a table's file, or one of {}", shown(name),
+                                 fmt::join(preset_names(), ", ")));
+  }
+  TableReader(preset, tables_read).read(*reader);
+}
 
 /// A rule with a misspelt site would never fit, and nothing would show it.
 void check_sites_of_rules(const Preset& preset) {
@@ -227,12 +316,19 @@ void check_sites_of_rules(const Preset& preset) {
       problems.add(error, place + ": ");
     }
   };
-  for (const SiteRule& rule : preset.site_rules) check(rule.site, rule.place);
-  for (const TermRule& rule : preset.term_rules) {
-    for (const std::string& site : rule.sites) {
-      if (site != "*") check(site, rule.place);
-    }
+  for (const SiteRule& rule : preset.site_rules) {
+    if (lower_case(rule.site) != "missing") check(rule.site, rule.place);
   }
+  const auto check_all = [&](const auto& rules) {
+    for (const auto& rule : rules) {
+      for (const std::string& site : rule.sites) {
+        if (site != "*" && !detail::is_site_class(preset, site)) check(site, rule.place);
+      }
+    }
+  };
+  check_all(preset.term_rules);
+  check_all(preset.improper_rules);
+  check_all(preset.charge_rules);
   problems.raise();
 }
 
@@ -262,24 +358,11 @@ std::vector<std::string> preset_names() {
 }
 
 Preset load_preset(const std::vector<std::string>& tables, const Units& units, const std::filesystem::path& folder) {
-  const auto built_in = embedded::force_field_tables();
   Preset preset{units, {}, {}};
   std::vector<std::string> all = tables;
-  if (!units.reduced()) all.insert(all.begin(), "heinz-metals");
+  if (!units.reduced()) all.insert(all.begin(), {"heinz-metals", "solids"});
   int tables_read = 0;
-  for (const std::string& name : all) {
-    std::error_code ignored;
-    std::optional<LineReader> reader;
-    if (const auto table = built_in.find(lower_case(name) + ".txt"); table != built_in.end()) {
-      reader.emplace(name, table->second);
-    } else if (std::filesystem::exists(folder / name, ignored)) {
-      reader.emplace(folder / name);
-    } else {
-      throw InputError(fmt::format("there is no force field {}; name a table's file, or one of {}", shown(name),
-                                   fmt::join(preset_names(), ", ")));
-    }
-    TableReader(preset, tables_read++).read(*reader);
-  }
+  for (const std::string& name : all) read_table(name, folder, preset, tables_read);
   check_sites_of_rules(preset);
   return preset;
 }

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "cetane/errors.hpp"
+#include "cetane/text.hpp"
 
 namespace cetane::detail {
 namespace {
@@ -45,6 +46,36 @@ void check_boundaries(const Recipe& recipe, Problems& problems) {
   if (recipe.lid && periodic[2]) problems.add("a `lid` needs an open z, and `periodic` closes it; keep one of the two");
   if (recipe.lid && recipe.kind == Recipe::Kind::slit)
     problems.add("a slit is closed by its upper plate; leave out the `lid`");
+}
+
+void check_arrangement(const Recipe& recipe, Problems& problems) {
+  const auto grafted =
+      std::ranges::count_if(recipe.chains, [&](const Chains& chains) { return is_grafted(recipe, chains); });
+  for (const Chains& chains : recipe.chains) {
+    if (chains.on_top && !(chains.grafted && recipe.kind == Recipe::Kind::slit))
+      problems.add("only a slit has a top plate to graft chains to; build one, or graft them to the substrate");
+  }
+  if (recipe.atoms_per_anchor && (*recipe.atoms_per_anchor < 1 || *recipe.atoms_per_anchor > 1000 || grafted == 0))
+    problems.add("`atoms_per_anchor` must be from 1 to 1000, and needs grafted chains");
+  if (recipe.atoms_per_anchor && recipe.grafting_density)
+    problems.add("both `atoms_per_anchor` and a `grafting_density` are given; keep one");
+  if (recipe.layered && recipe.kind != Recipe::Kind::film && recipe.kind != Recipe::Kind::slit)
+    problems.add("only a film or a slit can be `layered`; build one of those, or leave the key out");
+  if (recipe.layered && recipe.chains.size() < 2)
+    problems.add("`layered` needs two kinds of chain or more; add one, or leave the key out");
+  if (grafted > 0 && recipe.substrate && (recipe.substrate->grooves || recipe.substrate->roughness))
+    problems.add("chains cannot be grafted to a substrate with `grooves` or `roughness`; leave one of the two out");
+}
+
+void check_surface(const Substrate& substrate, Problems& problems) {
+  if (const auto& grooves = substrate.grooves;
+      grooves && !(grooves->count > 0 && is_positive(grooves->depth) && grooves->share > 0 && grooves->share < 1))
+    problems.add("`grooves` need a positive `count` and `depth`, and a `share` between 0 and 1");
+  if (const auto& rough = substrate.roughness;
+      rough && !(is_positive(rough->height) && is_positive(rough->shortest) && rough->hurst >= 0 && rough->hurst <= 1))
+    problems.add("a `roughness` needs a positive `height` and `shortest` wave, and a `hurst` exponent from 0 to 1");
+  if (substrate.motion == Substrate::Motion::mobile && !substrate.cell && lower_case(substrate.lattice) == "graphite")
+    problems.add("pair forces cannot hold graphite together, so it cannot be mobile; make it frozen or tethered");
 }
 
 void note_idle_chain_keys(const Recipe& recipe, const std::vector<Blueprint>& blueprints,
@@ -101,7 +132,12 @@ void check_recipe(const Recipe& recipe) {
   const std::optional<Substrate>& substrate = recipe.substrate;
   if (recipe.chains.empty()) problems.add("there are no chains to build; give at least one kind");
   for (const Chains& chains : recipe.chains) {
-    if (chains.sites.empty() || chains.count.value_or(0) < 0 || !is_positive(chains.share))
+    const int descriptions =
+        (chains.sites.empty() ? 0 : 1) + (chains.smiles.empty() ? 0 : 1) + (chains.polymer ? 1 : 0);
+    if (descriptions > 1) problems.add("a kind of chain has more than one of sites, a SMILES and a polymer; keep one");
+    if (chains.sites.empty() && !chains.parents.empty())
+      problems.add("`parents` are for sites, and SMILES has its own branches; leave them out");
+    if (descriptions == 0 || chains.count.value_or(0) < 0 || !is_positive(chains.share))
       problems.add("each kind of chain needs sites, and a positive count or share");
     if (chains.grafted && chains.solvent) problems.add("a kind of chain is both `grafted` and `solvent`; keep one");
     if (is_grafted(recipe, chains) && !substrate && recipe.kind != Recipe::Kind::melt)
@@ -111,6 +147,8 @@ void check_recipe(const Recipe& recipe) {
   }
   check_numbers(recipe, problems);
   check_boundaries(recipe, problems);
+  check_arrangement(recipe, problems);
+  if (substrate) check_surface(*substrate, problems);
   if (recipe.kind == Recipe::Kind::slit && !substrate) problems.add("a slit needs a substrate; add one");
   if (recipe.kind == Recipe::Kind::melt && (substrate || recipe.width))
     problems.add("a melt is a cube with no substrate; leave out the substrate and the width, or build a film");

@@ -4,6 +4,7 @@
 #include "cetane/maths.hpp"
 #include "cetane/simulation.hpp"
 #include "cetane/thermostats.hpp"
+#include "molecules/building/threading.hpp"
 
 namespace cetane::detail {
 namespace {
@@ -24,11 +25,28 @@ class Confinement final : public ExternalForce {
   double stiffness_;
 };
 
+/// Pulls the first sites of the pairs one way, and the second the other.
+class Parting final : public ExternalForce {
+ public:
+  Parting(const std::vector<std::array<SiteIndex, 2>>& pairs, std::size_t sites, Vec3 force)
+      : signs_(sites), force_(force) {
+    for (const auto& [first, second] : pairs) std::tie(signs_[first], signs_[second]) = std::pair(1, -1);
+  }
+  Effect on(const Target& site, const Box& /*box*/, double /*time*/) const override {
+    return {0, static_cast<double>(signs_[site.index]) * force_};
+  }
+
+ private:
+  std::vector<int> signs_;
+  Vec3 force_;
+};
+
 /// The repulsive core alone, whose force stops growing inside `softness` × σ and fades to zero at the centre.
 ForceField softened(const Setup& setup, double softness, double thermal_energy) {
   ForceField soft = setup.forces;
   soft.pairs.clear();
   soft.tail = false;
+  soft.electrostatics = {.method = Electrostatics::Method::none};
   soft.truncation = Truncation::shift;
   const int types = static_cast<int>(setup.system.types.size());
   for (int a = 0; a < types; ++a) {
@@ -53,30 +71,68 @@ ForceField softened(const Setup& setup, double softness, double thermal_energy) 
 
 }  // namespace
 
-void relax(Setup& setup, const Region& region, const std::vector<bool>& grafted, int chain_types, double temperature,
-           double site_size, const Recipe& recipe) {
+void relax(Setup& setup, const Packing& packing, const Recipe& recipe) {
+  const Region& region = packing.region;
+  const double temperature = packing.temperature;
+  const double site_size = packing.site_size;
   const double thermal_energy = setup.system.units.boltzmann * temperature;
   Setup held = setup;
-  for (std::size_t type = chain_types; type < held.system.types.size(); ++type) held.system.types[type].frozen = true;
+  for (std::size_t type = packing.chain_types; type < held.system.types.size(); ++type)
+    held.system.types[type].frozen = true;
   held.forces.rigid_bonds = false;
   held.forces.external = {
-      std::make_shared<Confinement>(region, grafted, 30 * thermal_energy / (site_size * site_size))};
-  const double timestep = natural_timestep(held.system, held.forces) /
+      std::make_shared<Confinement>(region, packing.grafted, 30 * thermal_energy / (site_size * site_size))};
+  if (held.forces.electrostatics.method == Electrostatics::Method::mesh)
+    held.forces.electrostatics = {Electrostatics::Method::reaction_field, held.forces.electrostatics.cutoff,
+                                  held.forces.electrostatics.dielectric, held.forces.electrostatics.special};
+  // Only the positions are kept, so hydrogens may be as heavy as carbons, and the steps as long as stay stable.
+  constexpr double carbon_mass = 12, longer_steps = 2.5;
+  for (SiteType& type : held.system.types)
+    type.mass = packing.is_drawn && !held.system.units.reduced() ? std::max(type.mass, carbon_mass) : type.mass;
+  const double timestep = (packing.is_drawn ? longer_steps : 1) * natural_timestep(held.system, held.forces) /
                           std::sqrt(std::max(temperature / setup.system.units.room_temperature, 1.0));
   std::uint64_t seed = recipe.seed;
-  const auto run = [&](const ForceField& forces, std::int64_t steps, double share_of_timestep) {
+  const auto try_run = [&](const ForceField& forces, std::int64_t steps, double share_of_timestep) {
     Simulation simulation(held.system, forces, {Precision::mixed, seed += 1U << 20U, recipe.engine});
     simulation.run(
         {steps, share_of_timestep * timestep, {thermostat({Thermostat::Style::langevin, temperature, 40 * timestep})}});
     held.system = simulation.system();
+  };
+  const auto run = [&](const ForceField& forces, std::int64_t steps, double share_of_timestep) {
+    try {
+      try_run(forces, steps, share_of_timestep);
+    } catch (const Instability&) {
+      if (!packing.is_drawn) throw;
+      // A strained ring can give off more heat than the longer steps bear.
+      constexpr int parts = 8;
+      try_run(forces, parts * steps, share_of_timestep / parts);
+    }
   };
   if (std::all_of(held.system.sites.begin(), held.system.sites.end(),
                   [&](const Site& site) { return held.system.types[site.type].frozen; }))
     return;
   thermalise(held.system, temperature, recipe.seed);
   try {
-    for (const double softness : {1.08, 1.04, 1.0, 0.96, 0.92, 0.88, 0.84, 0.78})
-      run(softened(held, softness, thermal_energy), 120, softness > 0.9 ? 1 : 0.5);
+    const auto harden = [&](std::initializer_list<double> softnesses) {
+      for (const double softness : softnesses)
+        run(softened(held, softness, thermal_energy), 120, softness > 0.9 ? 1 : 0.5);
+    };
+    harden({1.08, 1.04, 1.0, 0.96, 0.92, 0.88, 0.84, 0.78});
+    // Rings and hydrogens can catch two molecules in each other. To soften all anew would catch as many others.
+    constexpr int most_rounds = 20;
+    for (int round = 0; packing.is_drawn && round < most_rounds; ++round) {
+      const auto pairs = interlocked_pairs(held.system, held.forces);
+      if (pairs.empty()) break;
+      ForceField parting = softened(held, 0.88, thermal_energy);
+      const Vec3 pull = 100 * thermal_energy / site_size * Random(recipe.seed, -11, round).direction();
+      parting.external.push_back(std::make_shared<Parting>(pairs, held.system.size(), pull));
+      run(parting, 100, 1);
+      harden({0.78});
+    }
+    if (count_threaded_rings(held.system, packing.rings) > 0)
+      throw InputError(
+          "the chains cannot be packed as asked: some still pass through rings; lower the density, or give another "
+          "seed");
     run(held.forces, 50, 0.2);
     run(held.forces, 200, 1);
   } catch (const Instability& instability) {

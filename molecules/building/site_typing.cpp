@@ -1,13 +1,17 @@
-// Chooses an alkane's sites from its bonds.
+// Chooses a molecule's sites from its bonds.
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <numeric>
 #include <set>
 
 #include "cetane/errors.hpp"
 #include "cetane/text.hpp"
 #include "molecules/building/blueprint.hpp"
+#include "molecules/building/polymer.hpp"
+#include "molecules/building/rule_choice.hpp"
 #include "molecules/building/site_pattern.hpp"
+#include "molecules/building/smiles.hpp"
 
 namespace cetane::detail {
 namespace {
@@ -53,7 +57,7 @@ class SiteTyper {
   explicit SiteTyper(const Preset& preset) : preset_(preset) {
     for (const SiteRule& rule : preset.site_rules) {
       patterns_.emplace_back(rule.pattern);
-      ruled_sites_.insert(lower_case(rule.site));
+      if (patterns_.back().is_for_carbon()) ruled_sites_.insert(lower_case(rule.site));
     }
   }
 
@@ -65,6 +69,34 @@ class SiteTyper {
     if (chosen != blueprint.sites)
       notes.push_back(fmt::format("{}: by its bonds, this alkane has {}", blueprint.label, census(chosen)));
     blueprint.sites = std::move(chosen);
+  }
+
+  void draw(const Skeleton& skeleton, Blueprint& blueprint) const {
+    for (const int atom : outline(skeleton, preset_.has_all_hydrogens, blueprint)) {
+      if (skeleton.atoms[atom].element == "*")
+        throw InputError("a * marks where a unit joins the next; give this as a `repeat`, or leave the * out");
+      blueprint.sites.push_back(preset_.site(drawn_site_for(skeleton, atom, blueprint.sites.size())).name);
+      blueprint.formal_charge += skeleton.atoms[atom].charge;
+    }
+    blueprint.has_ring_isomers = has_ring_isomers(skeleton);
+  }
+
+  /// With its hydrogens, from the bonds between its carbons.
+  void draw_alkane(Blueprint& blueprint) const {
+    Skeleton skeleton = skeleton_of(blueprint);
+    for (int site = 0, carbons = skeleton.size(); site < carbons; ++site) {
+      require_carbon(skeleton, site);
+      skeleton.atoms[site].orders.assign(skeleton.atoms[site].neighbours.size(), BondOrder::single);
+      for (int k = 0; k < skeleton.atoms[site].hydrogens; ++k) {
+        skeleton.atoms.push_back({"H", 0, {}});
+        skeleton.join(site, skeleton.size() - 1, BondOrder::single);
+      }
+    }
+    blueprint.sites.clear();
+    blueprint.parents.clear();
+    blueprint.neighbours.clear();
+    blueprint.is_alkane = false;
+    draw(skeleton, blueprint);
   }
 
   /// An anchor is left out, as it may be meant to have a bond to the substrate.
@@ -110,12 +142,41 @@ class SiteTyper {
     return rules;
   }
 
-  std::string site_for(const Skeleton& skeleton, int site) const {
-    const std::size_t bonds = skeleton.atoms[site].neighbours.size();
-    if (bonds > carbon_valence) {
+  static void require_carbon(const Skeleton& skeleton, int site) {
+    if (const std::size_t bonds = skeleton.atoms[site].neighbours.size(); bonds > carbon_valence)
       throw InputError(
           fmt::format("site {} has {} bonds, and a carbon can have 4; correct the parents", site + 1, bonds));
+  }
+
+  static const std::string& only_site(const std::vector<const SiteRule*>& rules, std::size_t site,
+                                      const std::string& formula) {
+    for (const SiteRule* rival : rules) {
+      if (lower_case(rival->site) == lower_case(rules[0]->site)) continue;
+      throw InputError(fmt::format(
+          "site {}, a {}, matches {} ({}) and {} ({}) equally well; make one of the patterns say more", site + 1,
+          formula, safe_word(rules[0]->site), rules[0]->place, safe_word(rival->site), rival->place));
     }
+    return rules[0]->site;
+  }
+
+  std::string drawn_site_for(const Skeleton& skeleton, int atom, std::size_t site) const {
+    const std::vector<const SiteRule*> rules = rules_for(skeleton, atom);
+    const std::string formula = formula_of(skeleton, atom);
+    if (!rules.empty() && lower_case(only_site(rules, site, formula)) != "missing") return rules[0]->site;
+    std::vector<std::string> around;
+    for (const int next : skeleton.atoms[atom].neighbours) {
+      if (skeleton.atoms[next].element != "H") around.push_back(formula_of(skeleton, next));
+    }
+    throw InputError(
+        fmt::format("the force field has no site for site {}, a {}{}{}{}; add a 'site' and a 'match' for it to a table "
+                    "of your own, and list that last in force_field",
+                    site + 1, formula, skeleton.atoms[atom].ring_size > 0 ? " in a ring" : "",
+                    around.empty() ? "" : " bonded to ", fmt::join(around, " and ")));
+  }
+
+  std::string site_for(const Skeleton& skeleton, int site) const {
+    require_carbon(skeleton, site);
+    const std::size_t bonds = skeleton.atoms[site].neighbours.size();
     const std::vector<const SiteRule*> rules = rules_for(skeleton, site);
     const char* const formula = carbon_names[bonds];
     if (rules.empty()) {
@@ -126,18 +187,12 @@ class SiteTyper {
           "VOLUME' to a table of your own, and list that last in force_field",
           site + 1, formula));
     }
-    for (const SiteRule* rival : rules) {
-      if (lower_case(rival->site) == lower_case(rules[0]->site)) continue;
-      throw InputError(fmt::format(
-          "site {}, a {}, matches {} ({}) and {} ({}) equally well; make one of the patterns say more", site + 1,
-          formula, safe_word(rules[0]->site), rules[0]->place, safe_word(rival->site), rival->place));
-    }
-    return rules[0]->site;
+    return only_site(rules, site, formula);
   }
 
   const Preset& preset_;
   std::vector<SitePattern> patterns_;  ///< of the preset's rules
-  std::set<std::string> ruled_sites_;  ///< in lower case
+  std::set<std::string> ruled_sites_;  ///< the carbons, in lower case
 };
 
 }  // namespace
@@ -151,11 +206,29 @@ std::vector<Blueprint> draw_blueprints(const Recipe& recipe, std::vector<std::st
     blueprint.label = fmt::format("chains.{}", blueprints.size() - 1);
     blueprint.sites = chains.sites;
     blueprint.grafted = is_grafted(recipe, chains);
+    blueprint.on_top = chains.on_top;
+    blueprint.kind = blueprints.size() - 1;
     try {
-      blueprint.is_alkane = !chains.keep_sites && chains.sites == alkane(static_cast<int>(chains.sites.size()));
-      connect(chains, blueprint);
-      blueprint.is_alkane ? typer.choose_sites(blueprint, notes) : typer.check_names(blueprint, notes);
-      for (std::string& name : blueprint.sites) name = recipe.preset.site(name).name;
+      if (chains.polymer) {
+        const PolymerMaker maker(*chains.polymer);
+        Random random(recipe.seed, -8, static_cast<std::uint32_t>(blueprints.size()));
+        typer.draw(maker.draw_chain(maker.length(), random), blueprint);
+      } else if (!chains.smiles.empty()) {
+        typer.draw(read_smiles(chains.smiles), blueprint);
+      } else {
+        blueprint.is_alkane = !chains.keep_sites && chains.sites == alkane(static_cast<int>(chains.sites.size()));
+        connect(chains, blueprint);
+        !blueprint.is_alkane              ? typer.check_names(blueprint, notes)
+        : recipe.preset.has_all_hydrogens ? typer.draw_alkane(blueprint)
+                                          : typer.choose_sites(blueprint, notes);
+        for (std::string& name : blueprint.sites) name = recipe.preset.site(name).name;
+      }
+      if (blueprint.is_drawn)
+        notes.push_back(fmt::format("{}: by its bonds, a molecule has {}", blueprint.label, census(blueprint.sites)));
+      if (blueprint.has_ring_isomers)
+        notes.push_back(blueprint.label +
+                        ": a ring has several branch points, and not all are marked with '@'; if that leaves isomers "
+                        "such as cis and trans, all molecules get the same one");
     } catch (const InputError& error) {
       problems.add(error, blueprint.label + ": ");
     }
@@ -164,16 +237,56 @@ std::vector<Blueprint> draw_blueprints(const Recipe& recipe, std::vector<std::st
   return blueprints;
 }
 
+bool has_samples(const Recipe& recipe) {
+  return std::ranges::any_of(recipe.chains, [](const Chains& chains) {
+    return chains.polymer && PolymerMaker(*chains.polymer).chains_differ();
+  });
+}
+
+std::vector<Blueprint> counted_blueprints(const Recipe& recipe, std::vector<Blueprint> blueprints,
+                                          const std::vector<std::int64_t>& counts, std::vector<std::string>& notes) {
+  const SiteTyper typer(recipe.preset);
+  std::vector<Blueprint> counted;
+  for (std::size_t k = 0; k < blueprints.size(); ++k) {
+    const std::optional<Polymer>& polymer = recipe.chains[k].polymer;
+    if (!polymer || !PolymerMaker(*polymer).chains_differ() || counts[k] == 0) {
+      counted.emplace_back(std::move(blueprints[k])).count = counts[k];
+      continue;
+    }
+    const PolymerMaker maker(*polymer);
+    Random random(recipe.seed, -9, static_cast<std::uint32_t>(k));
+    const std::vector<std::int64_t> lengths = maker.draw_lengths(counts[k], random);
+    for (const std::int64_t length : lengths) {
+      Blueprint& one = counted.emplace_back();
+      std::tie(one.label, one.grafted, one.count) = std::tuple(blueprints[k].label, blueprints[k].grafted, 1);
+      std::tie(one.on_top, one.kind) = std::pair(blueprints[k].on_top, k);
+      try {
+        typer.draw(maker.draw_chain(length, random), one);
+      } catch (const InputError& error) {
+        throw InputError(fmt::format("{}: in one of the chains, {}", one.label, error.what()));
+      }
+    }
+    if (polymer->dispersity == 1) continue;
+    const double squares = std::inner_product(lengths.begin(), lengths.end(), lengths.begin(), 0.0);
+    notes.push_back(fmt::format("{}: its chains have from {} to {} units, and their dispersity is {:.3g}",
+                                blueprints[k].label, std::ranges::min(lengths), std::ranges::max(lengths),
+                                squares / static_cast<double>(counts[k] * maker.length() * maker.length())));
+  }
+  return counted;
+}
+
 void check_material(const Recipe& recipe, const std::vector<Blueprint>& blueprints, std::vector<std::string>& notes) {
   const SiteParameters& material = recipe.preset.site(recipe.substrate->material);
   const std::vector<SiteRule>& rules = recipe.preset.site_rules;
   const auto latest = std::find_if(rules.rbegin(), rules.rend(), [&](const SiteRule& rule) {
     return lower_case(rule.site) == lower_case(material.name);
   });
-  if (latest == rules.rend()) return;
+  if (latest == rules.rend() || !SitePattern(latest->pattern).is_for_carbon()) return;
   const bool is_bare_carbon = lower_case(material.name) == "c";
   for (const Blueprint& blueprint : blueprints) {
-    if (!is_bare_carbon || !blueprint.is_alkane || std::ranges::count(blueprint.sites, material.name) == 0) continue;
+    if (!is_bare_carbon || !(blueprint.is_alkane || blueprint.is_drawn) ||
+        std::ranges::count(blueprint.sites, material.name) == 0)
+      continue;
     throw InputError(fmt::format(
         "substrate: the `material` C ({}), with σ = {}, would also be the carbon with four bonds in {}; give the "
         "substrate a site of another name, such as 'graphite', in a table of your own",

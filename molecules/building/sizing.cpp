@@ -27,7 +27,8 @@ struct Amount {
 
 /// An alkane's branch point lies inside its neighbours, and its large σ says nothing of the room that it takes.
 bool is_buried(const Blueprint& blueprint, std::size_t site) {
-  return blueprint.is_alkane && blueprint.neighbours[site].size() > 2;
+  return (blueprint.is_alkane || (blueprint.is_drawn && !blueprint.has_all_hydrogens)) &&
+         blueprint.neighbours[site].size() > 2;
 }
 
 class Sizer {
@@ -50,6 +51,7 @@ class Sizer {
       amounts_.push_back(amount_of(blueprints_[k]));
       counted.add(amounts_[k], static_cast<double>(recipe_.chains[k].count.value_or(0)));
     }
+    if (cell_ && recipe_.atoms_per_anchor) sizing_.overlayer.emplace(*cell_, *recipe_.atoms_per_anchor);
     choose_widths(volume_of(counted));
     const Amount all = count_chains();
     const double volume = recipe_.size ? volume_at(*recipe_.size) : volume_of(all);
@@ -88,6 +90,10 @@ class Sizer {
       const double core = std::numbers::pi / 6 * maths::cube(sigma) * (1.5 * apart - 0.5 * maths::cube(apart));
       amount.add({1, site.mass, site.volume, core / (0.68 + 0.3 * (1 - apart))}, 1);
     }
+    // So many spheres overlap each other here that their parents alone tell little.
+    constexpr double tightest_packing = 0.6;
+    if (blueprint.is_drawn)
+      amount.least_volume = tightest_packing * (amount.liquid_volume > 0 ? amount.liquid_volume : amount.least_volume);
     if (!(amount.liquid_volume > 0) && !recipe_.density) {
       throw InputError(fmt::format("{}: the volumes of its sites add up to {:.3g}; correct them, or give a density",
                                    blueprint.label, amount.liquid_volume));
@@ -145,8 +151,14 @@ class Sizer {
     width = recipe_.width.value_or(std::max(width, least));
     sizing_.widths = {width, width};
     for (int axis = 0; axis < 2 && cell_; ++axis) {
-      const double cells = std::clamp(std::ceil(width / cell_->edges[axis] - 0.01), 1.0, 1e9);
+      const int period = sizing_.overlayer ? sizing_.overlayer->period(axis) : 1;
+      const double cells = std::clamp(period * std::ceil((width / cell_->edges[axis] - 0.01) / period), 1.0, 1e9);
       sizing_.cells[axis] = recipe_.substrate->cells ? (*recipe_.substrate->cells)[axis] : static_cast<int>(cells);
+      if (sizing_.cells[axis] % period != 0) {
+        throw InputError(
+            fmt::format("with these `atoms_per_anchor`, the substrate's `cells` along {} must be a multiple of {}",
+                        "xy"[axis], period));
+      }
       sizing_.widths[axis] = sizing_.cells[axis] * cell_->edges[axis];
     }
     if (cell_)
@@ -156,19 +168,29 @@ class Sizer {
   }
 
   Amount count_chains() {
-    const auto by_area = [&](const Chains& chains) {
-      return !chains.count && is_grafted(recipe_, chains) && recipe_.grafting_density;
-    };
-    double grafted_shares = 0;
-    for (const Chains& chains : recipe_.chains) grafted_shares += by_area(chains) ? chains.share : 0;
+    const std::optional<double> per_area =
+        sizing_.overlayer ? 1 / sizing_.overlayer->area_per_anchor() : recipe_.grafting_density;
+    const auto by_area = [&](const Chains& chains) { return !chains.count && is_grafted(recipe_, chains) && per_area; };
+    // Each by plate.
+    std::array<double, 2> shares{};
+    std::array<double, 2> anchors{};
+    anchors.fill(per_area.value_or(0) * sizing_.widths[0] * sizing_.widths[1]);
+    for (const Chains& chains : recipe_.chains) {
+      shares[chains.on_top ? 1 : 0] += by_area(chains) ? chains.share : 0;
+      if (sizing_.overlayer && is_grafted(recipe_, chains))
+        anchors[chains.on_top ? 1 : 0] -= static_cast<double>(chains.count.value_or(0));
+    }
     std::vector<std::optional<double>> counts;
     Amount known;
     Amount filler;
     for (const Chains& chains : recipe_.chains) {
       std::optional<double>& count = counts.emplace_back(chains.count);
-      if (by_area(chains))
-        count = std::round(*recipe_.grafting_density * sizing_.widths[0] * sizing_.widths[1] * chains.share /
-                           grafted_shares);
+      if (const int plate = chains.on_top ? 1 : 0; by_area(chains)) {
+        count = std::max(std::round(anchors[plate] * chains.share / std::max(shares[plate], chains.share)), 0.0);
+        // The last kind takes what is left, so that an overlayer is filled exactly.
+        if (sizing_.overlayer)
+          std::tie(anchors[plate], shares[plate]) = std::pair(anchors[plate] - *count, shares[plate] - chains.share);
+      }
       (count ? known : filler).add(amounts_[counts.size() - 1], count.value_or(chains.share));
     }
     if (filler.sites > 0 && !recipe_.size)
@@ -189,6 +211,7 @@ class Sizer {
       // The relaxation holds two more copies.
       require_room(all.sites, 30 * all.sites, "this recipe");
       sizing_.counts.push_back(static_cast<std::int64_t>(count));
+      sizing_.volumes.push_back(count * volume_of(amounts_[k]));
     }
     if (all.sites == 0) throw InputError("not one chain fits; give a larger size or count");
     return all;

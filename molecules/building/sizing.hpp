@@ -1,13 +1,16 @@
 // Works out a recipe's counts and dimensions.
 #pragma once
 
+#include "molecules/building/anchors.hpp"
 #include "molecules/building/blueprint.hpp"
 
 namespace cetane::detail {
 
 struct Sizing {
   std::vector<std::int64_t> counts;  ///< by kind of chain
-  double size = 0;                   ///< as in the recipe
+  std::vector<double> volumes;       ///< that all of a kind take up
+  std::optional<Overlayer> overlayer;
+  double size = 0;  ///< as in the recipe
   std::array<double, 2> widths{};
   std::array<int, 2> cells{};  ///< of the substrate
   double site_size = 0;        ///< the largest σ of the chains, but for alkanes' buried branch points

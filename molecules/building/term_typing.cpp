@@ -5,10 +5,9 @@
 #include <map>
 
 #include "cetane/errors.hpp"
-#include "cetane/maths.hpp"
 #include "cetane/text.hpp"
-#include "framework/support/memory.hpp"
 #include "molecules/building/blueprint.hpp"
+#include "molecules/building/rule_choice.hpp"
 
 namespace cetane::detail {
 namespace {
@@ -17,27 +16,13 @@ int named_sites(const TermRule& rule) {
   return static_cast<int>(std::ranges::count_if(rule.sites, [](const std::string& site) { return site != "*"; }));
 }
 
-/// Forwards or backwards.
-bool fits_sites(const TermRule& rule, const std::vector<std::string>& sites) {
-  const auto fits = [](const std::string& wanted, const std::string& site) {
-    return wanted == "*" || lower_case(wanted) == lower_case(site);
-  };
-  return std::equal(rule.sites.begin(), rule.sites.end(), sites.begin(), sites.end(), fits) ||
-         std::equal(rule.sites.rbegin(), rule.sites.rend(), sites.begin(), sites.end(), fits);
-}
-
-std::string spaced(std::vector<std::string> sites) {
-  for (std::string& site : sites) site = site == "*" ? site : safe_word(site);
-  return fmt::format("{}", fmt::join(sites, " "));
-}
-
 /// Types the terms on N sites, for all the blueprints in turn.
 template <std::size_t N, class Type>
 class TermTyper {
  public:
   /// `general` is the preset's list. Unless it is as its tables left it, its first type holds for every term.
   TermTyper(std::string kind, const Preset& preset, const std::vector<Type>& general, bool replaces_tables = false)
-      : kind_(std::move(kind)), types_(general), uses_(general.size()) {
+      : kind_(std::move(kind)), preset_(preset), types_(general), uses_(general.size()) {
     const TermRule* loaded = nullptr;
     for (const TermRule& rule : preset.term_rules) {
       if (rule.sites.size() != N) continue;
@@ -52,11 +37,10 @@ class TermTyper {
   bool applies() const { return !one_for_all_ || !types_.empty(); }
 
   void type(const Blueprint& blueprint, std::vector<Term<N>>& terms, Problems& problems) {
-    std::map<std::vector<std::string>, int> known;
     std::vector<std::string> names(N);
     for (Term<N>& term : terms) {
       for (std::size_t k = 0; k < N; ++k) names[k] = blueprint.sites[term.sites[k]];
-      const auto [entry, is_new] = known.try_emplace(names, 0);
+      const auto [entry, is_new] = known_.try_emplace(names, 0);
       try {
         if (is_new) entry->second = type_for(blueprint, term, names);
       } catch (const InputError& error) {
@@ -92,14 +76,17 @@ class TermTyper {
  private:
   int type_for(const Blueprint& blueprint, const Term<N>& term, const std::vector<std::string>& names) {
     std::vector<const TermRule*> rules;
-    std::ranges::copy_if(rules_, std::back_inserter(rules), [&](auto* rule) { return fits_sites(*rule, names); });
+    std::ranges::copy_if(rules_, std::back_inserter(rules), [&](const TermRule* rule) {
+      return fits_in_order(preset_, rule->sites, names) ||
+             fits_in_order(preset_, rule->sites, {names.rbegin(), names.rend()});
+    });
     const bool has_own_rule = std::ranges::any_of(rules, [](auto* rule) { return named_sites(*rule) > 0; });
     const bool at_branch = std::any_of(term.sites.begin() + 1, term.sites.end() - 1,
                                        [&](SiteIndex site) { return blueprint.neighbours[site].size() > 2; });
-    keep_strongest(rules, named_sites);
+    keep_strongest_by_sites(preset_, rules);
     const TermRule* const rule = one_for_all_ ? nullptr : &only_rule(rules, term, names);
     const bool is_general = rule == nullptr || named_sites(*rule) == 0;
-    if (is_general && (has_own_rule || (at_branch && blueprint.is_alkane)) && stand_in_.empty())
+    if (is_general && (has_own_rule || (at_branch && (blueprint.is_alkane || blueprint.is_drawn))) && stand_in_.empty())
       stand_in_ = spaced(names);
     const int type = rule == nullptr ? 0 : number_of(rule->form.value());
     const std::string use = spaced(is_general ? std::vector<std::string>(N, "*") : rule->sites);
@@ -134,33 +121,14 @@ class TermTyper {
   }
 
   std::string kind_;
+  const Preset& preset_;
   std::vector<const TermRule*> rules_;
   std::vector<Type> types_;
-  std::vector<std::vector<std::string>> uses_;  ///< by type, the entries that have asked for it
+  std::vector<std::vector<std::string>> uses_;     ///< by type, the entries that have asked for it
+  std::map<std::vector<std::string>, int> known_;  ///< the types, by the names of the sites
   bool one_for_all_ = false;
   std::string stand_in_;  ///< the first sites that got the general type where they would be expected to have their own
 };
-
-/// In the order of their latest sites, each of which ends every path that reaches its parent.
-void list_terms(Blueprint& blueprint, bool with_angles, bool with_torsions) {
-  double paths = 0;
-  for (const std::vector<int>& neighbours : blueprint.neighbours)
-    paths += maths::square(static_cast<double>(neighbours.size()));
-  if (with_angles || with_torsions) require_room(0, paths, "a molecule of " + blueprint.label);
-  const auto on = [](auto... sites) { return std::array{static_cast<SiteIndex>(sites)...}; };
-  for (int site = 1; site < std::ssize(blueprint.sites); ++site) {
-    const int parent = blueprint.parents[site];
-    blueprint.bonds.push_back({0, on(parent, site)});
-    for (const int third : blueprint.neighbours[parent]) {
-      if (third >= site || !(with_angles || with_torsions)) break;
-      if (with_angles) blueprint.angles.push_back({0, on(third, parent, site)});
-      for (const int fourth : blueprint.neighbours[third]) {
-        if (with_torsions && fourth != parent && fourth < site)
-          blueprint.torsions.push_back({0, on(fourth, third, parent, site)});
-      }
-    }
-  }
-}
 
 /// Other programs want one style for all, which polynomials can have.
 void share_one_style(std::vector<TorsionType>& types) {
@@ -199,6 +167,12 @@ void add_terms(const Recipe& recipe, std::vector<Blueprint>& blueprints, Setup& 
     bonds.type(blueprint, blueprint.bonds, problems);
     angles.type(blueprint, blueprint.angles, problems);
     torsions.type(blueprint, blueprint.torsions, problems);
+    try {
+      add_impropers(preset, blueprint, setup.forces.impropers);
+      add_charges(preset, blueprint);
+    } catch (const InputError& error) {
+      problems.add(error, blueprint.label + ": ");
+    }
     if (blueprint.is_alkane && blueprint.sites.size() > 2 && !angles.applies())
       setup.notes.push_back(blueprint.label + ": the force field has no angle, so this alkane bends freely");
     if (blueprint.is_alkane && blueprint.sites.size() > 3 && !torsions.applies())
@@ -208,6 +182,13 @@ void add_terms(const Recipe& recipe, std::vector<Blueprint>& blueprints, Setup& 
   setup.forces.bonds = bonds.finish(blueprints, &Blueprint::bonds, setup.notes);
   setup.forces.angles = angles.finish(blueprints, &Blueprint::angles, setup.notes);
   setup.forces.torsions = torsions.finish(blueprints, &Blueprint::torsions, setup.notes);
+  for (Blueprint& blueprint : blueprints) {
+    if (!hold_hands(preset.units, blueprint, setup.forces)) continue;
+    const std::string note = blueprint.label +
+                             ": each united atom with a hand has gained an improper, which the force field lacks; "
+                             "without it the hand would change as the run goes on";
+    if (std::ranges::count(setup.notes, note) == 0) setup.notes.push_back(note);
+  }
   if (preset.forces.torsions.size() <= 1) share_one_style(setup.forces.torsions);
 }
 

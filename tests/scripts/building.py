@@ -1,5 +1,6 @@
 """What the tests of the builder share."""
 import collections
+import json
 import re
 
 import numpy as np
@@ -7,6 +8,13 @@ import numpy as np
 from support import ProgramTest
 
 KELVIN = 0.0019872067  # in kcal/mol
+
+
+def melt_of(chains, force_field="opls-aa", cutoff=6, more=""):
+    """A run file. `chains` are the keys of each kind."""
+    kinds = ", ".join(f"{{ {keys} }}" for keys in chains)
+    return (f'units = "real"\nforces.cutoff = {cutoff}\n[build]\nkind = "melt"\n'
+            f'force_field = {json.dumps(force_field)}\nchains = [{kinds}]\n{more}\n')
 
 
 class Built:
@@ -26,7 +34,10 @@ class Built:
         atoms = np.array(self.sections["Atoms"], dtype=float)
         self.names = [self.types[int(number) - 1] for number in atoms[:, 2]]
         self.census = collections.Counter(self.names)
-        self.positions = atoms[:, 3:6] + atoms[:, 6:9] * (self.box[:, 1] - self.box[:, 0])
+        self.edges = self.box[:, 1] - self.box[:, 0]
+        self.positions = atoms[:, -6:-3] + atoms[:, -3:] * self.edges
+        self.charges = atoms[:, 3] if atoms.shape[1] == 10 else np.zeros(len(atoms))
+        self.molecules = [list(np.flatnonzero(atoms[:, 1] == number)) for number in np.unique(atoms[:, 1])]
         self.neighbours = collections.defaultdict(list)
         for row in self.sections["Bonds"]:
             self.neighbours[int(row[2]) - 1].append(int(row[3]) - 1)

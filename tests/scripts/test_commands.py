@@ -37,6 +37,13 @@ class Commands(ProgramTest):
                 self.assertIn(b"data:image/png", self.read(f"results/{kind}/report.html"))
         self.assertIn("film.toml", self.cetane("new", "film", status=2).stderr)
 
+    def test_the_templates_of_other_chemistry_run(self):
+        for kind in ["lubricant", "monolayer", "polystyrene", "bilayer"]:
+            with self.subTest(kind):
+                self.cetane("new", kind)
+                self.cetane("run", kind + ".toml", "--steps", 200, "--set", "engine.threads=1")
+                self.assertIn(b"data:image/png", self.read(f"results/{kind}/report.html"))
+
     def test_a_copied_program_writes_its_templates(self):
         program = shutil.copy(PROGRAM, self.folder)
         for kind in ["film", "droplet", "slit", "brush", "melt"]:

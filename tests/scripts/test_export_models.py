@@ -44,6 +44,10 @@ AS_TABLES = [["forces.truncation=quadratic"], ["forces.truncation=spline", "forc
 SMALLER = {"film": [("count = 300", "count = 40"), (r"\[15, 15\]", "[7, 7]")], "slit": [(r"\[12, 12\]", "[6, 6]")],
            "droplet": [("radius = 36", "radius = 14")], "brush": [("width = 32", "width = 12")],
            "melt": [("count = 256", "count = 64")]}
+# Polystyrene's charges lose their mesh, since each program would choose another.
+ALSO_IN_LAMMPS = {"lubricant": [("width = 40", "width = 26")], "monolayer": [(r"\[15, 9\]", "[9, 5]")],
+                  "bilayer": [("width = 16", "width = 8")],
+                  "polystyrene": [("count = 16", "count = 4"), (r"\[forces\]", '[forces]\ncoulomb.method = "none"')]}
 
 
 class Lammps(PeerTest):
@@ -175,16 +179,18 @@ class Templates(PeerTest):
 
     def test_each_starts_in_lammps(self):
         kinds = re.search(r"\{(\w+(?:,\w+)+)\}", self.cetane("new", "--help").stdout)[1].split(",")
-        self.assertEqual(set(kinds), set(SMALLER))
+        smaller = SMALLER | ALSO_IN_LAMMPS
+        self.assertEqual(set(kinds), set(smaller))
         tutorial = re.search("```toml\n(.*?)```", (SOURCE / "docs/tutorial.md").read_text(), re.DOTALL)[1]
         for kind in [*kinds, "tutorial"]:
             with self.subTest(kind):
                 text = tutorial if kind == "tutorial" else self.template(kind)
-                run_file = self.shortened(text, *SMALLER.get(kind, [("thickness = 30", "thickness = 10")]))
+                run_file = self.shortened(text, *smaller.get(kind, [("thickness = 30", "thickness = 10")]))
                 stages = self.in_lammps(run_file)
                 self.assert_close(stages[0][0]["PotEng"], self.starting_energy(run_file)["potential"], 1e-6)
                 self.assertEqual(len(stages), text.count("[[stage]]"))
-                self.assertEqual("rigid bonds become stiff" in self.notes, kind != "brush")
+                self.assertEqual("rigid bonds become stiff" in self.notes,
+                                 kind not in ["brush", "bilayer", "polystyrene"])
                 self.assert_close(stages[-1][-1]["Time"] - stages[-1][0]["Time"],
                                   10 * float(re.findall(r"timestep = (\S+)", text)[-1]), 1e-9)
 

@@ -9,34 +9,82 @@ using namespace std::string_view_literals;
 
 constexpr int longest_chain = 1'000'000;
 
-Chains read_chains(const Field& field, const Preset& preset) {
-  Chains chains;
-  const auto length = field["length"].integer(1, longest_chain);
-  const auto site = field["site"].text();
+/// As in [["A", 10], "B"].
+std::vector<std::pair<std::string, int>> read_runs(const std::vector<Field>& items) {
   std::vector<std::pair<std::string, int>> runs;
-  for (const Field& run : field["sites"].items()) {
+  for (const Field& run : items) {
     const std::vector<Field> parts = run.is_list() ? run.items(2) : std::vector{run};
     if (!parts.empty())
       runs.emplace_back(parts[0].text().value_or(""),
                         parts.size() == 2 ? parts[1].integer(1, longest_chain).value_or(1) : 1);
   }
+  return runs;
+}
+
+Polymer read_polymer(const Field& field) {
+  Polymer polymer{read_runs(field["repeat"].one_or_more())};
+  const Field length =
+      field["repeat"].is_list() ? field["length"] : field["length"].required("the count of units in a chain");
+  polymer.repeats = static_cast<int>(length.integer(1, longest_chain).value_or(1));
+  if (const std::vector<Field> ends = field["ends"].items(2); !ends.empty())
+    polymer.ends = {ends[0].text().value_or(""), ends[1].text().value_or("")};
+  polymer.is_random = field["random"].flag().value_or(false);
+  polymer.tacticity =
+      field["tacticity"].choice<Polymer::Tacticity>(std::array{"atactic"sv, "isotactic"sv, "syndiotactic"sv});
+  polymer.dispersity = field["dispersity"].number({1, 10}).value_or(1);
+  return polymer;
+}
+
+void read_sites(const Field& field, const Preset& preset, Chains& chains) {
+  const auto length = field["length"].integer(1, longest_chain);
+  const auto site = field["site"].text();
+  const std::vector<std::pair<std::string, int>> runs = read_runs(field["sites"].items());
   if (field["sites"] ? field["length"] || field["site"] : !field["length"] && !field["site"]) {
-    field.complain("give either a `length`, or the `sites` in order, as [[\"A\", 10], [\"B\", 10]]");
+    field.complain(
+        "give a `smiles`, a `repeat` unit, a `length`, or the `sites` in order, as [[\"A\", 10], [\"B\", 10]]");
   }
   if (field["sites"].is_list() && field["sites"].items().empty())
     field["sites"].complain("the list is empty; give the sites in order, as [[\"A\", 10], [\"B\", 10]]");
   chains.keep_sites = site || !runs.empty();
   field.attempt([&] {
     const auto count = static_cast<int>(length.value_or(1));
-    chains.sites = !runs.empty()                     ? blocks(runs)
-                   : !site && preset.has_site("CH2") ? alkane(count)
-                                                     : blocks({{site.value_or("A"), count}});
+    chains.sites = !runs.empty() ? blocks(runs)
+                   : !site && (preset.has_site("CH2") || preset.has_all_hydrogens)
+                       ? alkane(count)
+                       : blocks({{site.value_or("A"), count}});
   });
   for (const Field& parent : field["parents"].items())
     chains.parents.push_back(static_cast<int>(parent.integer(1, longest_chain).value_or(1)) - 1);
+}
+
+Chains read_chains(const Field& field, const Preset& preset) {
+  Chains chains;
+  const auto refuse = [&](std::initializer_list<const char*> keys, const std::string& why) {
+    for (const char* key : keys) {
+      if (field[key]) field[key].complain(why);
+    }
+  };
+  if (field["smiles"]) {
+    chains.smiles = field["smiles"].text().value_or("C");
+    if (trimmed(chains.smiles).empty()) field["smiles"].complain("it is empty; give a molecule, as \"CCO\"");
+    refuse({"repeat", "length", "site", "sites", "parents"},
+           "the `smiles` is the whole molecule; leave one of the two out");
+  } else if (field["repeat"]) {
+    chains.polymer = read_polymer(field);
+    refuse({"site", "sites", "parents"}, "the `repeat` units give the whole molecule; leave one of the two out");
+  } else {
+    read_sites(field, preset, chains);
+  }
+  if (!chains.polymer)
+    refuse({"ends", "random", "tacticity", "dispersity"}, "this is for a polymer of `repeat` units; leave it out");
   chains.count = field["count"].integer(0, max_sites);
   chains.share = field["share"].number(positive).value_or(1);
-  if (const auto grafted = field["grafted"].flag()) (*grafted ? chains.grafted : chains.solvent) = true;
+  if (field["grafted"].is_text()) {
+    chains.grafted = true;
+    chains.on_top = field["grafted"].choice(std::array{"bottom"sv, "top"sv}) == 1U;
+  } else if (const auto grafted = field["grafted"].flag()) {
+    (*grafted ? chains.grafted : chains.solvent) = true;
+  }
   return chains;
 }
 
@@ -52,15 +100,22 @@ std::optional<std::string> read_face(const Field& face) {
 
 Substrate read_substrate(const Field& field, const Preset& preset) {
   Substrate substrate;
-  substrate.material = field["material"].text().value_or(preset.units.reduced() ? "A" : substrate.material);
-  if (!preset.sites.empty()) field["material"].attempt([&] { preset.site(substrate.material); });
   substrate.lattice = field["lattice"].text().value_or(substrate.lattice);
+  const std::string usual = preset.units.reduced()                        ? "A"
+                            : lower_case(substrate.lattice) == "graphite" ? "graphite"
+                                                                          : substrate.material;
+  substrate.material = field["material"].text().value_or(usual);
+  if (!preset.sites.empty() && !field["cell"]["materials"])
+    field["material"].attempt([&] { preset.site(substrate.material); });
   substrate.face = read_face(field["face"]).value_or(substrate.face);
   substrate.lattice_constant = field["lattice_constant"].number(positive);
   if (const Field cell = field["cell"]) {
     substrate.cell = {cell["edges"].required("the cell's three edges").vector(positive).value_or(Vec3{1, 1, 1}), {}};
     for (const Field& point : cell["basis"].required("its atoms, as shares of the edges").items())
       substrate.cell->basis.push_back(point.vector({0, 1}).value_or(Vec3{}));
+    for (const Field& name : cell["materials"].items()) substrate.cell->materials.push_back(name.text().value_or(""));
+    if (cell["materials"] && field["material"])
+      field["material"].complain("the cell has its own `materials`; leave one of the two out");
   }
   if (const std::vector<Field> cells = field["cells"].items(2); !cells.empty()) {
     substrate.cells = {static_cast<int>(cells[0].integer(1, 1'000'000).value_or(1)),
@@ -74,6 +129,16 @@ Substrate read_substrate(const Field& field, const Preset& preset) {
   substrate.epsilon = field["epsilon"].number(not_negative);
   substrate.sigma = field["sigma"].number(positive);
   substrate.cutoff = field["cutoff"].number(positive);
+  if (const Field grooves = field["grooves"]) {
+    substrate.grooves = {static_cast<int>(grooves["count"].integer(1, 1'000'000).value_or(1)),
+                         grooves["depth"].required("how deep they are").number(positive).value_or(1),
+                         grooves["share"].number({0, 1}).value_or(Grooves{}.share)};
+  }
+  if (const Field rough = field["roughness"]) {
+    substrate.roughness = {rough["height"].required("its root mean square").number(positive).value_or(1),
+                           rough["shortest"].required("the length of its shortest wave").number(positive).value_or(1),
+                           rough["hurst"].number({0, 1}).value_or(Roughness{}.hurst)};
+  }
   return substrate;
 }
 
@@ -107,6 +172,8 @@ Recipe read_recipe(const Field& root, const Units& units, const std::filesystem:
   recipe.stiffness = build["stiffness"].number(not_negative);
   recipe.vapour = build["vapour"].number(not_negative);
   recipe.lid = build["lid"].flag().value_or(false);
+  recipe.layered = build["layered"].flag().value_or(false);
+  if (const auto atoms = build["atoms_per_anchor"].integer(1, 1000)) recipe.atoms_per_anchor = static_cast<int>(*atoms);
   if (const std::vector<Field> axes = root["system"]["periodic"].items(3); !axes.empty())
     recipe.periodic = {axes[0].flag().value_or(true), axes[1].flag().value_or(true), axes[2].flag().value_or(true)};
   return recipe;

@@ -94,6 +94,10 @@ void override_preset(const Field& forces, const std::filesystem::path& folder, c
   override_terms(options.bonds, "bond", 2, preset.forces.bonds, preset.term_rules);
   override_terms(options.angles, "angle", 3, preset.forces.angles, preset.term_rules);
   override_terms(options.torsions, "torsion", 4, preset.forces.torsions, preset.term_rules);
+  if (forces["impropers"])
+    throw InputError(
+        "forces.impropers: a built system takes its impropers from tables; give 'improper' entries in one of your own, "
+        "and list that last in force_field");
   const Truncation truncation = preset.forces.truncation;
   if (forces["tail"]) {
     // The builder would drop it from all but a melt, so it is set afterwards.

@@ -14,10 +14,23 @@
 
 namespace cetane {
 
-/// One kind of molecule in a mixture.
+/// A line of repeat units.
+struct Polymer {
+  enum class Tacticity { atactic, isotactic, syndiotactic };
+
+  /// So many of each in turn. A unit is SMILES with a `*` at each end, as "*CC(*)c1ccccc1".
+  std::vector<std::pair<std::string, int>> units;
+  int repeats = 1;                                  ///< of all that
+  std::array<std::string, 2> ends{"*[H]", "*[H]"};  ///< SMILES with one `*`
+  bool is_random = false;                           ///< whether each chain has its units in an order of its own
+  std::optional<Tacticity> tacticity{};             ///< default: as the units are marked, and else atactic
+  double dispersity = 1;                            ///< Mw / Mn of the counts of units, by Schulz and Zimm
+};
+
+/// One kind of molecule in a mixture. It has one of `sites`, `smiles` and `polymer`.
 struct Chains {
   /// The force field's names; a single one is an atom. Those of `alkane` are chosen anew, from the bonds.
-  std::vector<std::string> sites;
+  std::vector<std::string> sites{};
   /// Of a branched molecule: for each site after the first, the earlier one that it is bonded to. Default: a line.
   std::vector<int> parents{};
   std::optional<std::int64_t> count{};  ///< default: as many as fill the size
@@ -25,6 +38,9 @@ struct Chains {
   bool grafted = false;                 ///< by its first site, which is frozen, to the substrate
   bool solvent = false;                 ///< stays free in a brush, whose other chains are all grafted
   bool keep_sites = false;              ///< builds even the names of `alkane` as they stand
+  std::string smiles{};
+  std::optional<Polymer> polymer{};
+  bool on_top = false;  ///< whether it is to the upper plate of a slit that it is grafted
 };
 
 /// CH3, CH2, …, CH3; or CH4.
@@ -62,11 +78,15 @@ struct Recipe {
   /// The empty height between the liquid and a lid, or its periodic image. Default: three cutoffs, or eight sites.
   std::optional<double> vapour{};
   bool lid = false;  ///< a purely repulsive wall above the vapour, and one below if there is no substrate
+  /// In place of a grafting density: a √n × √n overlayer, with an anchor for every n atoms of the top plane.
+  std::optional<int> atoms_per_anchor{};
+  bool layered = false;  ///< whether the free kinds lie on each other, with the first lowest, and are not mixed
 };
 
 /// Grows the chains with the statistics of their force field, and relaxes their overlaps away. The same recipe gives
 /// the same system. Types are named after their sites; a slit's upper substrate has "-top" added, the frozen layer of
-/// a mobile one "-base", and a grafted site "-anchor". The notes say what was guessed, and what had no effect.
+/// a mobile one "-base", and a grafted site "-anchor" or "-anchor-top". The notes say what was guessed, and what had no
+/// effect.
 Setup build(const Recipe& recipe);
 
 /// The type with this name. Throws an InputError if there is none.

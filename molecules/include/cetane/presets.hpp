@@ -16,20 +16,30 @@ struct SiteParameters {
   LennardJones pair;
   double volume = 0;            ///< that one adds to the liquid's
   double lattice_constant = 0;  ///< of a metal's fcc crystal
+  double charge = 0;            ///< beside what its bonds give it
+  std::string site_class{};     ///< a name that it shares with others, for terms and the charges of bonds
 };
 
 /// Of the rules that fit, the latest table's hold, and of those the one that says most. A tie is an error.
 struct SiteRule {
-  std::string site;
+  std::string site;     ///< "missing" where the force field has none, though a wider pattern would fit
   std::string pattern;  ///< as in "[CH3][CH3]", whose first atom is the site
   int table = 0;
   std::string place{};  ///< for messages
 };
 
-/// A bond, angle or torsion by the types of its sites, forwards or backwards. They rank as `SiteRule`s do.
+/// A bond, angle or torsion by the types or classes of its sites, forwards or backwards. They rank as `SiteRule`s do.
 struct TermRule {
   std::vector<std::string> sites;  ///< two, three or four names, or "*" for any
   std::optional<Form> form;        ///< none: the force field lacks it, and to need it is an error
+  int table = 0;
+  std::string place{};
+};
+
+/// Each bond between two such sites moves a charge from the second to the first, so no molecule gains any.
+struct ChargeRule {
+  std::vector<std::string> sites;
+  double charge = 0;
   int table = 0;
   std::string place{};
 };
@@ -46,6 +56,11 @@ struct Preset {
   ForceField forces;
   std::vector<SiteRule> site_rules{};
   std::vector<TermRule> term_rules{};
+  /// For sites with three bonds. The centre is the third, and its neighbours fit in any order.
+  std::vector<TermRule> improper_rules{};
+  std::vector<ChargeRule> charge_rules{};
+  bool has_all_hydrogens = false;  ///< as sites; else those on a carbon are part of it
+  bool holds_water = false;        ///< rigid, with its angle
 };
 
 std::vector<std::string> preset_names();
