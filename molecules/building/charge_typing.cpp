@@ -20,7 +20,7 @@ double charge_moved(const Preset& preset, const std::vector<std::string>& sites)
     if (fits_in_order(preset, rule.sites, sites) || fits_in_order(preset, rule.sites, {sites[1], sites[0]}))
       rules.push_back(&rule);
   }
-  keep_strongest_by_sites(preset, rules);
+  keep_strongest_for(sites, rules);
   for (const ChargeRule* rival : rules) {
     if (moved_by(*rival) == moved_by(*rules[0])) continue;
     throw InputError(

@@ -33,14 +33,17 @@ inline bool fits_in_order(const Preset& preset, const std::vector<std::string>& 
   });
 }
 
-/// More names say more than fewer. Among as many, a site's says more than a class's.
+/// More names say more than fewer. Among as many, that of one of the `sites` says more than that of its class.
 template <class Rule>
-void keep_strongest_by_sites(const Preset& preset, std::vector<const Rule*>& rules) {
+void keep_strongest_for(const std::vector<std::string>& sites, std::vector<const Rule*>& rules) {
   keep_strongest(rules, [&](const Rule& rule) {
     constexpr int a_name = 5;
     int sum = 0;
-    for (const std::string& name : rule.sites)
-      sum += name == "*" ? 0 : is_site_class(preset, name) ? a_name : a_name + 1;
+    for (const std::string& name : rule.sites) {
+      const bool is_site =
+          std::ranges::any_of(sites, [&](const std::string& site) { return lower_case(site) == lower_case(name); });
+      sum += name == "*" ? 0 : is_site ? a_name + 1 : a_name;
+    }
     return sum;
   });
 }

@@ -89,7 +89,7 @@ void add_impropers(const Preset& preset, Blueprint& blueprint, std::vector<Impro
     for (const TermRule& rule : preset.improper_rules) {
       if (fits_in_order(preset, {rule.sites[2]}, {blueprint.sites[centre]}) && fits(rule)) rules.push_back(&rule);
     }
-    keep_strongest_by_sites(preset, rules);
+    keep_strongest_for(names(), rules);
     if (rules.empty() || !fits(*rules[0])) continue;
     for (const TermRule* rival : rules) {
       if (rival->form && rival->form == rules[0]->form) continue;

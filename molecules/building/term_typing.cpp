@@ -83,7 +83,7 @@ class TermTyper {
     const bool has_own_rule = std::ranges::any_of(rules, [](auto* rule) { return named_sites(*rule) > 0; });
     const bool at_branch = std::any_of(term.sites.begin() + 1, term.sites.end() - 1,
                                        [&](SiteIndex site) { return blueprint.neighbours[site].size() > 2; });
-    keep_strongest_by_sites(preset_, rules);
+    keep_strongest_for(names, rules);
     const TermRule* const rule = one_for_all_ ? nullptr : &only_rule(rules, term, names);
     const bool is_general = rule == nullptr || named_sites(*rule) == 0;
     if (is_general && (has_own_rule || (at_branch && (blueprint.is_alkane || blueprint.is_drawn))) && stand_in_.empty())

@@ -189,7 +189,7 @@ class Keys(BuildingTest):
                 (MELT, ["system.dimensions=2"], "in three dimensions only", []),
                 (MELT, ["system.bonding=order"], "how to read a file", []),
                 (MELT, ["build.chains=[]"], "at least one kind", ["build.chains=[{ length = 2, count = 30 }]"]),
-                (MELT, ["build.chains.0={ count = 9 }"], "give either", ["build.chains.0={ count = 9, length = 5 }"]),
+                (MELT, ["build.chains.0={ count = 9 }"], "a `length`", ["build.chains.0={ count = 9, length = 5 }"]),
                 (MELT, ["build.chains.0={ count = 9, sites = [] }"], '[["A", 10], ["B", 10]]',
                  ['build.chains.0={ count = 9, sites = [["A", 10], ["B", 10]] }']),
                 (MELT, ["build.force_field=[]"], "leave the key out", []),

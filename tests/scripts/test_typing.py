@@ -204,7 +204,8 @@ class Tables(BuildingTest):
         self.assertEqual(self.build(melt([1, 2]), OWN_TABLE).coefficients("Angle")[0][1], 112)
 
     def test_the_table_in_the_manual_works(self):
-        self.write("own.txt", re.search("```text\n(.*?)```", (SOURCE / "docs/building.md").read_text(), re.DOTALL)[1])
+        page = (SOURCE / "docs/force-fields.md").read_text()
+        self.write("own.txt", re.search("```text\n(.*?)```", page, re.DOTALL)[1])
         self.assertEqual(self.build(melt([*TRIPTANE, 1, 8]), OWN_TABLE).census["CH3-end"], 30)
 
 
