@@ -44,6 +44,10 @@ set_tests_properties("short versions of the published values" PROPERTIES COST 10
 # Debian's Python is the one that sees Debian's packages, whatever comes first on the path.
 find_program(CETANE_PYTHON NAMES python3 HINTS /usr/bin REQUIRED)
 file(GLOB scripts CONFIGURE_DEPENDS scripts/test_*.py)
+if(TARGET cetane_python)
+  add_test(NAME python COMMAND ${CETANE_PYTHON} -B -m pytest -q WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+  set_tests_properties(python PROPERTIES ENVIRONMENT CETANE_BUILD=${PROJECT_BINARY_DIR} TIMEOUT 900)
+endif()
 foreach(script IN LISTS scripts)
   cmake_path(GET script STEM name)
   add_test(NAME ${name} COMMAND ${CETANE_PYTHON} -B -W ignore ${script})

@@ -12,8 +12,6 @@
 namespace cetane::app {
 namespace {
 
-void print_note(const std::string& note) { fmt::print(stderr, "note: {}\n", note); }
-
 std::string setting_key(const std::string& setting) {
   return lower_case(trimmed(setting.substr(0, setting.find('='))));
 }
@@ -23,7 +21,7 @@ std::string setting_section(const std::string& setting) {
 }
 
 /// Refuses, or names, each flag that would otherwise do nothing.
-void check_flags(const AnalyseArguments& arguments) {
+void check_flags(const AnalyseArguments& arguments, Console& console) {
   if (arguments.first_step.value_or(0) < 0) throw InputError("--from: a step is 0 or more; give the first to count");
   for (const std::string& setting : arguments.settings) {
     const std::string section = setting_section(setting);
@@ -36,21 +34,21 @@ void check_flags(const AnalyseArguments& arguments) {
                       "analysis.0.bin=0.5; for others, name the run file with --run",
                       shown(setting)));
     } else if (section == "stage" || section == "output") {
-      print_note(fmt::format("--set {} changes nothing here, since no stage is run{}", shown(setting),
-                             section == "stage" ? "; only an analysis that goes by the stages reads it" : ""));
+      console.note(fmt::format("--set {} changes nothing here, since no stage is run{}", shown(setting),
+                               section == "stage" ? "; only an analysis that goes by the stages reads it" : ""));
     }
   }
 }
 
 /// The run file that says what to measure: the given one or the trajectory's own, with the kinds that were named.
-Value analysis_document(const AnalyseArguments& arguments, const Value& stored) {
+Value analysis_document(const AnalyseArguments& arguments, const Value& stored, Console& console) {
   Value document = arguments.run_file.empty() ? stored : read_document(arguments.run_file);
   for (const Value& table : items_under(document, "analysis")) {
     const auto is_its_kind = [&](const std::string& kind) {
       return written_under(table, {"kind"}) == '"' + lower_case(kind) + '"';
     };
     if (table.children.size() > 1 && std::ranges::any_of(arguments.kinds, is_its_kind))
-      print_note("--kind starts from the defaults, and not from the run file's " + to_inline_toml(table));
+      console.note("--kind starts from the defaults, and not from the run file's " + to_inline_toml(table));
   }
   if (!arguments.kinds.empty()) document.erase("analysis");
   for (std::size_t k = 0; k < arguments.kinds.size(); ++k)
@@ -84,14 +82,15 @@ SimulationOptions own_options(const AnalyseArguments& arguments, const Value& st
   return options;
 }
 
-AnalysedModel choose_model(const AnalyseArguments& arguments, const Frames& frames, const Value& stored) {
+AnalysedModel choose_model(const AnalyseArguments& arguments, const Frames& frames, const Value& stored,
+                           Console& console) {
   if (arguments.run_file.empty()) return {own_setup(frames, stored), own_options(arguments, stored)};
   std::vector<std::string> settings{"analysis=[]"};
   std::ranges::copy_if(arguments.settings, std::back_inserter(settings),
                        [](const std::string& setting) { return setting_section(setting) != "analysis"; });
   const GivenRun given = load_given_run(arguments.run_file, settings, frames, stored);
-  std::ranges::for_each(given.run.setup.notes, print_note);
-  std::ranges::for_each(given.doubts, print_note);
+  for (const std::string& note : given.run.setup.notes) console.note(note);
+  for (const std::string& note : given.doubts) console.note(note);
   return {{frames.system(), given.run.setup.forces}, given.run.options, given.doubts};
 }
 
@@ -141,12 +140,12 @@ void require_true_stages(const std::vector<PlannedStage>& stages, std::int64_t l
 }
 
 /// Intervals become multiples of the trajectory's own.
-void fit_to_frames(PlannedAnalysis& plan, std::int64_t spacing) {
+void fit_to_frames(PlannedAnalysis& plan, std::int64_t spacing, Console& console) {
   const auto rounded_up = [](std::int64_t steps, std::int64_t unit) { return (steps + unit - 1) / unit * unit; };
   const std::int64_t every = plan.has_own_every ? rounded_up(plan.every, spacing) : spacing;
   if (plan.has_own_every && every != plan.every) {
-    print_note(fmt::format("{}: it takes a frame every {} steps and not every {}, as the trajectory has one every {}",
-                           plan.name, every, plan.every, spacing));
+    console.note(fmt::format("{}: it takes a frame every {} steps and not every {}, as the trajectory has one every {}",
+                             plan.name, every, plan.every, spacing));
   }
   plan.every = every;
   if (plan.counts_from_first_step && plan.first_step % every != 0) {
@@ -155,8 +154,8 @@ void fit_to_frames(PlannedAnalysis& plan, std::int64_t spacing) {
   }
   if (plan.window && *plan.window % every != 0) {
     plan.window = rounded_up(*plan.window, every);
-    print_note(fmt::format("{}: its window is widened to {} steps, as its frames are {} apart", plan.name, *plan.window,
-                           every));
+    console.note(fmt::format("{}: its window is widened to {} steps, as its frames are {} apart", plan.name,
+                             *plan.window, every));
   }
 }
 
@@ -192,17 +191,17 @@ struct Measurement {
 };
 
 std::vector<Measurement> plan_measurements(const AnalyseArguments& arguments, const Value& document, const Setup& setup,
-                                           Frames& frames) {
+                                           Frames& frames, Console& console) {
   const std::vector<PlannedStage> stages = stages_of(document, setup);
   std::vector<PlannedAnalysis> planned = load_analyses(document, setup, stages);
   if (planned.empty()) throw InputError("there is nothing to measure; name a kind, as in --kind profile");
   const std::int64_t last_step = frames.load(-1).step;
   const std::int64_t spacing = frames.count() > 1 ? std::max<std::int64_t>(last_step - frames.load(-2).step, 1) : 1;
   if (const auto note = note_on_coarse_positions(frames.system(), setup.forces.cutoff); note && setup.forces.cutoff > 0)
-    print_note(*note);
+    console.note(*note);
   if (frames.count() > 2 && std::ranges::any_of(planned, &PlannedAnalysis::is_series) &&
       frames.load(1).step - frames.load(0).step > spacing)
-    print_note("the trajectory's first frames lie further apart than its last; a window that lacks some is left out");
+    console.note("the trajectory's first frames lie further apart than its last; a window that lacks some is left out");
   std::vector<Measurement> measurements;
   for (PlannedAnalysis& plan : planned) {
     if (plan.goes_by_stages) require_true_stages(stages, last_step, plan.name);
@@ -216,11 +215,11 @@ std::vector<Measurement> plan_measurements(const AnalyseArguments& arguments, co
     }
     if (plan.name.starts_with("profile") && arguments.run_file.empty() &&
         std::ranges::any_of(items_under(document, "stage"), changes_bonded_terms)) {
-      print_note(plan.name +
-                 ": its temperature allows for what was rigid at the start, though a stage changes the bonds or "
-                 "angles; an [[analysis]] in the run itself follows that");
+      console.note(plan.name +
+                   ": its temperature allows for what was rigid at the start, though a stage changes the bonds or "
+                   "angles; an [[analysis]] in the run itself follows that");
     }
-    fit_to_frames(plan, spacing);
+    fit_to_frames(plan, spacing, console);
     const std::int64_t stride = plan.has_own_every ? plan.every : 1;
     if (plan.first_step > last_step / stride * stride) {
       throw InputError(fmt::format("the analysis {} begins after its last frame, of step {}; give --from {} or less",
@@ -239,9 +238,10 @@ std::optional<Box> box_of_tethers(const ForceField& forces) {
 }
 
 void measure(Frames& frames, const ForceField& forces, const SimulationOptions& options,
-             std::vector<Measurement>& measurements) {
+             std::vector<Measurement>& measurements, Console& console) {
   std::int64_t previous = -1;
   for (std::int64_t k = 0; k < frames.count(); ++k) {
+    console.stop_signal();
     const TrajectoryFrame when = frames.load(k);
     std::optional<Simulation> simulation;
     for (auto& [plan, stride, recorder] : measurements) {
@@ -259,24 +259,24 @@ void measure(Frames& frames, const ForceField& forces, const SimulationOptions& 
 
 }  // namespace
 
-int analyse_command(const AnalyseArguments& arguments) {
-  check_flags(arguments);
-  Frames frames({.path = arguments.path});
+Outcome analyse_command(const AnalyseArguments& arguments, Console& console) {
+  check_flags(arguments, console);
+  Frames frames({.path = arguments.path}, console);
   if (frames.trajectory() == nullptr || frames.count() == 0)
     throw InputError(arguments.path + ": has no trajectory frames; run with output.trajectory set");
   frames.load(0);
   const Value stored = parse_document(frames.trajectory()->run_file(), "the trajectory's run file");
-  const auto [setup, options, doubts] = choose_model(arguments, frames, stored);
-  const Value document = analysis_document(arguments, stored);
+  const auto [setup, options, doubts] = choose_model(arguments, frames, stored, console);
+  const Value document = analysis_document(arguments, stored, console);
   require_same_shear(stored, document);
-  std::vector<Measurement> measurements = plan_measurements(arguments, document, setup, frames);
+  std::vector<Measurement> measurements = plan_measurements(arguments, document, setup, frames, console);
 
   const std::filesystem::path beside = std::filesystem::is_directory(arguments.path)
                                            ? std::filesystem::path(arguments.path)
                                            : std::filesystem::path(arguments.path).parent_path();
   const ResultsFolder folder(arguments.out, "analysis", ResultsFolder::Use::fresh, beside);
   for (Measurement& one : measurements) one.recorder = one.plan.recorder(setup.system.units, folder.path());
-  measure(frames, setup.forces, options, measurements);
+  measure(frames, setup.forces, options, measurements, console);
   for (const auto& [plan, stride, recorder] : measurements) {
     if (recorder->frames() == 0) {
       throw InputError("the analysis " + plan.name + " saw no frame; " +
@@ -289,13 +289,13 @@ int analyse_command(const AnalyseArguments& arguments) {
     if (plan.ramp && std::filesystem::exists(beside / "steering.csv")) table.notes.emplace_back(steered_ramp_note);
     if (plan.analysis->needs() && setup.forces.has_constraints() && !setup.system.bonds.empty())
       note_rigid_bonds(*frames.trajectory(), stored, table.notes);
-    for (const std::string& note : table.notes) print_note(plan.name + ": " + note);
+    for (const std::string& note : table.notes) console.note(plan.name + ": " + note);
     // These have been printed once already.
     if (plan.analysis->needs()) table.notes.insert(table.notes.begin(), doubts.begin(), doubts.end());
     recorder->write(table);
-    fmt::print("{}: {} frames\n", path.string(), recorder->frames());
+    console.say(Console::Kind::result, fmt::format("{}: {} frames", path.string(), recorder->frames()));
   }
-  return 0;
+  return {folder.path()};
 }
 
 }  // namespace cetane::app

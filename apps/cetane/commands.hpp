@@ -1,4 +1,4 @@
-// The program's commands. Each returns the exit status, or throws.
+// The program's commands. Each returns the exit status or an Outcome, or throws.
 #pragma once
 
 #include <cstdint>
@@ -6,6 +6,9 @@
 #include <string>
 #include <vector>
 
+#include "apps/cetane/console/console.hpp"
+#include "apps/cetane/run_file/document.hpp"
+#include "cetane/errors.hpp"
 #include "cetane/picture.hpp"
 
 namespace cetane::app {
@@ -14,7 +17,22 @@ enum ExitStatus { failed = 1, bad_input = 2, unstable = 3 };
 
 struct RunFileArguments {
   std::string path;
-  std::vector<std::string> settings;
+  std::vector<std::string> settings{};
+  std::optional<Value> document{};  ///< from a host, in place of the file's text
+
+  /// With the settings applied.
+  Value read() const {
+    Value tree = document ? *document : read_document(path);
+    for (const std::string& setting : settings) apply_setting(tree, setting);
+    return tree;
+  }
+};
+
+/// How a command that fills a folder has ended.
+struct Outcome {
+  std::filesystem::path folder;
+  int status = 0;
+  std::optional<Instability> instability{};
 };
 
 struct RunArguments {
@@ -25,7 +43,7 @@ struct RunArguments {
   int port = 0;
   std::string replay;
 };
-int run_command(const RunArguments& arguments);
+Outcome run_command(const RunArguments& arguments, Console& console);
 
 struct SweepArguments {
   struct Varied {
@@ -43,12 +61,19 @@ struct SweepArguments {
 int sweep_command(const SweepArguments& arguments);
 
 struct StudyArguments {
-  std::vector<std::string> run_files, settings;
-  std::vector<std::string> sweeps;
+  struct Varied {
+    std::string key;
+    std::vector<std::pair<std::string, Value>> values;  ///< each with its label
+
+    /// From KEY=A,B,C.
+    static Varied parse(const std::string& text);
+  };
+  std::vector<RunFileArguments> files;
+  std::vector<Varied> varied;
   std::string out;
   std::int64_t steps = 200;
 };
-int study_command(const StudyArguments& arguments);
+Outcome study_command(const StudyArguments& arguments, Console& console);
 
 struct BenchArguments {
   std::vector<std::string> names, settings;
@@ -62,20 +87,20 @@ struct AnalyseArguments {
   std::vector<std::string> kinds, settings;
   std::optional<std::int64_t> first_step;
 };
-int analyse_command(const AnalyseArguments& arguments);
+Outcome analyse_command(const AnalyseArguments& arguments, Console& console);
 
 struct ExportArguments {
   RunFileArguments file;
   std::string target, out;
 };
-int export_command(const ExportArguments& arguments);
+Outcome export_command(const ExportArguments& arguments, Console& console);
 
 struct ImportArguments {
   std::string input, out;
   std::vector<std::string> variables;  ///< of a LAMMPS script, as NAME=VALUE
   std::string conf, mdp, index;        ///< beside a GROMACS topology
 };
-int import_command(const ImportArguments& arguments);
+Outcome import_command(const ImportArguments& arguments, Console& console);
 
 struct FrameArguments {
   std::string path;

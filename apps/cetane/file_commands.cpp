@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include "apps/cetane/commands.hpp"
+#include "apps/cetane/file_names.hpp"
 #include "apps/cetane/frames.hpp"
 #include "apps/cetane/results_folder.hpp"
 #include "apps/cetane/run_file/document.hpp"
@@ -12,30 +13,6 @@
 
 namespace cetane::app {
 namespace {
-
-void require_free(const std::filesystem::path& path) {
-  std::error_code ignored;
-  if (std::filesystem::is_regular_file(path, ignored))
-    throw InputError(path.string() + ": exists already; remove it, or give another name");
-}
-
-/// `format_of` takes any unknown name for a data file, and people give those all sorts of endings. But a file must
-/// not pass for one of another format.
-Format format_to_write(const std::filesystem::path& path) {
-  constexpr std::array other_formats{
-      ".gz",   ".bz2",   ".xz",     ".zst",  ".zip",    ".tar",   ".h5",    ".hdf5", ".h5md", ".nc",
-      ".ncdf", ".pdb",   ".ent",    ".pqr",  ".pdbqt",  ".cif",   ".mmcif", ".mol",  ".mol2", ".sdf",
-      ".cml",  ".dcd",   ".xtc",    ".trr",  ".tng",    ".tpr",   ".g96",   ".top",  ".itp",  ".psf",
-      ".crd",  ".mdcrd", ".inpcrd", ".rst7", ".prmtop", ".parm7", ".gsd",   ".traj", ".vasp", ".poscar",
-      ".xsf",  ".cube",  ".cfg",    ".vtk",  ".vtf",    ".xml",   ".json",  ".toml", ".yaml", ".csv",
-      ".npy",  ".npz",   ".html",   ".png",  ".jpg",    ".jpeg",  ".svg",   ".pdf"};
-  const std::string ending = lower_case(path.extension().string());
-  if (std::ranges::find(other_formats, ending) != other_formats.end()) {
-    throw InputError(fmt::format("{}: Cetane does not write {} files; end the name with .data, .xyz, .gro or .dump",
-                                 path.string(), ending));
-  }
-  return format_of(path);
-}
 
 void remark(std::string_view note) { fmt::print(stderr, "note: {}\n", note); }
 
@@ -71,21 +48,21 @@ int new_command(const std::string& kind, const std::string& name) {
   return 0;
 }
 
-int export_command(const ExportArguments& arguments) {
+Outcome export_command(const ExportArguments& arguments, Console& console) {
   const ResultsFolder folder(arguments.out, arguments.target);
-  const RunFile run = load_run_file(arguments.file.path, arguments.file.settings);
+  const RunFile run = load_run_document(arguments.file.path, arguments.file.read(), console);
   std::vector<ExportedStage> stages(run.stages.size());
   std::transform(run.stages.begin(), run.stages.end(), stages.begin(),
                  [](const PlannedStage& planned) { return planned.exported; });
-  for (const std::string& note : run.setup.notes) remark(note);
+  for (const std::string& note : run.setup.notes) console.note(note);
   const auto write = arguments.target == "lammps" ? export_lammps : export_gromacs;
-  for (const std::string& note : write(folder.path(), run.setup, stages, run.options.seed)) remark(note);
-  if (!run.analyses.empty()) remark("analyses are not exported");
-  for (const char* key : {"output", "engine", "precision"}) {
-    if (run.document.find(key) != nullptr) remark(fmt::format("`{}` is not exported", key));
+  for (const std::string& note : write(folder.path(), run.setup, stages, run.options.seed)) console.note(note);
+  if (!run.analyses.empty()) console.note("analyses are not exported");
+  for (const char* key : {"output", "engine", "precision", "observer"}) {
+    if (run.document.find(key) != nullptr) console.note(fmt::format("`{}` is not exported", key));
   }
-  fmt::print("The input is in {}\n", folder.path().string());
-  return 0;
+  console.say(Console::Kind::result, "The input is in " + folder.path().string());
+  return {folder.path()};
 }
 
 int convert_command(const FrameArguments& arguments, const std::string& to) {

@@ -22,7 +22,7 @@ Units units_of(const std::filesystem::path& path, const std::string& given) {
 
 }  // namespace
 
-Frames::Frames(const FrameArguments& arguments) : path_(arguments.path) {
+Frames::Frames(const FrameArguments& arguments, Console& console) : path_(arguments.path) {
   if (std::error_code ignored; std::filesystem::is_directory(path_, ignored)) {
     path_ /= std::filesystem::exists(path_ / "trajectory.h5md", ignored) ? "trajectory.h5md" : "checkpoint.h5";
   }
@@ -60,7 +60,7 @@ Frames::Frames(const FrameArguments& arguments) : path_(arguments.path) {
     setup_.notes.emplace_back("--ignore-charges does nothing for this kind of file");
   if (!arguments.units.empty() && arguments.units != system().units.name)
     throw InputError(fmt::format("{}: is in {} units; leave --units out", path_.string(), system().units.name));
-  for (const std::string& note : setup_.notes) fmt::print(stderr, "note: {}\n", note);
+  for (const std::string& note : setup_.notes) console.note(note);
 }
 
 void Frames::take_forces(const std::string& model_text) {

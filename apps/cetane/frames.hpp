@@ -13,7 +13,7 @@ namespace cetane::app {
 /// A trajectory, a checkpoint, a run file, a data, XYZ or .gro file, or a folder of results.
 class Frames {
  public:
-  explicit Frames(const FrameArguments& arguments);
+  explicit Frames(const FrameArguments& arguments, Console& console = terminal());
 
   std::int64_t count() const { return trajectory_ ? static_cast<std::int64_t>(trajectory_->frames()) : 1; }
   /// A negative number counts from the end.

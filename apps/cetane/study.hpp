@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "apps/cetane/run_file/document.hpp"
 #include "cetane/simulation.hpp"
 #include "cetane/table.hpp"
 
@@ -21,6 +22,7 @@ struct Comparison {
 
 struct StudyCase {
   std::filesystem::path run_file;
+  Value document;                                           ///< with what is varied
   std::vector<std::pair<std::string, std::string>> varied;  ///< keys and values
   EngineReport report;
   CullingCounts culling{};

@@ -36,32 +36,33 @@ std::string full_key(const std::string& key) {
 /// Every combination, with the last key changing fastest. A key without a dot is one of [engine].
 std::vector<StudyCase> combine(const StudyArguments& arguments) {
   std::vector<StudyCase> cases;
-  for (const std::filesystem::path path : arguments.run_files) {
-    cases.emplace_back().run_file = path;
-    if (arguments.run_files.size() > 1)
-      cases.back().varied.emplace_back(
+  for (const RunFileArguments& file : arguments.files) {
+    const std::filesystem::path path = file.path;
+    StudyCase& entry = cases.emplace_back();
+    entry.run_file = path;
+    entry.document = file.read();
+    entry.physics = file.path + "\n";
+    if (arguments.files.size() > 1)
+      entry.varied.emplace_back(
           file_key, path.stem() == "run" && path.has_parent_path() ? path.parent_path().filename() : path.stem());
   }
   std::set<std::string> keys;
-  for (const std::string& sweep : arguments.sweeps) {
-    const std::size_t equals = sweep.find('=');
-    if (equals == std::string::npos)
-      throw InputError(fmt::format("--vary {}: write KEY=A,B,C, as in --vary domains=1,4,16", shown(sweep)));
-    if (!keys.insert(full_key(sweep.substr(0, equals))).second)
+  for (const auto& [given_key, values] : arguments.varied) {
+    const std::string key = full_key(given_key);
+    if (!keys.insert(key).second)
       throw InputError(
-          fmt::format("--vary {}: this key is varied twice; list all its values in one --vary", shown(sweep)));
-    std::vector<std::string> values(1);
-    int depth = 0;
-    for (const char c : sweep.substr(equals + 1)) {
-      depth += c == '[' || c == '{' ? 1 : c == ']' || c == '}' ? -1 : 0;
-      c == ',' && depth == 0 ? void(values.emplace_back()) : values.back().push_back(c);
-    }
+          fmt::format("--vary {}: this key is varied twice; list all its values in one --vary", shown(given_key)));
+    if (values.empty()) throw InputError(fmt::format("--vary {}: it has no values; give some", shown(given_key)));
     if (cases.size() * values.size() > most_cases)
       throw InputError(fmt::format("the sweep has over {} cases; vary fewer settings", most_cases));
     std::vector<StudyCase> longer;
     for (const StudyCase& shorter : cases) {
-      for (const std::string& value : values)
-        longer.emplace_back(shorter).varied.emplace_back(sweep.substr(0, equals), value);
+      for (const auto& [label, value] : values) {
+        StudyCase& entry = longer.emplace_back(shorter);
+        entry.varied.emplace_back(given_key, label);
+        apply_setting(entry.document, key, value, value.origin);
+        if (!key.starts_with("engine.")) entry.physics += fmt::format("{}={}\n", key, label);
+      }
     }
     cases = std::move(longer);
   }
@@ -75,7 +76,8 @@ struct Timed {
 };
 
 /// The first half of the steps lets the skin and the balance settle; the second is measured.
-Timed time_steps(const RunFile& run, const EngineSettings& engine, std::int64_t steps) {
+Timed time_steps(const RunFile& run, const EngineSettings& engine, std::int64_t steps, Console& console) {
+  console.stop_signal();
   Timed timed{Simulation(run.setup.system, run.setup.forces, {run.options.precision, run.options.seed, engine}), {}, 0};
   Stage stage = run.first_dynamics();
   stage.steps = steps;
@@ -87,17 +89,10 @@ Timed time_steps(const RunFile& run, const EngineSettings& engine, std::int64_t 
   return timed;
 }
 
-void measure(StudyCase& entry, const StudyArguments& arguments, std::set<std::string>& notes_shown) {
-  std::vector<std::string> settings = arguments.settings;
-  entry.physics = entry.run_file.string() + "\n";
-  for (const auto& [key, value] : entry.varied) {
-    if (key == file_key) continue;
-    settings.push_back(full_key(key).append("=").append(value));
-    if (!settings.back().starts_with("engine.")) entry.physics += settings.back() + "\n";
-  }
-  const RunFile run = load_run_file(entry.run_file, settings);
+void measure(StudyCase& entry, const StudyArguments& arguments, std::set<std::string>& notes_shown, Console& console) {
+  const RunFile run = load_run_document(entry.run_file, entry.document, console);
   for (const std::string& note : run.setup.notes) {
-    if (notes_shown.insert(note).second) fmt::print(stderr, "note: {}\n", note);
+    if (notes_shown.insert(note).second) console.note(note);
   }
   // What the user did not name is held fixed, so that a difference between rows has one cause.
   EngineSettings engine = run.options.engine;
@@ -108,7 +103,7 @@ void measure(StudyCase& entry, const StudyArguments& arguments, std::set<std::st
   engine.sync = engine.sync.value_or(Sync::barrier);
   engine.search = engine.search.value_or(Search::tiles);
 
-  Timed timed = time_steps(run, engine, arguments.steps);
+  Timed timed = time_steps(run, engine, arguments.steps, console);
   entry.report = timed.report;
   entry.picture = Scenery(timed.simulation.system(), run.setup.forces)
                       .draw(timed.simulation.system(),
@@ -129,7 +124,7 @@ void measure(StudyCase& entry, const StudyArguments& arguments, std::set<std::st
     for (int cores = 1; cores < 2 * most_cores; cores *= 2) {
       engine.threads = std::min(cores, most_cores);
       if (turn == 0 && by_cores.contains(*engine.threads)) continue;
-      const Timed other = time_steps(run, engine, arguments.steps);
+      const Timed other = time_steps(run, engine, arguments.steps, console);
       EngineReport& quickest = by_cores.try_emplace(*engine.threads, other.report).first->second;
       if (other.report.seconds < quickest.seconds) quickest = other.report;
       if (*engine.threads < threads)
@@ -237,20 +232,25 @@ std::string study_json(const std::vector<StudyCase>& cases, const Table& table) 
   return all.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + "\n";
 }
 
-void write_results(std::vector<StudyCase>& cases, ResultsFolder& folder, const StudyArguments& arguments) {
+void write_results(std::vector<StudyCase>& cases, ResultsFolder& folder, const StudyArguments& arguments,
+                   Console& console) {
   for (StudyCase& entry : cases) entry.comparison = compare(entry, cases);
   const Table table = tabulate(cases);
   const Table speed_ups = tabulate_speed_ups(cases);
   write_file(folder / "study.csv", table.csv());
   write_file(folder / "speed-up.csv", speed_ups.csv());
   write_file(folder / "study.json", study_json(cases, table));
-  write_file(folder / "report.html", study_report(cases, table, speed_ups, arguments.run_files));
-  fmt::print(
-      "{}\nSpeed-up over the same domains on one core. Predictions come from measured task times, the dependency "
-      "graph, and what this machine's cores pay to share data.\n{}",
-      table.text(), speed_ups.text());
-  fmt::print(stderr, "The tables, graphs and timelines are in {}; open {}\n", folder.path().string(),
-             (folder / "report.html").string());
+  std::vector<std::string> run_files(arguments.files.size());
+  std::ranges::transform(arguments.files, run_files.begin(), &RunFileArguments::path);
+  write_file(folder / "report.html", study_report(cases, table, speed_ups, run_files));
+  console.say(
+      Console::Kind::result,
+      fmt::format(
+          "{}\nSpeed-up over the same domains on one core. Predictions come from measured task times, the dependency "
+          "graph, and what this machine's cores pay to share data.\n{}",
+          table.text(), speed_ups.text().substr(0, speed_ups.text().size() - 1)));
+  console.say(Console::Kind::news, fmt::format("The tables, graphs and timelines are in {}; open {}",
+                                               folder.path().string(), (folder / "report.html").string()));
 }
 
 }  // namespace
@@ -262,22 +262,40 @@ std::string StudyCase::label() const {
   return parts.empty() ? "as in the run file" : fmt::format("{}", fmt::join(parts, ", "));
 }
 
-int study_command(const StudyArguments& arguments) {
+StudyArguments::Varied StudyArguments::Varied::parse(const std::string& text) {
+  const std::size_t equals = text.find('=');
+  if (equals == std::string::npos)
+    throw InputError(fmt::format("--vary {}: write KEY=A,B,C, as in --vary domains=1,4,16", shown(text)));
+  std::vector<std::string> labels(1);
+  int depth = 0;
+  for (const char c : text.substr(equals + 1)) {
+    depth += c == '[' || c == '{' ? 1 : c == ']' || c == '}' ? -1 : 0;
+    c == ',' && depth == 0 ? void(labels.emplace_back()) : labels.back().push_back(c);
+  }
+  Varied varied{std::string(trimmed(std::string_view(text).substr(0, equals))), {}};
+  for (const std::string& label : labels)
+    varied.values.emplace_back(label, parse_value(std::string(trimmed(label)), "--vary " + varied.key));
+  return varied;
+}
+
+Outcome study_command(const StudyArguments& arguments, Console& console) {
   std::vector<StudyCase> cases = combine(arguments);
   ResultsFolder folder(arguments.out, "study");
-  fmt::print(stderr,
-             "Each case takes twice {} steps of its first stage of dynamics. Other stages, analyses and output are "
-             "left out.\n",
-             arguments.steps);
+  console.say(
+      Console::Kind::news,
+      fmt::format(
+          "Each case takes twice {} steps of its first stage of dynamics. Other stages, analyses and output are "
+          "left out.",
+          arguments.steps));
   std::set<std::string> notes_shown;
   for (std::size_t k = 0; k < cases.size(); ++k) {
-    fmt::print(stderr, "case {} of {}: {}\n", k + 1, cases.size(), cases[k].label());
+    console.say(Console::Kind::news, fmt::format("case {} of {}: {}", k + 1, cases.size(), cases[k].label()));
     try {
-      measure(cases[k], arguments, notes_shown);
+      measure(cases[k], arguments, notes_shown, console);
     } catch (const std::exception&) {
       // What has been measured is not lost.
       cases.resize(k);
-      if (k > 0) write_results(cases, folder, arguments);
+      if (k > 0) write_results(cases, folder, arguments, console);
       throw;
     }
     std::vector<TaskRecord>& tasks = cases[k].report.tasks;
@@ -286,8 +304,9 @@ int study_command(const StudyArguments& arguments) {
     write_file(folder / fmt::format("timeline-{}.json", k + 1), cases[k].report.timeline_as_json());
     tasks = std::vector<TaskRecord>();
   }
-  write_results(cases, folder, arguments);
-  return std::ranges::any_of(cases, [](const StudyCase& entry) { return entry.comparison.is_fault; }) ? failed : 0;
+  write_results(cases, folder, arguments, console);
+  const bool has_fault = std::ranges::any_of(cases, [](const StudyCase& entry) { return entry.comparison.is_fault; });
+  return {folder.path(), has_fault ? failed : 0};
 }
 
 }  // namespace cetane::app

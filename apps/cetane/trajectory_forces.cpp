@@ -137,7 +137,10 @@ Setup own_setup(const Frames& frames, const Value& stored) {
 }
 
 std::vector<PlannedStage> stages_without_forces(Value document, const Setup& setup, Problems& problems) {
-  for (Value& stage : items_under(document, "stage")) stage.erase("forces");
+  for (Value& stage : items_under(document, "stage")) {
+    stage.erase("forces");
+    stage.erase("control");  // of which only the name was kept
+  }
   return read_stages(Field(&document, "", "the trajectory's run file", problems)["stage"], {}, setup.system.units,
                      &setup);
 }

@@ -9,7 +9,7 @@ write_basic_package_version_file(cetane-config-version.cmake COMPATIBILITY AnyNe
 install(FILES ${CMAKE_CURRENT_LIST_DIR}/cetane-config.cmake ${PROJECT_BINARY_DIR}/cetane-config-version.cmake DESTINATION ${package_folder})
 install(DIRECTORY data/ DESTINATION ${CMAKE_INSTALL_DATADIR}/cetane)
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
-install(DIRECTORY apps/examples DESTINATION ${CMAKE_INSTALL_DOCDIR}/apps FILES_MATCHING PATTERN "*.cpp")
+install(DIRECTORY apps/examples DESTINATION ${CMAKE_INSTALL_DOCDIR}/apps FILES_MATCHING PATTERN "*.cpp" PATTERN "*.py")
 install(FILES README.md CONTRIBUTING.md DESTINATION ${CMAKE_INSTALL_DOCDIR})
 if(TARGET cetane_program)
   install(TARGETS cetane_program)

@@ -8,8 +8,8 @@
 namespace cetane::detail {
 namespace {
 
-int checked_owner(const Partition& partition, Vec3 point, int domains) {
-  const int owner = partition.coords_to_domain(point);
+int checked_owner(const std::function<int(Vec3)>& coords_to_domain, Vec3 point, int domains) {
+  const int owner = coords_to_domain(point);
   if (owner >= 0 && owner < domains) return owner;
   throw InputError(fmt::format("coords_to_domain gave {} for the point ({:.6g}, {:.6g}, {:.6g}); it must give 0 to {}",
                                owner, point.x, point.y, point.z, domains - 1));
@@ -66,7 +66,18 @@ void export_blocks(Domain& domain) {
 
 }  // namespace
 
-void emigrate(Domain& domain, const Partition& partition, int domains) {
+std::vector<Vec3> assigning_points(Domain& domain) {
+  std::vector<Vec3> points;
+  // A migration in which all stay, whose exports the true one replaces.
+  const auto note = [&](Vec3 point) {
+    points.push_back(point);
+    return domain.number;
+  };
+  emigrate(domain, note, INT32_MAX);
+  return points;
+}
+
+void emigrate(Domain& domain, const std::function<int(Vec3)>& coords_to_domain, int domains) {
   Stopwatch stopwatch;
   const Model& model = domain.around.model;
   const Cut cut = domain.around.method.cut;
@@ -83,7 +94,7 @@ void emigrate(Domain& domain, const Partition& partition, int domains) {
     }
     const std::optional<int> meeting = sites.holds_parts ? meeting_place(domain, piece) : std::nullopt;
     // That domain may be about to go, and then all the parts choose the same other one.
-    const int owner = meeting ? *meeting % domains : checked_owner(partition, box.wrap(centre), domains);
+    const int owner = meeting ? *meeting % domains : checked_owner(coords_to_domain, box.wrap(centre), domains);
     if (owner == domain.number) return;
     domain.leavers.push_back(piece);
     leaving.emplace_back(owner, piece);

@@ -5,9 +5,12 @@
 
 namespace cetane::detail {
 
+/// The points by which `emigrate` assigns the domain's molecules and pieces, in their order.
+std::vector<Vec3> assigning_points(Domain& domain);
+
 /// Exports the molecules and pieces whose centres of mass belong to another of so many domains. The parts of a
 /// molecule that is no longer to be cut gather in one domain.
-void emigrate(Domain& domain, const Partition& partition, int domains);
+void emigrate(Domain& domain, const std::function<int(Vec3)>& coords_to_domain, int domains);
 
 /// Takes in the arrivals, arranges all in blocks, and exports those.
 void settle(Domain& domain, Workspace& workspace);

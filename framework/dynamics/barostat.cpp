@@ -69,19 +69,52 @@ struct Push {
   double pressure, ideal_pressure, thermal_energy;
 };
 
+constexpr double nudge = 1e-7;
+
+/// For each site, the force of all collective forces; and as its energy, the work that they do on it in a scaling.
+/// Empty if there are none.
+std::vector<ExternalForce::Effect> collective_work(Simulation& simulation, const detail::Scaling& scaling,
+                                                   Vec3 scaled) {
+  const Box& box = simulation.box();
+  std::vector<ExternalForce::Effect> totals;
+  for (const auto& external : simulation.force_field().external) {
+    const auto* force = dynamic_cast<const CollectiveForce*>(external.get());
+    if (force == nullptr) continue;
+    totals.resize(simulation.topology().size());
+    const auto effects = [&](double by) {
+      std::vector<Vec3> positions(totals.size());
+      const auto move = [&](const Sites& sites) {
+        scaling.for_each_site(sites, box, [&](std::size_t i, Vec3 handle) {
+          positions[sites.index(i)] = sites.position(i) + by * times(scaled, handle - scaling.centre);
+        });
+      };
+      simulation.visit(move, {}, {.by_site = !scaling.by_molecule});
+      return force->on_all(simulation.topology(), positions, scaling.scaled(box, by * scaled), simulation.time());
+    };
+    const std::array nudged{effects(-nudge), effects(0), effects(nudge)};
+    for (std::size_t site = 0; site < totals.size(); ++site) {
+      totals[site].force += nudged[1].at(site).force;
+      totals[site].energy += (nudged[0].at(site).energy - nudged[2].at(site).energy) / (2 * nudge);
+    }
+  }
+  return totals;
+}
+
 /// The pressure of the bodies that a scaling moves, so that stiff forces within a molecule add no noise to the volume.
 /// It is the true slope of the energy, also of tethers, tips and any other external force.
 Push push_on_box(Simulation& simulation, const detail::Scaling& scaling, Vec3 scaled) {
   const Box& box = simulation.box();
   const double time = simulation.time();
   const double to_energy = simulation.topology().units.kinetic_to_energy;
-  constexpr double nudge = 1e-7;
   const std::array nudged{scaling.scaled(box, -nudge * scaled), scaling.scaled(box, nudge * scaled)};
+  const std::vector<ExternalForce::Effect> collective = collective_work(simulation, scaling, scaled);
 
   // The virial is the work of stretching all separations. This is how the work on one site differs from that.
   const auto extra_work = [&](const Sites& sites, std::size_t i, Vec3 handle) {
-    Vec3 inner_force = sites.force(i);
-    double work = 0;
+    const bool feels_collective = !collective.empty() && !sites.traits(i).frozen;
+    const ExternalForce::Effect together = feels_collective ? collective[sites.index(i)] : ExternalForce::Effect{};
+    Vec3 inner_force = sites.force(i) - together.force;
+    double work = together.energy;
     for (const auto& external : simulation.force_field().external) {
       if (sites.traits(i).frozen) break;
       const auto effect = [&](double by, const Box& in) {

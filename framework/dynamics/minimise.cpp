@@ -69,6 +69,7 @@ MinimisationResult descend(Simulation& simulation, const Minimisation& settings)
   double mixing = 0.1;
   int downhill = 0;
   for (std::int64_t iteration = 0; iteration < settings.iterations; ++iteration) {
+    if (settings.progress) settings.progress(iteration);
     const auto [power, force2, speed2, mobile] = simulation.sum<4>(
         [&](const Sites& sites, ExactSums<4>& sums) {
           for (std::size_t i = 0; i < sites.size; ++i) {

@@ -261,6 +261,18 @@ void Simulation::observe(std::function<void(Simulation&)> look, std::int64_t int
   observe(std::make_shared<FunctionObserver>(std::move(look)), interval);
 }
 
+void Simulation::stop_observing(const Observer& observer) {
+  std::erase_if(state_->watchers, [&](const State::Watcher& watcher) { return watcher.observer.get() == &observer; });
+}
+
+void Simulation::carry_on(const Stage& stage) {
+  if (!state_->progress.stage_begun || state_->stages_called <= state_->progress.stage)
+    throw InputError("no stage is under way, so none can be carried on; begin it with `run`");
+  state_->stages_called = state_->progress.stage;
+  // Its forces act already.
+  run({stage.steps, stage.timestep, stage.controls, nullptr, stage.pair_strength});
+}
+
 void Simulation::stop_at(std::int64_t last_step) { state_->stop_step = last_step; }
 bool Simulation::stopped() const { return step() >= state_->stop_step; }
 

@@ -74,8 +74,11 @@ bool Balancer::update(const Configuration& configuration, const DomainSet& domai
   } else if (box.lo != box_.lo || box.hi != box_.hi || box.periodic != box_.periodic ||
              box.is_tilted() != box_.is_tilted()) {
     const BoxChange change = BoxChange::between(box_, box);
-    for (Load& load : loads_)
-      load = {box.wrap(change(load.centre)), load.weight, partition_.coords_to_domain(load.centre)};
+    std::vector<Vec3> centres(loads_.size());
+    std::ranges::transform(loads_, centres.begin(), &Load::centre);
+    const std::vector<int> holders = partition_.domains_of(centres);
+    for (std::size_t k = 0; k < loads_.size(); ++k)
+      loads_[k] = {box.wrap(change(centres[k])), loads_[k].weight, holders[k]};
   } else {
     return false;
   }

@@ -16,9 +16,12 @@ enum class Grouping { by_molecule, by_site };
 class DomainSet {
  public:
   /// Each domain gets a term from each of the makers, in their order.
-  DomainSet(const Model& its_model, const Motion& its_motion, std::span<const Site> its_labels,
-            std::vector<TermMaker> makers)
-      : model(its_model), motion(its_motion), labels(its_labels), makers_(std::move(makers)) {}
+  DomainSet(const Model& its_model, const Motion& its_motion, const System& its_topology, std::vector<TermMaker> makers)
+      : model(its_model),
+        motion(its_motion),
+        topology(its_topology),
+        labels(its_topology.sites),
+        makers_(std::move(makers)) {}
 
   std::size_t size() const { return domains_.size(); }
   Domain& operator[](std::size_t number) const { return *domains_[number]; }
@@ -59,6 +62,7 @@ class DomainSet {
 
   const Model& model;
   const Motion& motion;
+  const System& topology;  ///< without positions and velocities
   const std::span<const Site> labels;
   Method method;
   Occasion occasion = Occasion::placing;

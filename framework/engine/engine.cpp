@@ -53,7 +53,7 @@ Engine::Engine(System& system, ForceField forces, bool full_precision, const Eng
 Engine::Engine(System& system, Sorted&& sorted, ForceField&& forces, bool full_precision,
                const EngineSettings& settings, std::int64_t step, const std::vector<TermMaker>& more_terms)
     : model_(system, std::move(forces), std::move(sorted.catalogue), full_precision),
-      domains_(model_, motion_, system.sites, standard_terms_and(model_, more_terms)),
+      domains_(model_, motion_, system, standard_terms_and(model_, more_terms)),
       stepper_(model_, domains_, lists_, rebuilder_, step) {
   require_within_limits(system, model_);
   configure(settings);
@@ -161,6 +161,7 @@ Tensor Engine::constraint_virial() {
 }
 
 MoleculeEnergies Engine::molecule_energies() {
+  if (model_.has_collective_force()) evaluate({});
   std::vector<MoleculeEnergies> by_thread(threads());
   const auto add = [&](const Sites& sites, int thread) {
     MoleculeEnergies energies;

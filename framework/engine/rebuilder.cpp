@@ -7,6 +7,15 @@
 #include "framework/support/stopwatch.hpp"
 
 namespace cetane::detail {
+namespace {
+
+std::vector<int> first_owners(const Partition& partition, const System& system, const Molecules& molecules) {
+  std::vector<Vec3> centres(molecules.size());
+  for (std::size_t k = 0; k < centres.size(); ++k) centres[k] = system.box.wrap(centre_of_mass(system, molecules[k]));
+  return partition.domains_of(centres);
+}
+
+}  // namespace
 
 void Rebuilder::configure(const EngineSettings& settings) {
   validate(settings);
@@ -25,12 +34,11 @@ void Rebuilder::distribute(const System& system, const Molecules& molecules,
   if (allowed_cut().piece > 0) balancer_.begin_anew();
   domains_.grow_to(configuration_.domains);
 
-  std::vector<int> owners(molecules.size());
+  std::vector<int> owners = first_owners(partition(), system, molecules);
   std::vector<std::size_t> counts(domains_.size());
   for (std::size_t molecule = 0; molecule < molecules.size(); ++molecule) {
-    const Vec3 centre = domains_.model.box.wrap(centre_of_mass(system, molecules[molecule]));
     // An answer out of range is left for the first migration to report.
-    owners[molecule] = std::clamp(partition().coords_to_domain(centre), 0, configuration_.domains - 1);
+    owners[molecule] = std::clamp(owners[molecule], 0, configuration_.domains - 1);
     counts[owners[molecule]] += molecules[molecule].size();
   }
   for (Domain& domain : domains_.all()) domain.sites.resize(std::exchange(counts[domain.number], 0));
@@ -120,10 +128,33 @@ bool Rebuilder::refit_if_recent(std::int64_t step) {
   return all_fit;
 }
 
+void Rebuilder::emigrate_at_once(std::int64_t step) {
+  std::vector<std::vector<Vec3>> by_domain(domains_.size());
+  domains_.run(TaskRecord::Kind::emigrate, step,
+               [&](Domain& domain, Workspace&) { by_domain[domain.number] = assigning_points(domain); });
+  std::vector<Vec3> points;
+  std::vector<std::size_t> firsts;
+  for (const std::vector<Vec3>& some : by_domain) {
+    firsts.push_back(points.size());
+    points.insert(points.end(), some.begin(), some.end());
+  }
+  const std::vector<int> owners = partition().domains_of(points);
+  domains_.run(TaskRecord::Kind::emigrate, step, [&](Domain& domain, Workspace&) {
+    std::size_t next = firsts[domain.number];
+    emigrate(
+        domain, [&](Vec3) { return owners[next++]; }, configuration_.domains);
+  });
+}
+
 void Rebuilder::migrate(std::int64_t step) {
   domains_.grow_to(configuration_.domains);
-  domains_.run(TaskRecord::Kind::emigrate, step,
-               [&](Domain& domain, Workspace&) { emigrate(domain, partition(), configuration_.domains); });
+  if (partition().coords_to_domains) {
+    emigrate_at_once(step);
+  } else {
+    domains_.run(TaskRecord::Kind::emigrate, step, [&](Domain& domain, Workspace&) {
+      emigrate(domain, partition().coords_to_domain, configuration_.domains);
+    });
+  }
   domains_.raise_faults(step);
   domains_.transport.route_emigrants(domains_.method.cut.piece > 0 || domains_.holds_parts() ? domains_.labels.size()
                                                                                              : 0);

@@ -37,6 +37,7 @@ class Rebuilder {
  private:
   void adopt_configuration(std::int64_t step);
   bool refit_if_recent(std::int64_t step);
+  void emigrate_at_once(std::int64_t step);
   void migrate(std::int64_t step);
 
   DomainSet& domains_;

@@ -1,5 +1,6 @@
 #include "framework/engine/stepper.hpp"
 
+#include "cetane/errors.hpp"
 #include "framework/engine/step_phases.hpp"
 #include "framework/support/stopwatch.hpp"
 
@@ -152,8 +153,21 @@ bool Stepper::run(const Leg& leg, Sync sync, const std::function<void(Domain&)>&
   return domains_.scheduler.run(phases, course, sync, domains_.graph);
 }
 
+void Stepper::find_collective_forces() {
+  std::vector<Vec3> positions(domains_.labels.size());
+  domains_.for_each([&](const Domain& domain, Workspace&) {
+    for (std::size_t i = 0; i < domain.sites.size(); ++i) positions[domain.sites.indices[i]] = domain.sites.position(i);
+  });
+  for (auto& [force, effects] : model_.collective) {
+    if (force == nullptr) continue;
+    effects = force->on_all(domains_.topology, positions, model_.box, domains_.motion.time_at(step_));
+    if (effects.size() != positions.size()) throw InputError("a collective force must give one effect for each site");
+  }
+}
+
 void Stepper::run_in_lockstep(const Leg& leg) {
   const Motion& motion = domains_.motion;
+  if (leg.steps > 0 && model_.has_collective_force()) find_collective_forces();
   if (motion.shear && (leg.departs || leg.plan_of(step_).continues))
     model_.shearing.emplace(*motion.shear, motion.timestep, model_.box, model_.pairs.length_scale);
   const bool went_well = run(leg, Sync::barrier, {}, {});

@@ -48,14 +48,16 @@ class Stepper {
   /// `may_go_on` is asked after each task of the integrator, with the count of evaluations so far.
   bool run(const Leg& leg, Sync sync, const std::function<void(Domain&)>& before_forces,
            const std::function<bool(Domain&, int evaluations)>& may_go_on);
-  /// Under shear all domains must be at one step, as they share the box.
+  /// Under shear all domains must be at one step, as they share the box. So they must for a collective force.
   bool keeps_lockstep() const {
-    return rebuilder_.configuration().sync == Sync::barrier || step_ < lockstep_until_ || domains_.motion.shear;
+    return rebuilder_.configuration().sync == Sync::barrier || step_ < lockstep_until_ || domains_.motion.shear ||
+           model_.has_collective_force();
   }
+  void find_collective_forces();
   void run_in_lockstep(const Leg& leg);
   bool run_ahead(const Leg& leg);
 
-  Model& model_;  ///< whose box a shear changes, between two legs
+  Model& model_;  ///< whose box and collective forces change between two legs
   DomainSet& domains_;
   ListKeeper& lists_;
   Rebuilder& rebuilder_;

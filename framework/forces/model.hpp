@@ -33,6 +33,7 @@ struct Model {
     has_rigid_bonds =
         std::ranges::any_of(system.bonds, [&](const Bond& bond) { return forces.is_rigid_bond(bond.type); });
     for (const auto& force : forces.external) {
+      collective.push_back({dynamic_cast<const CollectiveForce*>(force.get()), {}});
       const auto* wall = dynamic_cast<const Wall*>(force.get());
       if (wall != nullptr && wall->parameters().style == Wall::Style::reflect) mirrors.push_back(wall->parameters());
     }
@@ -42,6 +43,14 @@ struct Model {
     box = new_box;
     coarse = Lattice(box, pairs.length_scale, Fixed<float>::position_bits);
     fine = Lattice(box, pairs.length_scale, Fixed<double>::position_bits);
+  }
+
+  bool has_collective_force() const {
+    return std::ranges::any_of(collective, [](const Collective& one) { return one.force != nullptr; });
+  }
+  /// Of the k-th external force.
+  ExternalForce::Effect external_effect(std::size_t k, const ExternalForce::Target& site, double time) const {
+    return collective[k].force != nullptr ? collective[k].effects[site.index] : forces.external[k]->on(site, box, time);
   }
 
   bool is_double() const { return pairs.is_double; }
@@ -75,6 +84,11 @@ struct Model {
   std::vector<PairClass> role_classes;
   std::optional<MetalModel> metals;
   std::vector<Wall::Parameters> mirrors;  ///< the walls that reflect
+  struct Collective {
+    const CollectiveForce* force;                ///< null for any other kind
+    std::vector<ExternalForce::Effect> effects;  ///< by site index, where the forces were last evaluated
+  };
+  std::vector<Collective> collective;  ///< for each external force
   bool has_one_mass = false;
   bool has_rigid_bonds = false;
   Box box;

@@ -78,6 +78,13 @@ void describe_columns(const std::filesystem::path& table, const std::vector<Ther
 
 }  // namespace
 
+void add_thermo_row(Table& table, Simulation& simulation) {
+  const auto columns =
+      thermo_columns(simulation.thermo(), simulation.time(), simulation.box(), simulation.topology().units);
+  table.add("step", "", static_cast<double>(simulation.step()));
+  for (const ThermoColumn& column : columns) table.add(std::string(column.name), column.unit, column.value);
+}
+
 OutputFile& ThermoLog::file() {
   if (!file_) {
     file_.emplace(path_);

@@ -18,10 +18,10 @@ class ExternalTerm final : public ForceTerm {
   void add_forces(const Chunk& chunk, const Sites& sites, std::int64_t step) override {
     const Model& model = domain_.around.model;
     const double time = domain_.around.motion.time_at(step);
-    for (const auto& external : model.forces.external) {
+    for (std::size_t k = 0; k < model.forces.external.size(); ++k) {
       for (std::uint32_t i = 0; i < sites.size; ++i) {
         if (sites.traits(i).frozen) continue;
-        auto [energy, force] = external->on(target_at(sites, i), model.box, time);
+        auto [energy, force] = model.external_effect(k, target_at(sites, i), time);
         if (!std::isfinite(energy) || !is_finite(force)) {
           domain_.fault = {Fault::Kind::external_force, {{-1, chunk.first_site + i}}};
           return;

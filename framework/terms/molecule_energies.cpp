@@ -91,7 +91,7 @@ void add_energies(const Sites& sites, const Model& model, double time, MoleculeE
   for (std::size_t k = 0; k < energies.external.size(); ++k) {
     for (std::size_t i = 0; i < sites.size; ++i) {
       if (sites.traits(i).frozen) continue;
-      const auto [energy, force] = model.forces.external[k]->on(target_at(sites, i), model.box, time);
+      const auto [energy, force] = model.external_effect(k, target_at(sites, i), time);
       energies.external[k].add({energy, force.x, force.y, force.z});
     }
   }

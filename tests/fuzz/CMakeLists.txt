@@ -7,6 +7,7 @@ foreach(name IN ITEMS data frames gromacs_input lammps_script metals run_file ta
   target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
 endforeach()
 cetane_sources(fuzz_run_file apps/cetane/run_file)
+cetane_sources(fuzz_run_file apps/cetane/console)
 target_link_libraries(fuzz_run_file PRIVATE fmt::fmt tomlplusplus::tomlplusplus)
 cetane_sources(fuzz_gromacs_input apps/cetane/import/gromacs)
 target_link_libraries(fuzz_gromacs_input PRIVATE fmt::fmt)

@@ -52,12 +52,12 @@ class Manual(ProgramTest):
         self.assertIn("trains", self.call(self.folder / "build/film", 150).stdout)
 
     def test_the_reference_has_every_key(self):
-        pages = ["run-file", "chemistry", "building", "analyses", "pulling", "shear"]
+        pages = ["run-file", "chemistry", "building", "analyses", "pulling", "shear", "python"]
         reference = "".join((SOURCE / f"docs/{page}.md").read_text() for page in pages)
         code = "".join(path.read_text() for path in (SOURCE / "apps/cetane/run_file").glob("*.cpp"))
         keys = set(re.findall(r'\["(\w+)"\]', code))
         self.assertGreater(len(keys), 100)
-        self.assertEqual([key for key in keys if not re.search(rf"`\[*{key}\b", reference)], [])
+        self.assertEqual([key for key in keys if not re.search(rf"`\[*(forces\.)?{key}\b", reference)], [])
 
     def test_links_lead_somewhere(self):
         for page in PAGES:

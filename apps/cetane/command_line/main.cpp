@@ -90,7 +90,7 @@ class CommandLine {
                 [this] {
                   if (run_.port != 0 && !run_.view)
                     (void)std::fputs("note: --port does nothing without --view\n", stderr);
-                  return run_command(run_);
+                  return run_command(run_, terminal()).status;
                 }),
         run_.file);
     add_out(run, run_.out, "under results/, named after the run file");
@@ -136,10 +136,16 @@ class CommandLine {
     sweep.add_flag("--resume", sweep_.resume, "Goes on with the folder's sweep, also with more values or seeds");
   }
 
+  int study() {
+    for (const std::string& path : study_files_) study_.files.push_back({path, run_.file.settings});
+    std::ranges::transform(study_varied_, std::back_inserter(study_.varied), StudyArguments::Varied::parse);
+    return study_command(study_, terminal()).status;
+  }
+
   void add_measuring() {
     CLI::App& analyse =
         command("analyse", "Runs analyses over a trajectory", "results/film --kind rdf --set analysis.0.range=15",
-                [this] { return analyse_command(analyse_); });
+                [this] { return analyse_command(analyse_, terminal()).status; });
     analyse.add_option("DIR", analyse_.path, "A folder of results, or a trajectory")->required();
     repeatable(analyse.add_option("--kind", analyse_.kinds,
                                   "A kind of analysis, such as profile, chains, adsorption, msd, rdf, pressure or "
@@ -151,18 +157,18 @@ class CommandLine {
     add_settings(analyse, analyse_.settings);
     add_out(analyse, analyse_.out, "analysis/ beside the trajectory");
 
-    CLI::App& study = command("study", "Sweeps settings, measures each, and predicts the speed-up on more cores",
-                              "film.toml --vary decomposition=slabs,bricks --vary domains=8,27",
-                              [this] { return study_command(study_); });
-    study.add_option("RUN.toml", study_.run_files, "One run file, or several to compare")->required();
-    add_settings(study, study_.settings);
-    repeatable(study.add_option("--vary", study_.sweeps,
-                                "The values of one key; may be repeated. A key without a dot is one of [engine]"))
+    CLI::App& studier =
+        command("study", "Sweeps settings, measures each, and predicts the speed-up on more cores",
+                "film.toml --vary decomposition=slabs,bricks --vary domains=8,27", [this] { return study(); });
+    studier.add_option("RUN.toml", study_files_, "One run file, or several to compare")->required();
+    add_settings(studier, run_.file.settings);
+    repeatable(studier.add_option("--vary", study_varied_,
+                                  "The values of one key; may be repeated. A key without a dot is one of [engine]"))
         ->type_name("KEY=A,B");
-    study.add_option("--steps", study_.steps, "Steps to time, after as many to settle")
+    studier.add_option("--steps", study_.steps, "Steps to time, after as many to settle")
         ->check(CLI::Range(1, 100'000).description(""))
         ->capture_default_str();
-    add_out(study, study_.out, "results/study");
+    add_out(studier, study_.out, "results/study");
 
     CLI::App& bench = command("bench", "Times the standard workloads", "film lj --set engine.threads=1",
                               [this] { return bench_command(bench_); });
@@ -215,8 +221,9 @@ class CommandLine {
   }
 
   void add_exchange() {
-    CLI::App& importer = command("import", "Turns a LAMMPS script or a GROMACS topology into a run file",
-                                 "in.lammps --out melt --var T=450", [this] { return import_command(import_); });
+    CLI::App& importer =
+        command("import", "Turns a LAMMPS script or a GROMACS topology into a run file",
+                "in.lammps --out melt --var T=450", [this] { return import_command(import_, terminal()).status; });
     importer.add_option("INPUT", import_.input, "The script, or the .top file")->required();
     add_out(importer, import_.out, "imported");
     repeatable(importer.add_option("--var", import_.variables, "Sets a variable, as LAMMPS's -var; may be repeated"))
@@ -228,9 +235,10 @@ class CommandLine {
     importer.add_option("--index", import_.index, "GROMACS's groups; default: any index.ndx beside the topology")
         ->type_name("FILE");
 
-    CLI::App& exporter = with_run_file(command("export", "Writes a ready input for LAMMPS or GROMACS",
-                                               "film.toml --to lammps", [this] { return export_command(export_); }),
-                                       export_.file);
+    CLI::App& exporter =
+        with_run_file(command("export", "Writes a ready input for LAMMPS or GROMACS", "film.toml --to lammps",
+                              [this] { return export_command(export_, terminal()).status; }),
+                      export_.file);
     exporter.add_option("--to", export_.target, "The program")->required()->check(CLI::IsMember({"lammps", "gromacs"}));
     add_out(exporter, export_.out, "results/lammps or results/gromacs");
   }
@@ -240,6 +248,7 @@ class CommandLine {
   RunArguments run_;
   SweepArguments sweep_;
   StudyArguments study_;
+  std::vector<std::string> study_files_, study_varied_;
   BenchArguments bench_;
   AnalyseArguments analyse_;
   ImportArguments import_;

@@ -156,7 +156,7 @@ void require_no_files_in(const std::string& folder) {
 
 }  // namespace
 
-int import_command(const ImportArguments& arguments) {
+Outcome import_command(const ImportArguments& arguments, Console& console) {
   require_no_files_in(arguments.out);
   ImportedStudy study =
       is_gromacs_topology(arguments.input) ? read_gromacs_input(arguments) : read_lammps_input(arguments);
@@ -173,12 +173,13 @@ int import_command(const ImportArguments& arguments) {
   for (const std::string& note : try_out(draft, arguments.input, origins)) notes.push_back(note);
   draft.publish();
 
-  for (const std::string& note : notes) fmt::print(stderr, "note: {}\n", note);
+  for (const std::string& note : notes) console.note(note);
   const std::string path = (folder / run_file_name).string();
-  fmt::print("Wrote {}, with {} sites and {} stage{}; {}: cetane {} {}\n", path, sites, origins.size(),
-             origins.size() == 1 ? "" : "s", origins.empty() ? "see its energies with" : "run it with",
-             origins.empty() ? "energy" : "run", shell_word(path));
-  return 0;
+  console.say(Console::Kind::result,
+              fmt::format("Wrote {}, with {} sites and {} stage{}; {}: cetane {} {}", path, sites, origins.size(),
+                          origins.size() == 1 ? "" : "s", origins.empty() ? "see its energies with" : "run it with",
+                          origins.empty() ? "energy" : "run", shell_word(path)));
+  return {folder.path()};
 }
 
 }  // namespace cetane::app

@@ -4,8 +4,8 @@
 
 #include <chrono>
 
+#include "apps/cetane/console/status_line.hpp"
 #include "apps/cetane/run_file/sections.hpp"
-#include "apps/cetane/status_line.hpp"
 #include "cetane/text.hpp"
 
 namespace cetane::app {
@@ -125,7 +125,7 @@ void override_preset(const Field& forces, const std::filesystem::path& folder, c
   }
 }
 
-Setup build_with_forces(const Field& root, Recipe recipe, const RunFile& run) {
+Setup build_with_forces(const Field& root, Recipe recipe, const RunFile& run, Console& console) {
   const std::filesystem::path folder = run.path.parent_path();
   const Field forces = root["forces"];
   Notes notes;
@@ -147,13 +147,10 @@ Setup build_with_forces(const Field& root, Recipe recipe, const RunFile& run) {
     for (const auto& [types, rule] : given.forces.pairs) setup.forces.pairs.insert_or_assign(types, rule);
     if (sites_stay) std::ranges::copy(given.forces.external, std::back_inserter(setup.forces.external));
   };
-  StatusLine line;
-  auto last_line = std::chrono::steady_clock::now();
+  StatusLine line(console);
   recipe.progress = [&](std::string_view task, double share) {
-    const auto now = std::chrono::steady_clock::now();
-    if (std::chrono::duration<double>(now - last_line).count() < line.seconds_a_line()) return;
-    line.show(fmt::format("building: {} the molecules ({:.0f}%)", task, 100 * share));
-    last_line = now;
+    console.stop_signal();
+    if (line.is_due()) line.show(fmt::format("building: {} the molecules ({:.0f}%)", task, 100 * share));
   };
   Setup setup = build(recipe);
   note_terms_out_of_reach(forces, recipe, notes);
@@ -190,12 +187,12 @@ void note_plates_driven_in_part(RunFile& run) {
   }
 }
 
-void build_system(const Field& root, const Recipe& recipe, RunFile& run) {
+void build_system(const Field& root, const Recipe& recipe, RunFile& run, Console& console) {
   const bool has_tethers = recipe.substrate && recipe.substrate->motion == Substrate::Motion::tethered;
   if (has_tethers && (root["system"]["replicate"] || root["system"]["thin"] || root["system"]["trim"])) {
     root["system"].complain("a tethered substrate cannot be replicated or thinned; build it at the size that you want");
   } else {
-    root["build"].attempt([&] { run.setup = build_with_forces(root, recipe, run); });
+    root["build"].attempt([&] { run.setup = build_with_forces(root, recipe, run, console); });
   }
 }
 

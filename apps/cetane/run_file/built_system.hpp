@@ -11,7 +11,7 @@ namespace cetane::app {
 Recipe read_recipe(const Field& root, const Units& units, const std::filesystem::path& folder);
 
 /// Builds `run.setup` under what [forces] says, or adds to the run file's problems.
-void build_system(const Field& root, const Recipe& recipe, RunFile& run);
+void build_system(const Field& root, const Recipe& recipe, RunFile& run, Console& console);
 
 /// Once the stages are read.
 void note_plates_driven_in_part(RunFile& run);

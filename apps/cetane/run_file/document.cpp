@@ -199,7 +199,9 @@ Value& child_for_setting(Value& parent, const std::string& key, const std::strin
   return parent.children.emplace_back(Value{.key = key, .origin = origin});
 }
 
-Value setting_value(const std::string& text, const std::string& origin) {
+}  // namespace
+
+Value parse_value(const std::string& text, const std::string& origin) {
   try {
     const toml::table parsed = toml::parse(Respeller("value = " + text, origin).run());
     if (parsed.size() == 1 && (text.find('#') == std::string::npos || text.find_first_of("\"'") == 0))
@@ -210,8 +212,6 @@ Value setting_value(const std::string& text, const std::string& origin) {
   }
   return {.kind = Value::Kind::scalar, .scalar = text, .origin = origin};
 }
-
-}  // namespace
 
 Value* Value::find(std::string_view wanted) {
   const std::string lower = lower_case(wanted);
@@ -256,14 +256,25 @@ void apply_setting(Value& document, const std::string& setting) {
       std::count(key.begin(), key.end(), '.') >= static_cast<std::ptrdiff_t>(max_nesting)) {
     throw InputError(fmt::format("--set {}: write KEY=VALUE, as in --set engine.threads=2", shown(setting)));
   }
+  apply_setting(document, key, parse_value(std::string(trimmed(std::string_view(setting).substr(equals + 1))), origin),
+                origin);
+}
+
+void apply_setting(Value& document, const std::string& key, std::optional<Value> value, const std::string& origin) {
+  if (std::count(key.begin(), key.end(), '.') >= static_cast<std::ptrdiff_t>(max_nesting))
+    throw InputError(fmt::format("{}: keys nest deeper than {}; no run file needs that", origin, max_nesting));
+  Value* parent = nullptr;
   Value* target = &document;
   for (std::size_t start = 0, dot = 0; dot != std::string::npos; start = dot + 1) {
     dot = key.find('.', start);
-    target = &child_for_setting(*target, key.substr(start, dot - start), origin);
+    parent = target;
+    const std::size_t before = parent->children.size();
+    target = &child_for_setting(*parent, key.substr(start, dot - start), origin);
+    if (!value && parent->children.size() > before) throw InputError(origin + ": there is no such key to take out");
   }
-  Value value = setting_value(std::string(trimmed(std::string_view(setting).substr(equals + 1))), origin);
-  value.key = target->key;
-  *target = std::move(value);
+  if (!value) return void(parent->children.erase(parent->children.begin() + (target - parent->children.data())));
+  value->key = target->key;
+  *target = std::move(*value);
 }
 
 std::string to_inline_toml(const Value& value) {

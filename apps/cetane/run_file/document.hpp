@@ -4,6 +4,8 @@
 #include <cstdint>
 #include <filesystem>
 #include <map>
+#include <memory>
+#include <optional>
 #include <set>
 #include <span>
 #include <string>
@@ -11,6 +13,8 @@
 #include <vector>
 
 namespace cetane::app {
+
+class UserFunction;
 
 struct Value {
   enum class Kind { scalar, list, table };
@@ -24,8 +28,9 @@ struct Value {
   Kind kind = Kind::table;
   Scalar scalar{};
   std::vector<Value> children{};
-  std::string key{};     ///< in its table
-  std::string origin{};  ///< "file:line", or the option that set it
+  std::string key{};                               ///< in its table
+  std::string origin{};                            ///< "file:line", or the option that set it
+  std::shared_ptr<const UserFunction> function{};  ///< if it is one; the scalar then names it
   /// The keys that a reader has looked for in this table. All others are unknown.
   mutable std::set<std::string> asked{};
   mutable bool opened = false;
@@ -37,6 +42,10 @@ Value parse_document(const std::string& text, const std::string& name);
 
 /// Applies KEY=VALUE: a dotted key, and a TOML value or a bare word.
 void apply_setting(Value& document, const std::string& setting);
+/// The same for a value that is at hand. Without one, the key is taken out.
+void apply_setting(Value& document, const std::string& key, std::optional<Value> value, const std::string& origin);
+/// A TOML value or a bare word.
+Value parse_value(const std::string& text, const std::string& origin);
 
 /// As TOML that reads back to the same tree.
 std::string to_toml(const Value& document);

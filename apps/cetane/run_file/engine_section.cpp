@@ -1,9 +1,10 @@
-#include "apps/cetane/run_file/sections.hpp"
+#include "apps/cetane/run_file/functions.hpp"
 #include "cetane/decompositions.hpp"
 
 namespace cetane::app {
 
 std::optional<Decomposition> read_decomposition(const Field& name) {
+  if (name.is_function() || name.is_table()) return read_decomposition_function(name);
   const std::vector<Decomposition> known = built_in_decompositions();
   std::vector<std::string_view> names(known.size());
   std::transform(known.begin(), known.end(), names.begin(),
@@ -13,8 +14,7 @@ std::optional<Decomposition> read_decomposition(const Field& name) {
 }
 
 EngineSettings read_engine(const Field& engine) {
-  Problems unused;
-  const auto given = [&](const Field& field) { return field.is_auto() ? Field(nullptr, "", "", unused) : field; };
+  const auto given = [](const Field& field) { return field.is_auto() ? field.absent() : field; };
   EngineSettings settings;
   settings.threads = given(engine["threads"]).integer(1, max_threads);
   settings.domains = given(engine["domains"]).integer(1, max_domains);

@@ -1,4 +1,5 @@
 #include "apps/cetane/run_file/force_parts.hpp"
+#include "apps/cetane/run_file/functions.hpp"
 #include "cetane/drives.hpp"
 
 namespace cetane::app {
@@ -120,6 +121,7 @@ void read_forces_of_sites(const Field& forces, const std::filesystem::path& fold
   read_rigid_terms(forces, system, field);
   read_listed_pairs(forces["listed_pairs"], system, field);
   read_metal_section(forces["metals"], folder, system, field);
+  read_external_functions(forces["external"], system, field);
 }
 
 ForceField read_changed_forces(const Field& forces, const std::filesystem::path& folder, const System* system,
@@ -145,6 +147,7 @@ ForceField read_changed_forces(const Field& forces, const std::filesystem::path&
   for (const Field& field : forces["tether"].one_or_more()) {
     if (const auto wanted = read_tether(field, types)) changed.external.push_back(kept_or_new(*wanted, before));
   }
+  read_external_functions(forces["external"], system, changed);
   return changed;
 }
 

@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include "apps/cetane/run_file/force_parts.hpp"
+#include "apps/cetane/run_file/functions.hpp"
 #include "cetane/text.hpp"
 
 namespace cetane::app {
@@ -13,15 +14,21 @@ class PairRuleReader {
  public:
   PairRuleReader(std::filesystem::path folder, const Units& units) : folder_(std::move(folder)), units_(units) {}
 
-  std::optional<PairRule> read(const Field& pair, bool is_part = false) const {
-    const Style style = pair["style"].choice<Style>(style_names).value_or(Style::lj);
+  /// `reach` is the cutoff that holds if it has none of its own; 0 if that is not known yet.
+  std::optional<PairRule> read(const Field& pair, double reach, bool is_part = false) const {
     const std::optional<double> cutoff = pair["cutoff"].number(positive);
+    if (pair["energy"]) {
+      const auto sampled = read_pair_function(pair["energy"], cutoff.value_or(reach), units_);
+      return sampled ? std::optional(PairRule{*sampled, cutoff}) : std::nullopt;
+    }
+    const Style style = pair["style"].choice<Style>(style_names).value_or(Style::lj);
     std::optional<PairRule> rule;
     if (style == Style::sum && is_part) {
       pair.complain("a part of a sum is no sum itself; list its parts beside the others");
     } else {
       pair.attempt([&] {
-        if (auto made = style == Style::sum ? sum(pair["parts"]) : potential(pair, style)) rule = {*made, cutoff};
+        if (auto made = style == Style::sum ? sum(pair["parts"], cutoff.value_or(reach)) : potential(pair, style))
+          rule = {*made, cutoff};
       });
     }
     if (rule && style == Style::soft) {
@@ -73,12 +80,12 @@ class PairRuleReader {
     return tabulated(points.places, points.energies);
   }
 
-  std::optional<PairPotential> sum(const Field& listed) const {
+  std::optional<PairPotential> sum(const Field& listed, double reach) const {
     const std::vector<Field> fields = listed.required("a list of tables, each with a style and its keys").items();
     if (listed.is_list() && fields.empty()) listed.complain("the list is empty; give at least one part");
     std::vector<PairPotential::Part> parts;
     for (const Field& field : fields) {
-      if (const auto part = read(field, true)) parts.push_back({part->potential, part->cutoff});
+      if (const auto part = read(field, reach, true)) parts.push_back({part->potential, part->cutoff});
     }
     if (parts.empty() || parts.size() < fields.size()) return {};
     return PairPotential::sum_of(std::move(parts));
@@ -127,7 +134,8 @@ void read_pairs(const Field& pairs, const std::filesystem::path& folder, const T
   std::set<std::pair<int, int>> seen;
   for (const Field& pair : pairs.one_or_more()) {
     const std::vector<Field> names = pair["types"].required("the two site types, as [1, 2]").items(2);
-    const auto rule = PairRuleReader(folder, units).read(pair);
+    const auto rule = PairRuleReader(folder, units).read(pair, forces.cutoff);
+    if (!rule && types.units() && forces.cutoff == 0) pair["cutoff"].required("the distance at which it ends");
     const auto a = names.empty() ? std::nullopt : types.one(names[0]);
     const auto b = names.empty() ? std::nullopt : types.one(names[1]);
     if (!a || !b || !rule) continue;

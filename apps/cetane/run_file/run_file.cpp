@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "apps/cetane/run_file/built_system.hpp"
+#include "apps/cetane/run_file/functions.hpp"
 #include "apps/cetane/run_file/going_on.hpp"
 #include "apps/cetane/run_file/part_files.hpp"
 #include "apps/cetane/run_file/sections.hpp"
@@ -81,16 +82,7 @@ void read_output(const Field& output, OutputPlan& plan) {
   plan.velocities = output["velocities"].flag().value_or(plan.velocities);
   plan.compress = output["compress"].flag().value_or(plan.compress);
   plan.pictures = output["pictures"].integer(0).value_or(0);
-  const Field field = output["view"];
-  View& view = plan.view;
-  view.width = static_cast<int>(field["width"].integer(16, View::max_pixels).value_or(view.width));
-  view.height = static_cast<int>(field["height"].integer(16, View::max_pixels).value_or(view.height));
-  view.azimuth = field["azimuth"].number().value_or(view.azimuth);
-  view.elevation = field["elevation"].number().value_or(view.elevation);
-  view.zoom = field["zoom"].number({0, 1000, true}).value_or(view.zoom);
-  view.colouring = field["colour"].choice<Colouring>(colouring_names).value_or(view.colouring);
-  view.site_size = field["site_size"].number({0, 10, true}).value_or(view.site_size);
-  view.clip = field["clip"].number({0, 1}).value_or(view.clip);
+  read_view(output["view"], plan.view);
 }
 
 /// The paper's Thin systems keep one molecule in `thin`; its Flat ones keep the lowest share `trim` of the mobile ones.
@@ -189,6 +181,17 @@ void check_changed_forces(const Field& root, RunFile& run) {
 
 }  // namespace
 
+void read_view(const Field& field, View& view) {
+  view.width = static_cast<int>(field["width"].integer(16, View::max_pixels).value_or(view.width));
+  view.height = static_cast<int>(field["height"].integer(16, View::max_pixels).value_or(view.height));
+  view.azimuth = field["azimuth"].number().value_or(view.azimuth);
+  view.elevation = field["elevation"].number().value_or(view.elevation);
+  view.zoom = field["zoom"].number({0, 1000, true}).value_or(view.zoom);
+  view.colouring = field["colour"].choice<Colouring>(colouring_names).value_or(view.colouring);
+  view.site_size = field["site_size"].number({0, 10, true}).value_or(view.site_size);
+  view.clip = field["clip"].number({0, 1}).value_or(view.clip);
+}
+
 SimulationOptions read_options(const Field& root) {
   return {root["precision"].choice<Precision>(std::array{"mixed"sv, "double"sv}).value_or(Precision::mixed),
           static_cast<std::uint64_t>(root["seed"].integer(0, INT64_MAX).value_or(1)), read_engine(root["engine"])};
@@ -217,7 +220,7 @@ Value read_run_document(const std::filesystem::path& path, const std::vector<std
   return document;
 }
 
-RunFile load_run_document(const std::filesystem::path& path, Value document) {
+RunFile load_run_document(const std::filesystem::path& path, Value document, Console& console) {
   RunFile run;
   run.path = path;
   run.document = std::move(document);
@@ -226,6 +229,7 @@ RunFile load_run_document(const std::filesystem::path& path, Value document) {
   const Field root(&run.document, "", path.string(), problems);
   run.options = read_options(root);
   read_output(root["output"], run.output);
+  run.observers = read_observer_functions(root["observer"]);
   const Source source = read_source(root, path.parent_path());
   run.setup.system.units = source.options.units;
   read_with_system(root, run, false);
@@ -233,7 +237,7 @@ RunFile load_run_document(const std::filesystem::path& path, Value document) {
   problems.raise();
 
   if (source.recipe) {
-    build_system(root, *source.recipe, run);
+    build_system(root, *source.recipe, run, console);
     problems.raise();
   } else {
     run.setup = read_system(source.file, source.options);

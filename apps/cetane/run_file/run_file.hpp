@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "apps/cetane/console/console.hpp"
 #include "apps/cetane/run_file/document.hpp"
 #include "cetane/analysis.hpp"
 #include "cetane/data_file.hpp"
@@ -20,7 +21,8 @@ struct PlannedStage {
   Stage stage;
   std::optional<Minimisation> minimisation{};  ///< in place of the stage
   ExportedStage exported{};
-  bool ramps = false;  ///< whether what it does at a step depends on how many it has
+  bool ramps = false;            ///< whether what it does at a step depends on how many it has
+  bool has_own_control = false;  ///< a function of the user's, which must not be run again
 
   void run(Simulation& simulation) const { minimisation ? simulation.minimise(*minimisation) : simulation.run(stage); }
 };
@@ -43,6 +45,11 @@ struct PlannedAnalysis {
   std::shared_ptr<AnalysisRecorder> recorder(const Units& units, const std::filesystem::path& folder) const;
 };
 
+struct PlannedObserver {
+  std::shared_ptr<Observer> observer;
+  std::int64_t every;
+};
+
 /// Intervals in steps; 0 for never.
 struct OutputPlan {
   std::int64_t thermo = 1000, trajectory = 0, pictures = 0;
@@ -62,6 +69,7 @@ struct RunFile {
   Setup setup;
   std::vector<PlannedStage> stages;
   std::vector<PlannedAnalysis> analyses;
+  std::vector<PlannedObserver> observers;
   OutputPlan output;
 };
 
@@ -70,7 +78,7 @@ RunFile load_run_file(const std::filesystem::path& path, const std::vector<std::
 
 /// The same in two halves.
 Value read_run_document(const std::filesystem::path& path, const std::vector<std::string>& settings);
-RunFile load_run_document(const std::filesystem::path& path, Value document);
+RunFile load_run_document(const std::filesystem::path& path, Value document, Console& console = terminal());
 
 /// The analyses of a run file's text, for a system that is already at hand.
 std::vector<PlannedAnalysis> load_analyses(const Value& document, const Setup& setup,

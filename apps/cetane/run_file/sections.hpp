@@ -42,6 +42,8 @@ std::vector<std::pair<int, Field>> by_type_number(const Field& table, std::size_
 
 std::optional<Decomposition> read_decomposition(const Field& name);
 EngineSettings read_engine(const Field& engine);
+/// Changes what it names.
+void read_view(const Field& field, View& view);
 /// The precision, the seed and [engine].
 SimulationOptions read_options(const Field& root);
 
@@ -49,7 +51,7 @@ SimulationOptions read_options(const Field& root);
 void read_force_settings(const Field& forces, const std::filesystem::path& folder, ReadOptions& options);
 /// The pair rules that name their types, and the forces from outside.
 void read_system_forces(const Field& forces, const std::filesystem::path& folder, const TypeNames& types, Setup& setup);
-/// What is rigid, the listed pairs and the metals. Without a system, only their form is checked.
+/// What is rigid, the listed pairs, the metals and the functions. Without a system, only their form is checked.
 void read_forces_of_sites(const Field& forces, const std::filesystem::path& folder, System* system, ForceField& field);
 /// `system.charges`, likewise.
 void read_charges(const Field& charges, System* system);
@@ -70,7 +72,7 @@ bool check_result_name(const Field& field, const std::string& name);
 
 Spring read_spring_settings(const Field& field, const TypeNames& types);
 /// Appends the tables of the stages' springs to the analyses. Without a system, only their form is checked.
-void plan_spring_results(const Field& stages, RunFile& run, bool has_system);
+void plan_spring_results(const Field& stages, RunFile& run, bool has_system, std::int64_t first_step = 0);
 void note_idle_springs(const Field& stages, RunFile& run);
 
 /// Adds a note for each key that has nothing to act on, or that another undoes.

@@ -113,10 +113,10 @@ Spring read_spring_settings(const Field& field, const TypeNames& types) {
   return spring;
 }
 
-void plan_spring_results(const Field& stages, RunFile& run, bool has_system) {
+void plan_spring_results(const Field& stages, RunFile& run, bool has_system, std::int64_t first_step) {
   SpringResults results(run, has_system);
   const std::vector<Field> fields = stages.one_or_more();
-  std::int64_t step = 0;
+  std::int64_t step = first_step;
   for (std::size_t k = 0; k < run.stages.size(); ++k) {
     const ExportedStage& stage = run.stages[k].exported;
     for (std::size_t n = 0; n < stage.springs.size(); ++n)

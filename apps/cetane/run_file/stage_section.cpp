@@ -1,4 +1,4 @@
-#include "apps/cetane/run_file/sections.hpp"
+#include "apps/cetane/run_file/functions.hpp"
 #include "cetane/shear.hpp"
 
 namespace cetane::app {
@@ -79,7 +79,8 @@ class StageReader {
                                     {"guide", &StageReader::read_guide},
                                     {"limit", &StageReader::read_limit},
                                     {"shear", &StageReader::read_shear},
-                                    {"spring", &StageReader::read_spring}}) {
+                                    {"spring", &StageReader::read_spring},
+                                    {"control", &StageReader::read_control}}) {
       for (const Field& entry : stage_[key].one_or_more()) (this->*read)(entry);
     }
   }
@@ -215,6 +216,12 @@ class StageReader {
     planned_.ramps = planned_.ramps || settings.windows;
     // Types that are names are known only with the system.
     if (types_.units()) add(field, settings, spring);
+  }
+
+  void read_control(const Field& field) {
+    if (const ControlPtr control = read_control_function(field)) planned_.stage.controls.push_back(control);
+    planned_.has_own_control = true;
+    described().others.emplace_back("control");
   }
 
   const Field& stage_;

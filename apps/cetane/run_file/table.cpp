@@ -40,7 +40,8 @@ std::string describe(Limits limits) {
 
 template <class T>
 const T* Field::scalar() const {
-  return value_ != nullptr && value_->kind == Value::Kind::scalar ? std::get_if<T>(&value_->scalar) : nullptr;
+  return value_ != nullptr && value_->kind == Value::Kind::scalar && !is_function() ? std::get_if<T>(&value_->scalar)
+                                                                                    : nullptr;
 }
 
 std::string Field::place() const {
@@ -106,6 +107,12 @@ std::optional<std::int64_t> Field::integer(std::int64_t least, std::int64_t most
 std::optional<std::string> Field::text() const {
   if (const auto* value = scalar<std::string>()) return *value;
   complain_of_kind("a string in quotes");
+  return {};
+}
+
+std::shared_ptr<const UserFunction> Field::function() const {
+  if (is_function()) return value_->function;
+  complain_of_kind("a function, from Python");
   return {};
 }
 

@@ -30,8 +30,9 @@ class Field {
   explicit operator bool() const { return value_ != nullptr; }
   /// Complains if it is absent.
   const Field& required(std::string_view what) const;
+  bool is_function() const { return value_ != nullptr && value_->function; }
   bool is_text() const {
-    return value_ != nullptr && value_->kind == Value::Kind::scalar &&
+    return value_ != nullptr && value_->kind == Value::Kind::scalar && !is_function() &&
            std::holds_alternative<std::string>(value_->scalar);
   }
   bool is_table() const { return value_ != nullptr && value_->kind == Value::Kind::table; }
@@ -43,6 +44,7 @@ class Field {
   std::optional<double> number(Limits limits = {}) const;
   std::optional<std::int64_t> integer(std::int64_t least, std::int64_t most = std::int64_t{1} << 52U) const;
   std::optional<std::string> text() const;
+  std::shared_ptr<const UserFunction> function() const;
   /// The index of one of the names.
   std::optional<std::size_t> choice(std::span<const std::string_view> names) const;
   template <class Enum, std::size_t N>
@@ -55,6 +57,8 @@ class Field {
   /// From a word such as "xy".
   std::optional<std::array<bool, 3>> axes() const;
 
+  /// As if it had been left out.
+  Field absent() const { return {nullptr, path_, parent_origin_, *problems_}; }
   /// A key of this table.
   Field operator[](const std::string& key) const;
   /// All of a table whose keys are the user's.

@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include "apps/cetane/run_file/force_parts.hpp"
+#include "apps/cetane/run_file/functions.hpp"
 #include "cetane/constraints.hpp"
 
 namespace cetane::app {
@@ -25,11 +26,18 @@ std::vector<double> read_term_table(const Field& entry, const std::filesystem::p
   return numbers;
 }
 
-ReadOptions::Terms read_kind_of_terms(const Field& terms, const std::vector<std::string_view>& styles,
-                                      const std::filesystem::path& folder, const Units& units) {
+ReadOptions::Terms read_kind_of_terms(const Field& forces, const std::string& kind,
+                                      const std::vector<std::string_view>& styles, const std::filesystem::path& folder,
+                                      const Units& units) {
+  const Field terms = forces[kind];
   ReadOptions::Terms options;
   if (const auto style = terms["style"].choice(styles)) options.style = styles[*style];
   for (const auto& [type, field] : by_type_number(terms["coefficients"], max_term_types)) {
+    if (field.is_function() || field.is_table()) {
+      options.own_styles[type] = "table";
+      options.coefficients[type] = read_term_function(field, kind);
+      continue;
+    }
     const std::vector<Field> items = field.items();
     const bool names_style = !items.empty() && items[0].is_text();
     const auto style = names_style ? items[0].choice(styles) : std::nullopt;
@@ -81,10 +89,10 @@ RigidChoice read_rigid_choice(const Field& rigid, std::string_view name, std::si
 }  // namespace
 
 void read_terms(const Field& forces, const std::filesystem::path& folder, ReadOptions& options) {
-  options.bonds = read_kind_of_terms(forces["bonds"], BondType::styles(), folder, options.units);
-  options.angles = read_kind_of_terms(forces["angles"], AngleType::styles(), folder, options.units);
-  options.torsions = read_kind_of_terms(forces["torsions"], TorsionType::styles(), folder, options.units);
-  options.impropers = read_kind_of_terms(forces["impropers"], ImproperType::styles(), folder, options.units);
+  options.bonds = read_kind_of_terms(forces, "bonds", BondType::styles(), folder, options.units);
+  options.angles = read_kind_of_terms(forces, "angles", AngleType::styles(), folder, options.units);
+  options.torsions = read_kind_of_terms(forces, "torsions", TorsionType::styles(), folder, options.units);
+  options.impropers = read_kind_of_terms(forces, "impropers", ImproperType::styles(), folder, options.units);
   // A builder must know this much before there is a system.
   if (const Field rigid = forces["bonds"]["rigid"])
     options.forces.rigid_bonds = !rigid.is_text() && !rigid.is_list() && rigid.written() == "true";

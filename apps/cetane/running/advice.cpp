@@ -44,6 +44,13 @@ std::vector<std::string> notes_on_analyses(const RunFile& run, const RunArgument
   return notes;
 }
 
+std::optional<std::string> note_on_minimisation(const PlannedStage& planned, const Simulation& simulation) {
+  const auto result = simulation.last_minimisation();
+  if (!planned.minimisation || !planned.minimisation->force || !result || result->converged) return {};
+  return fmt::format("{}: the force is still above {} after {} iterations; allow more", planned.place,
+                     *planned.minimisation->force, result->iterations);
+}
+
 std::optional<std::string> note_on_stretched_mesh(Simulation& simulation) {
   const Progress progress = simulation.progress(false);
   const Vec3 first = progress.first_box.value_or(simulation.box()).edges();
@@ -72,6 +79,7 @@ std::optional<std::string> note_on_evaporation(Simulation& simulation) {
 }
 
 std::string resuming_command(const RunArguments& arguments, const std::filesystem::path& folder) {
+  if (arguments.file.document) return "the same call, with resume=True";
   std::string command = "cetane run " + shell_word(arguments.file.path);
   for (const std::string& setting : arguments.file.settings) command += " --set " + shell_word(setting);
   if (arguments.steps) command += fmt::format(" --steps {}", *arguments.steps);

@@ -16,6 +16,8 @@ inline std::string memory_name(const PlannedAnalysis& planned) { return "analysi
 inline constexpr const char* steered_ramp_note =
     "the temperature was steered by hand, and the bins go by the run file's ramp all the same; see steering.csv";
 
+/// Just after the stage has been run.
+std::optional<std::string> note_on_minimisation(const PlannedStage& planned, const Simulation& simulation);
 std::optional<std::string> note_on_stretched_mesh(Simulation& simulation);
 std::optional<std::string> note_on_evaporation(Simulation& simulation);
 

@@ -98,7 +98,7 @@ Flat chemistry_keys(const System& system, const ForceField& forces) {
 
 Flat external_keys(const Value& document) {
   Flat flat;
-  for (const std::string key : {"wall", "tip", "tether"}) {
+  for (const std::string key : {"wall", "tip", "tether", "external"}) {
     if (const Value* found = value_under(document, {"forces", key})) flatten(*found, "forces." + key, flat);
   }
   if (const Value* groups = document.find("groups")) flatten(*groups, "groups", flat);

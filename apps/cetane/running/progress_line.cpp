@@ -18,6 +18,10 @@ std::string describe_duration(double seconds) {
   return seconds < 3 * 86400 ? fmt::format("{:.1f} h", seconds / 3600) : fmt::format("{:.0f} days", seconds / 86400);
 }
 
+void ProgressLine::show_minimisation(std::int64_t iteration, std::int64_t most) {
+  if (line_.is_due()) line_.show(fmt::format("minimising: iteration {} of at most {}", iteration, most));
+}
+
 void ProgressLine::observe(Simulation& simulation) {
   const Mark now{std::chrono::steady_clock::now(), simulation.step(), simulation.time()};
   if (!last_) last_ = now;

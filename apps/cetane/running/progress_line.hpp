@@ -5,7 +5,7 @@
 #include <optional>
 #include <string>
 
-#include "apps/cetane/status_line.hpp"
+#include "apps/cetane/console/status_line.hpp"
 #include "cetane/observer.hpp"
 
 namespace cetane::app {
@@ -16,9 +16,10 @@ std::string describe_duration(double seconds);
 
 class ProgressLine final : public Observer {
  public:
-  explicit ProgressLine(std::int64_t last_step) : last_step_(last_step) {}
+  ProgressLine(std::int64_t last_step, Console& console) : last_step_(last_step), line_(console) {}
 
   void observe(Simulation& simulation) override;
+  void show_minimisation(std::int64_t iteration, std::int64_t most);
   void finish(Simulation& /*simulation*/) override { line_.wipe(); }
 
  private:

@@ -26,14 +26,15 @@ std::string folder_stem(const std::filesystem::path& run_file) {
 
 class Runner {
  public:
-  explicit Runner(const RunArguments& arguments)
+  Runner(const RunArguments& arguments, Console& console)
       : arguments_(arguments),
+        console_(console),
         folder_(arguments.out, folder_stem(arguments.file.path),
                 arguments.resume ? ResultsFolder::Use::continued : ResultsFolder::Use::fresh) {
     start(arguments.resume ? std::optional(resume()) : load());
   }
 
-  int run() {
+  Outcome run() {
     attach_observers();
     try {
       for (const PlannedStage& planned : run_.stages) run_stage(planned);
@@ -42,37 +43,38 @@ class Runner {
       keeper_->write(*simulation_);
       throw;
     } catch (const Instability& instability) {
-      fmt::print(stderr, "\rerror: {}\n", instability.what());
+      console_.say(Console::Kind::error, instability.what());
       simulation_.reset();
-      const std::int64_t step = keeper_->write_last_good_state(
-          run_, instability.step(), [&](Simulation& replay) { steering_->schedule(replay); });
-      fmt::print(stderr, "The last good state, of step {}, is in {}\n", step, (folder_ / "last-good.data").string());
-      return unstable;
+      const std::int64_t step =
+          keeper_->write_last_good_state(instability.step(), [&](Simulation& replay) { steering_->schedule(replay); });
+      tell(fmt::format("The last good state, of step {}, is in {}", step, (folder_ / "last-good.data").string()));
+      return {folder_.path(), unstable, instability};
     }
-    return finish();
+    return {folder_.path(), finish()};
   }
 
  private:
   void note(const std::string& text) {
-    fmt::print(stderr, "note: {}\n", text);
+    console_.note(text);
     notes_.push_back(text);
   }
+  void tell(const std::string& text) { console_.say(Console::Kind::news, text); }
 
   /// Gives no progress, as a fresh run has none.
   std::optional<Progress> load() {
-    run_ = load_run_file(arguments_.file.path, arguments_.file.settings);
+    run_ = load_run_document(arguments_.file.path, arguments_.file.read(), console_);
     record_ = record_physics(run_);
     return {};
   }
 
   Progress resume() {
-    Value document = read_run_document(arguments_.file.path, arguments_.file.settings);
+    Value document = arguments_.file.read();
     if (!folder_.has_results())
       throw InputError(folder_.path().string() + ": there is no checkpoint here; start without --resume");
-    Checkpoint checkpoint = newest_sound_checkpoint(folder_.path());
+    Checkpoint checkpoint = newest_sound_checkpoint(folder_.path(), console_);
     const bool is_old = has_begun_in_format_one(checkpoint);
     if (is_old) keep_first_meaning(document);
-    run_ = load_run_document(arguments_.file.path, std::move(document));
+    run_ = load_run_document(arguments_.file.path, std::move(document), console_);
     record_ = record_physics(run_);
     require_same_physics(run_, record_, checkpoint);
     const bool has_other_start = was_built_otherwise(run_, record_, checkpoint);
@@ -85,7 +87,7 @@ class Runner {
     if (is_old) record_[began_in_format_one] = "yes";
     if (has_other_start) record_[start_key] = checkpoint.notes.at(start_key);
     run_.setup.system = std::move(checkpoint.system);
-    fmt::print(stderr, "Resuming from step {}\n", checkpoint.progress.step);
+    tell(fmt::format("Resuming from step {}", checkpoint.progress.step));
     return checkpoint.progress;
   }
 
@@ -104,9 +106,10 @@ class Runner {
         throw InputError("--replay changes the thermostats' temperature, and this run has none; add one");
     }
     steering_.emplace(log, std::filesystem::exists(log) ? log : std::filesystem::path(arguments_.replay));
-    keeper_ = std::make_shared<Safekeeper>(folder_.path(), record_, !run_.output.checkpoint);
-    if (arguments_.view) feed_ = std::make_shared<LiveFeed>(*simulation_, run_, arguments_.port, *keeper_, *steering_);
-    catch_stop_signals();
+    keeper_ = std::make_shared<Safekeeper>(folder_.path(), record_, run_, console_);
+    if (arguments_.view)
+      feed_ = std::make_shared<LiveFeed>(*simulation_, run_, arguments_.port, *keeper_, *steering_, console_);
+    console_.catch_stop_signals();
     // This one comes before any output, so whatever a kill leaves can be resumed.
     if (!arguments_.resume) keeper_->write(*simulation_);
   }
@@ -129,22 +132,27 @@ class Runner {
       recorders_.push_back(planned.recorder(simulation.topology().units, folder_.path()));
       simulation.observe(recorders_.back(), planned.every, memory_name(planned));
     }
+    for (const auto& [observer, every] : run_.observers) simulation.observe(observer, every);
     steering_->schedule(simulation);
     if (output.checkpoint > 0)
       simulation.observe([this](Simulation& running) { running.step() > 0 ? keeper_->write(running) : void(); },
                          *output.checkpoint);
-    simulation.observe(
-        std::make_shared<ProgressLine>(std::min(run_.total_steps(), arguments_.steps.value_or(INT64_MAX))), 0);
+    line_ =
+        std::make_shared<ProgressLine>(std::min(run_.total_steps(), arguments_.steps.value_or(INT64_MAX)), console_);
+    simulation.observe(line_, 0);
     if (feed_) simulation.observe(feed_, 0);
     simulation.observe(keeper_, 0);
   }
 
-  void run_stage(const PlannedStage& planned) {
+  void run_stage(PlannedStage planned) {
+    if (planned.minimisation) {
+      planned.minimisation->progress = [&](std::int64_t iteration) {
+        console_.stop_signal();
+        line_->show_minimisation(iteration, planned.exported.steps);
+      };
+    }
     planned.run(*simulation_);
-    const auto result = planned.minimisation ? simulation_->last_minimisation() : std::nullopt;
-    if (result && !result->converged && planned.minimisation->force)
-      note(fmt::format("{}: the force is still above {} after {} iterations; allow more", planned.place,
-                       *planned.minimisation->force, result->iterations));
+    if (const auto text = note_on_minimisation(planned, *simulation_)) note(*text);
   }
 
   void gather_analyses(RunResults& results) {
@@ -164,7 +172,8 @@ class Runner {
     Simulation& simulation = *simulation_;
     // Taken before the observers add their closing rows, which a resumed run must not keep.
     const Progress progress = simulation.progress();
-    const bool interrupted = stop_signal() != 0 && simulation.step() < run_.total_steps();
+    const int signal = console_.stop_signal();
+    const bool interrupted = signal != 0 && simulation.step() < run_.total_steps();
     RunResults results{&run_, folder_.path(), simulation.report(), {}, {}};
     std::string summary;
     try {
@@ -182,17 +191,15 @@ class Runner {
     simulation.trim();
     if (!keeper_->has_written(progress)) keeper_->write(simulation, progress);
     if (interrupted) {
-      fmt::print("The results so far are in {}; open {}\n", folder_.path().string(),
-                 (folder_ / "report.html").string());
-      (void)std::fflush(stdout);
-      fmt::print(stderr, "Stopped at step {}, with a checkpoint. Go on with:\n{}\n", simulation.step(),
-                 resuming_command(arguments_, folder_.path()));
+      say_where("The results so far");
+      tell(fmt::format("Stopped at step {}, with a checkpoint. Go on with:\n{}", simulation.step(),
+                       resuming_command(arguments_, folder_.path())));
       // The checkpoint and the way to go on come first, since a further signal may end this.
       results.notes.insert(results.notes.begin(),
                            fmt::format("the run was stopped at step {} of {}, so these are its results so far",
                                        simulation.step(), run_.total_steps()));
       write_file(folder_ / "report.html", run_report(results, simulation));
-      return 128 + stop_signal();
+      return 128 + signal;
     }
     write_data(folder_ / "final.data", simulation.system(), restarted_at(simulation.time(), simulation.force_field()));
     write_file(folder_ / "summary.json", summary);
@@ -201,18 +208,24 @@ class Runner {
     const EngineReport& report = results.engine;
     if (report.steps > 0) {
       const double step_seconds = report.seconds / static_cast<double>(report.steps);
-      fmt::print(stderr, "{} steps in {}: {:.0f} µs a step, {}\nEngine: {}\n", report.steps,
-                 describe_duration(report.seconds), step_seconds * 1e6,
-                 describe_speed(progress.timestep / step_seconds, simulation.topology().units),
-                 describe_engine(report.choice));
+      tell(fmt::format("{} steps in {}: {:.0f} µs a step, {}\nEngine: {}", report.steps,
+                       describe_duration(report.seconds), step_seconds * 1e6,
+                       describe_speed(progress.timestep / step_seconds, simulation.topology().units),
+                       describe_engine(report.choice)));
     }
-    fmt::print("The results are in {}; open {}\n", folder_.path().string(), (folder_ / "report.html").string());
+    say_where("The results");
     return 0;
+  }
+
+  void say_where(std::string_view what) {
+    console_.say(Console::Kind::result, fmt::format("{} are in {}; open {}", what, folder_.path().string(),
+                                                    (folder_ / "report.html").string()));
   }
 
   static constexpr std::size_t most_sites_with_domain_picture = 1'000'000;
 
   const RunArguments& arguments_;
+  Console& console_;
   ResultsFolder folder_;
   RunFile run_;
   std::map<std::string, std::string> record_;
@@ -220,12 +233,13 @@ class Runner {
   std::optional<SteeringLog> steering_;
   std::shared_ptr<Safekeeper> keeper_;
   std::shared_ptr<LiveFeed> feed_;
+  std::shared_ptr<ProgressLine> line_;
   std::vector<std::shared_ptr<AnalysisRecorder>> recorders_;
   std::optional<Simulation> simulation_;
 };
 
 }  // namespace
 
-int run_command(const RunArguments& arguments) { return Runner(arguments).run(); }
+Outcome run_command(const RunArguments& arguments, Console& console) { return Runner(arguments, console).run(); }
 
 }  // namespace cetane::app

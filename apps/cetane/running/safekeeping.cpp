@@ -2,9 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <atomic>
-#include <csignal>
-
 #include "cetane/errors.hpp"
 #include "cetane/stored_model.hpp"
 
@@ -14,33 +11,17 @@ namespace {
 /// A copy of more sites would weigh on the peak memory.
 constexpr std::size_t most_sites_copied = 200'000;
 
-std::atomic<int> signal_caught = 0;
-std::atomic<int> signals_seen = 0;
-
-/// Some tools send a signal twice at once, so it takes a third to end the program without a checkpoint.
-void note_signal(int signal) {
-  signal_caught = signal;
-  if (++signals_seen >= 3) _Exit(128 + signal);
-}
-
 }  // namespace
 
-void catch_stop_signals() {
-  for (const int signal : {SIGINT, SIGTERM}) (void)std::signal(signal, note_signal);
-  if (std::signal(SIGHUP, note_signal) == SIG_IGN) (void)std::signal(SIGHUP, SIG_IGN);
-}
-
-int stop_signal() { return signal_caught; }
-
-Checkpoint newest_sound_checkpoint(const std::filesystem::path& folder) {
+Checkpoint newest_sound_checkpoint(const std::filesystem::path& folder, Console& console) {
   const std::filesystem::path path = folder / "checkpoint.h5";
   try {
     return read_checkpoint(path);
   } catch (const InputError& newest) {
     try {
       Checkpoint before = read_checkpoint(previous_checkpoint(path));
-      fmt::print(stderr, "warning: {}; falling back to the previous checkpoint, of step {}\n", newest.what(),
-                 before.progress.step);
+      console.note(
+          fmt::format("{}; falling back to the previous checkpoint, of step {}", newest.what(), before.progress.step));
       return before;
     } catch (const InputError& older) {
       throw InputError(
@@ -50,15 +31,18 @@ Checkpoint newest_sound_checkpoint(const std::filesystem::path& folder) {
   }
 }
 
-Safekeeper::Safekeeper(std::filesystem::path folder, std::map<std::string, std::string> notes, bool by_the_clock)
-    : folder_(std::move(folder)), notes_(std::move(notes)), by_the_clock_(by_the_clock) {}
+Safekeeper::Safekeeper(std::filesystem::path folder, std::map<std::string, std::string> notes, const RunFile& run,
+                       Console& console)
+    : folder_(std::move(folder)), notes_(std::move(notes)), run_(run), console_(console) {}
 
 void Safekeeper::observe(Simulation& simulation) {
-  if (stop_signal() != 0) {
+  const bool is_due =
+      simulation.topology().size() <= most_sites_copied && Time::now() - kept_at_ > std::chrono::seconds(10);
+  if (console_.stop_signal() != 0) {
     simulation.stop_at(simulation.step());
-  } else if (by_the_clock_ && Time::now() - written_at_ > std::chrono::minutes(15)) {
+  } else if (!run_.output.checkpoint && Time::now() - written_at_ > std::chrono::minutes(15)) {
     write(simulation);
-  } else if (simulation.topology().size() <= most_sites_copied && Time::now() - kept_at_ > std::chrono::seconds(10)) {
+  } else if (is_due || std::ranges::any_of(run_.stages, &PlannedStage::has_own_control)) {
     kept_ = {simulation.system(), simulation.progress(false), {}, {}};
     kept_at_ = Time::now();
   }
@@ -76,14 +60,14 @@ void Safekeeper::write(Simulation& simulation, const Progress& progress) {
   written_at_ = kept_at_ = Time::now();
 }
 
-std::int64_t Safekeeper::write_last_good_state(const RunFile& run, std::int64_t failed_step,
+std::int64_t Safekeeper::write_last_good_state(std::int64_t failed_step,
                                                const std::function<void(Simulation&)>& prepare) {
-  Checkpoint start = kept_ ? std::move(*kept_) : newest_sound_checkpoint(folder_);
+  Checkpoint start = kept_ ? std::move(*kept_) : newest_sound_checkpoint(folder_, console_);
   const std::int64_t step = std::max(failed_step - 1, start.progress.step);
-  Simulation replay(std::move(start.system), run.setup.forces, run.options, start.progress);
+  Simulation replay(std::move(start.system), run_.setup.forces, run_.options, start.progress);
   replay.stop_at(step);
   prepare(replay);
-  for (const PlannedStage& planned : run.stages) {
+  for (const PlannedStage& planned : run_.stages) {
     // With no step to take, a stage only brings its forces.
     if (step > start.progress.step || start.progress.observed) planned.run(replay);
   }

@@ -9,18 +9,14 @@
 
 namespace cetane::app {
 
-/// From now on, Ctrl-C and SIGTERM are only noted.
-void catch_stop_signals();
-/// 0 if none has come.
-int stop_signal();
-
 /// The folder's checkpoint, or the one before if that is damaged, which it says.
-Checkpoint newest_sound_checkpoint(const std::filesystem::path& folder);
+Checkpoint newest_sound_checkpoint(const std::filesystem::path& folder, Console& console);
 
 /// Observe with it at interval 0, after all others.
 class Safekeeper final : public Observer {
  public:
-  Safekeeper(std::filesystem::path folder, std::map<std::string, std::string> notes, bool by_the_clock);
+  Safekeeper(std::filesystem::path folder, std::map<std::string, std::string> notes, const RunFile& run,
+             Console& console);
 
   void observe(Simulation& simulation) override;
   void write(Simulation& simulation) { write(simulation, simulation.progress()); }
@@ -32,15 +28,15 @@ class Safekeeper final : public Observer {
 
   /// Runs again from the last state that was kept to the step before the failure, which the same bits make possible.
   /// `prepare` repeats any steering. Returns that step.
-  std::int64_t write_last_good_state(const RunFile& run, std::int64_t failed_step,
-                                     const std::function<void(Simulation&)>& prepare);
+  std::int64_t write_last_good_state(std::int64_t failed_step, const std::function<void(Simulation&)>& prepare);
 
  private:
   using Time = std::chrono::steady_clock;
 
   std::filesystem::path folder_;
   std::map<std::string, std::string> notes_;
-  bool by_the_clock_;
+  const RunFile& run_;
+  Console& console_;
   std::tuple<std::int64_t, std::int64_t, bool> written_{-1, 0, false};
   Time::time_point written_at_ = Time::now(), kept_at_ = Time::now();
   std::optional<Checkpoint> kept_;  ///< in memory, if newer than the file

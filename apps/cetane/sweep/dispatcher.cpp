@@ -7,8 +7,8 @@
 #include <algorithm>
 #include <chrono>
 
+#include "apps/cetane/console/status_line.hpp"
 #include "apps/cetane/running/progress_line.hpp"
-#include "apps/cetane/status_line.hpp"
 #include "apps/cetane/sweep/children.hpp"
 #include "cetane/engine_settings.hpp"
 #include "cetane/errors.hpp"

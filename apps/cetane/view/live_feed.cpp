@@ -15,10 +15,11 @@ namespace cetane::app {
 
 class LiveFeed::Exchange {
  public:
-  Exchange(Simulation& simulation, const RunFile& run, int port, Safekeeper& keeper, SteeringLog& log)
+  Exchange(Simulation& simulation, const RunFile& run, int port, Safekeeper& keeper, SteeringLog& log, Console& console)
       : run_(run),
         keeper_(keeper),
         log_(log),
+        console_(console),
         units_(simulation.topology().units),
         scenery_(simulation.system(), simulation.force_field()),
         dials_(spring_dials(run.stages, units_)) {
@@ -27,6 +28,7 @@ class LiveFeed::Exchange {
     server_.emplace(port,
                     Routes{[this] { return topology(); }, [this](const Routes::Query& query) { return frame(query); },
                            [this](const std::string& json) { queue(parse_order(json, units_)); }});
+    console.say(Console::Kind::address, server_->invitation());
   }
 
   void observe(Simulation& simulation) {
@@ -41,7 +43,7 @@ class LiveFeed::Exchange {
       for (const Order& order : orders) steps_once = obey(order, simulation) || steps_once;
       if (is_due || !orders.empty() || stepped_) take_snapshot(simulation);
       stepped_ = false;
-    } while (paused_ && !steps_once && stop_signal() == 0);
+    } while (paused_ && !steps_once && console_.stop_signal() == 0);
     stepped_ = steps_once;
     if (steps_once) simulation.look_again_soon();
   }
@@ -185,6 +187,7 @@ class LiveFeed::Exchange {
   const RunFile& run_;
   Safekeeper& keeper_;
   SteeringLog& log_;
+  Console& console_;
   const Units units_;
   const Scenery scenery_;
   std::vector<Dial> dials_;
@@ -207,8 +210,9 @@ class LiveFeed::Exchange {
   std::optional<Server> server_;  ///< last, so that it stops before the rest goes
 };
 
-LiveFeed::LiveFeed(Simulation& simulation, const RunFile& run, int port, Safekeeper& keeper, SteeringLog& log)
-    : exchange_(std::make_unique<Exchange>(simulation, run, port, keeper, log)) {}
+LiveFeed::LiveFeed(Simulation& simulation, const RunFile& run, int port, Safekeeper& keeper, SteeringLog& log,
+                   Console& console)
+    : exchange_(std::make_unique<Exchange>(simulation, run, port, keeper, log, console)) {}
 LiveFeed::~LiveFeed() = default;
 void LiveFeed::observe(Simulation& simulation) { exchange_->observe(simulation); }
 

@@ -13,7 +13,8 @@ namespace cetane::app {
 /// copy: all else happens on the server's threads, so no browser can hold the run up.
 class LiveFeed final : public Observer {
  public:
-  LiveFeed(Simulation& simulation, const RunFile& run, int port, Safekeeper& keeper, SteeringLog& log);
+  LiveFeed(Simulation& simulation, const RunFile& run, int port, Safekeeper& keeper, SteeringLog& log,
+           Console& console);
   LiveFeed(const LiveFeed&) = delete;
   LiveFeed& operator=(const LiveFeed&) = delete;
   ~LiveFeed() override;

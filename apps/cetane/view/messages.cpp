@@ -31,18 +31,19 @@ std::vector<Float3> wall_points(const Partition& partition, const Bounds& bounds
   for (int axis = 0; axis < dimensions; ++axis)
     counts[axis] = std::max(static_cast<int>(bounds.edges()[axis] / spacing), 1);
   const std::array<int, 3> strides{counts[1] * counts[2], counts[2], 1};
-  std::vector<int> domains;
-  std::vector<Float3> points;
-  for (int cell = 0; cell < counts[0] * strides[0]; ++cell) {
-    Vec3 at;
+  std::vector<Vec3> grid(counts[0] * strides[0]);
+  for (int cell = 0; cell < std::ssize(grid); ++cell) {
     for (int axis = 0; axis < 3; ++axis) {
       const int place = cell / strides[axis] % counts[axis];
-      at[axis] = bounds.lo[axis] + (place + 0.5) / counts[axis] * bounds.edges()[axis];
+      grid[cell][axis] = bounds.lo[axis] + (place + 0.5) / counts[axis] * bounds.edges()[axis];
     }
-    domains.push_back(partition.coords_to_domain(at));
+  }
+  const std::vector<int> domains = partition.domains_of(grid);
+  std::vector<Float3> points;
+  for (int cell = 0; cell < std::ssize(grid); ++cell) {
     for (int axis = 0; axis < 3; ++axis) {
       if (cell / strides[axis] % counts[axis] == 0 || domains[cell - strides[axis]] == domains[cell]) continue;
-      Vec3 between = at;
+      Vec3 between = grid[cell];
       between[axis] -= bounds.edges()[axis] / counts[axis] / 2;
       points.push_back(as_floats(between));
     }

@@ -109,8 +109,8 @@ class Server::Listener final : public httplib::Server {
     thread_ = std::thread([this] { listen_after_bind(); });
     // A stop before the loop has begun would be lost.
     while (!is_running()) std::this_thread::yield();
-    fmt::print(stderr, "Watch at http://127.0.0.1:{}/?token={}\n", port_, token_);
   }
+  std::string invitation() const { return fmt::format("Watch at http://127.0.0.1:{}/?token={}", port_, token_); }
   Listener(const Listener&) = delete;
   Listener& operator=(const Listener&) = delete;
   ~Listener() override {
@@ -167,5 +167,6 @@ class Server::Listener final : public httplib::Server {
 
 Server::Server(int port, Routes routes) : listener_(std::make_unique<Listener>(port, std::move(routes))) {}
 Server::~Server() = default;
+std::string Server::invitation() const { return listener_->invitation(); }
 
 }  // namespace cetane::app

@@ -19,11 +19,14 @@ struct Routes {
 
 class Server {
  public:
-  /// Port 0 takes any that is free. Prints the page's address.
+  /// Port 0 takes any that is free.
   Server(int port, Routes routes);
   Server(const Server&) = delete;
   Server& operator=(const Server&) = delete;
   ~Server();
+
+  /// With the page's address.
+  std::string invitation() const;
 
  private:
   class Listener;

@@ -6,7 +6,6 @@
 
 #include "apps/cetane/frames.hpp"
 #include "apps/cetane/run_file/sections.hpp"
-#include "apps/cetane/running/safekeeping.hpp"
 #include "apps/cetane/trajectory_forces.hpp"
 #include "apps/cetane/view/dials.hpp"
 #include "apps/cetane/view/messages.hpp"
@@ -133,11 +132,12 @@ class Player {
 
 int view_command(const FrameArguments& arguments, int port) {
   Player player(arguments);
-  catch_stop_signals();
+  terminal().catch_stop_signals();
   const Server server(port,
                       {[&] { return player.topology; }, [&](const Routes::Query& query) { return player.frame(query); },
                        [](const std::string&) { throw InputError("a trajectory cannot be steered"); }});
-  while (stop_signal() == 0) std::this_thread::sleep_for(std::chrono::milliseconds(100));
+  terminal().say(Console::Kind::address, server.invitation());
+  while (terminal().stop_signal() == 0) std::this_thread::sleep_for(std::chrono::milliseconds(100));
   return 0;
 }
 

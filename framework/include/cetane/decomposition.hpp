@@ -37,6 +37,14 @@ struct Partition {
   /// Optional: every two domains that have points within `reach` of each other. A missing edge is an error.
   /// Without it, the framework derives the graph from what the domains hold.
   std::function<Edges(double reach)> neighbours{};
+  /// Optional: the same map for many points, as array libraries like it. The engine then makes one call for a whole
+  /// migration, on the thread that runs the simulation.
+  std::function<std::vector<int>(std::span<const Vec3>)> coords_to_domains{};
+
+  /// From the map for many points alone.
+  static Partition at_once(std::function<std::vector<int>(std::span<const Vec3>)> map);
+  /// In one call, if it has such a map.
+  std::vector<int> domains_of(std::span<const Vec3> points) const;
 };
 
 struct Decomposition {

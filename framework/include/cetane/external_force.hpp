@@ -28,6 +28,18 @@ class ExternalForce {
   virtual Effect on(const Target& site, const Box& box, double time) const = 0;
 };
 
+/// One that is worked out for all sites at once: by an array library, or because it depends on where several are.
+/// The domains then meet at every step, and wait for it.
+class CollectiveForce : public ExternalForce {
+ public:
+  /// By site index. Called on the thread that runs the simulation, and must depend on its arguments alone. What it
+  /// gives for frozen sites is not used.
+  virtual std::vector<Effect> on_all(const System& topology, std::span<const Vec3> positions, const Box& box,
+                                     double time) const = 0;
+  /// Nothing, since it has no effect on a site by itself.
+  Effect on(const Target& /*site*/, const Box& /*box*/, double /*time*/) const final { return {}; }
+};
+
 /// A smooth wall across one open axis, shifted to zero energy at its cutoff. `harmonic` is ε (cutoff − d)², and has
 /// no σ. `reflect` exerts no force, and has only a position: it mirrors the sites that a step takes past it.
 class Wall final : public ExternalForce {

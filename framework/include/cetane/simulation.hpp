@@ -56,6 +56,8 @@ struct Minimisation {
   std::optional<double> force{};
   std::vector<ControlPtr> controls{};          ///< body forces and guides, which hold sites
   std::shared_ptr<const ForceField> forces{};  ///< as in a Stage
+  /// Is told of each iteration. If it throws, the simulation can only be destroyed.
+  std::function<void(std::int64_t iteration)> progress{};
 };
 
 struct MinimisationResult {
@@ -117,8 +119,12 @@ class Simulation {
   /// second, at whatever step. A checkpoint keeps its state under `name`.
   void observe(std::shared_ptr<Observer> observer, std::int64_t interval, std::string name = "");
   void observe(std::function<void(Simulation&)> look, std::int64_t interval);
-  /// Makes `run` return once this step is reached, and do nothing after.
+  /// Not from within an observer.
+  void stop_observing(const Observer& observer);
+  /// Makes `run` return once this step is reached, and do nothing after, unless the stop is moved on.
   void stop_at(std::int64_t step);
+  /// Once the stop has been moved on: takes up the stage that it cut short, which must be given again.
+  void carry_on(const Stage& stage);
   bool stopped() const;
   /// Has the observers with interval 0 called again after the very next step.
   void look_again_soon();

@@ -6,8 +6,12 @@
 
 #include "cetane/observer.hpp"
 #include "cetane/output_file.hpp"
+#include "cetane/table.hpp"
 
 namespace cetane {
+
+/// Appends the row that a ThermoLog would write now.
+void add_thermo_row(Table& table, Simulation& simulation);
 
 /// Writes a row whenever it observes, and one for the last step. The bytes depend on the physics alone.
 /// Beside it, `NAME-metadata.json` gives each column's meaning and unit.
