@@ -19,7 +19,7 @@ for speed in speeds:
     drive = dict(types=["Au-top"], load=1000, velocity=[speed * 1e-5, 0, 0])  # from m/s to Å/fs
     forces = slit.run(steps, timestep=4, thermostat=bath, drive=drive,
                       analysis=dict(kind="forces", every=20, from_=slit.step + steps // 3))["forces"]
-    stresses.append(-forces["friction_stress"][-1])  # on the upper plate, which the film holds back
+    stresses.append(forces["friction_stress"][-1])  # the last row is the upper plate
     errors.append(forces["friction_stress_error"][-1])
     print(f"{speed:5} m/s: {stresses[-1]:.0f} ± {errors[-1]:.0f} {forces.units['friction_stress']}")
 
