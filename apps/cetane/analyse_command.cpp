@@ -241,7 +241,7 @@ void measure(Frames& frames, const ForceField& forces, const SimulationOptions& 
              std::vector<Measurement>& measurements, Console& console) {
   std::int64_t previous = -1;
   for (std::int64_t k = 0; k < frames.count(); ++k) {
-    console.stop_signal();
+    console.allow_interrupt();
     const TrajectoryFrame when = frames.load(k);
     std::optional<Simulation> simulation;
     for (auto& [plan, stride, recorder] : measurements) {

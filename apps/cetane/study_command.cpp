@@ -77,7 +77,7 @@ struct Timed {
 
 /// The first half of the steps lets the skin and the balance settle; the second is measured.
 Timed time_steps(const RunFile& run, const EngineSettings& engine, std::int64_t steps, Console& console) {
-  console.stop_signal();
+  console.allow_interrupt();
   Timed timed{Simulation(run.setup.system, run.setup.forces, {run.options.precision, run.options.seed, engine}), {}, 0};
   Stage stage = run.first_dynamics();
   stage.steps = steps;

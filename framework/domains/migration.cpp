@@ -66,7 +66,7 @@ void export_blocks(Domain& domain) {
 
 }  // namespace
 
-std::vector<Vec3> assigning_points(Domain& domain) {
+std::vector<Vec3> rehearse_emigration(Domain& domain) {
   std::vector<Vec3> points;
   // A migration in which all stay, whose exports the true one replaces.
   const auto note = [&](Vec3 point) {

@@ -5,8 +5,9 @@
 
 namespace cetane::detail {
 
-/// The points by which `emigrate` assigns the domain's molecules and pieces, in their order.
-std::vector<Vec3> assigning_points(Domain& domain);
+/// Gives the points by which `emigrate` assigns the domain's molecules and pieces, in their order. It leaves exports
+/// that are of no use, so the true emigration must follow.
+std::vector<Vec3> rehearse_emigration(Domain& domain);
 
 /// Exports the molecules and pieces whose centres of mass belong to another of so many domains. The parts of a
 /// molecule that is no longer to be cut gather in one domain.

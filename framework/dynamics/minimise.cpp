@@ -8,13 +8,14 @@ namespace {
 
 Vec3 capped(Vec3 vector, double most) { return norm2(vector) > most * most ? most / norm(vector) * vector : vector; }
 
-/// The smallest Lennard-Jones core, or else a part of the cutoff.
-double core_length(const ForceField& forces) {
+/// The smallest core.
+double core_length(const ForceField& forces, const Units& units) {
+  const double thermal = units.boltzmann * units.room_temperature;
   double length = forces.cutoff / 1.12;
   for (const auto& [types, rule] : forces.pairs) {
     const auto& lj = rule.potential.lennard_jones();
     if (!lj || lj->epsilon * lj->sigma > 0)
-      length = std::min(length, lj ? lj->sigma : rule.cutoff.value_or(forces.cutoff) / 2.5);
+      length = std::min(length, core_size(rule.potential, rule.cutoff.value_or(forces.cutoff), thermal));
   }
   return length;
 }
@@ -55,7 +56,7 @@ class Mirrors {
 MinimisationResult descend(Simulation& simulation, const Minimisation& settings) {
   const Units& units = simulation.topology().units;
   const double natural = natural_timestep(simulation.topology(), simulation.force_field());
-  const double longest_move = core_length(simulation.force_field()) / 50;
+  const double longest_move = core_length(simulation.force_field(), simulation.topology().units) / 50;
   const double tolerance =
       settings.force.value_or(units.boltzmann * units.room_temperature / simulation.force_field().cutoff / 100);
   const Mirrors mirrors(simulation.force_field());
@@ -118,7 +119,7 @@ double natural_timestep(const System& system, const ForceField& forces) {
     if (const auto& lj = rule.potential.lennard_jones())
       energy = std::max(energy, lj->epsilon * mass / (system.types[types.first].mass * system.units.kinetic_to_energy));
   }
-  double timestep = 0.005 * core_length(forces) * std::sqrt(mass / energy);
+  double timestep = 0.005 * core_length(forces, system.units) * std::sqrt(mass / energy);
   for (int type = 0; type < std::ssize(system.types) && forces.metals.tables; ++type) {
     if (!forces.metals.has(type)) continue;
     // As for a Lennard-Jones metal, whose well is about twelve times the thermal energy.
@@ -128,7 +129,7 @@ double natural_timestep(const System& system, const ForceField& forces) {
   }
   for (const BondType& bond : forces.bonds) {
     const double length = bond.rest_length();
-    const double h = 1e-3 * core_length(forces);
+    const double h = 1e-3 * core_length(forces, system.units);
     const double curvature = (bond.energy(length + h) - 2 * bond.energy(length) + bond.energy(length - h)) / (h * h);
     if (curvature > 0) timestep = std::min(timestep, 0.21 * std::sqrt(mass / curvature));
   }

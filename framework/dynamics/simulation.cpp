@@ -1,6 +1,7 @@
 // A simulation's set-up, and its course through stages, controls and observers.
 #include <fmt/format.h>
 
+#include "cetane/at_scope_end.hpp"
 #include "cetane/errors.hpp"
 #include "framework/dynamics/simulation_state.hpp"
 #include "framework/support/stopwatch.hpp"
@@ -208,7 +209,7 @@ void Simulation::State::require_valid(Simulation& simulation, const Stage& stage
   State& state = *simulation.state_;
   // The controls must see the forces that they will meet.
   state.checked_forces = stage.forces ? stage.forces.get() : state.next_forces ? &*state.next_forces : nullptr;
-  const std::shared_ptr<void> at_the_end(nullptr, [&](void* /*nothing*/) { state.checked_forces = nullptr; });
+  const detail::AtScopeEnd at_the_end([&] { state.checked_forces = nullptr; });
   if (stage.pair_strength != Stage().pair_strength && simulation.force_field().charges_act(state.system))
     throw InputError("a pair strength cannot scale the forces of charges; give them the method `none` for this stage");
   int shears = 0;

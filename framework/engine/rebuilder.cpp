@@ -131,7 +131,7 @@ bool Rebuilder::refit_if_recent(std::int64_t step) {
 void Rebuilder::emigrate_at_once(std::int64_t step) {
   std::vector<std::vector<Vec3>> by_domain(domains_.size());
   domains_.run(TaskRecord::Kind::emigrate, step,
-               [&](Domain& domain, Workspace&) { by_domain[domain.number] = assigning_points(domain); });
+               [&](Domain& domain, Workspace&) { by_domain[domain.number] = rehearse_emigration(domain); });
   std::vector<Vec3> points;
   std::vector<std::size_t> firsts;
   for (const std::vector<Vec3>& some : by_domain) {

@@ -45,12 +45,27 @@ void check_known(const System& system, const std::vector<int>& types, std::strin
   }
 }
 
+/// Whether the energy falls off faster than the volume of the shells grows.
+bool has_finite_tail(const PairRule& rule) {
+  const auto weight_at = [&](double cutoffs) {
+    const double r = cutoffs * rule.cutoff.value_or(0);
+    return std::abs(rule.potential.energy(r * r)) * cutoffs * cutoffs * cutoffs;
+  };
+  constexpr double negligible = 1e-9;
+  return weight_at(1000) <= std::max(weight_at(100) / 2, negligible * weight_at(0.5));
+}
+
 void check_rule(const ForceField& forces, const PairRule& rule, int a, int b, Problems& problems) {
   const std::string place = fmt::format("for types {} and {}, ", a + 1, b + 1);
   const auto is_too_long = [&](const PairPotential::Part& part) { return part.cutoff > rule.cutoff; };
   if (std::ranges::any_of(rule.potential.parts(), is_too_long))
     problems.add(place + "a part reaches past the cutoff of its sum; lengthen that");
   const auto& lj = rule.potential.lennard_jones();
+  if (forces.tail && !lj && !has_finite_tail(rule)) {
+    problems.add(place +
+                 "there is no tail correction: a table or a sampled function says nothing of long distances, and any "
+                 "other potential must fall off faster than 1/r³; set tail = false");
+  }
   if (!is_switch(forces.truncation) || (lj && lj->epsilon * lj->sigma == 0)) return;
   try {
     truncated(rule.potential, forces.truncation, *rule.cutoff, detail::smoothing_start(forces, *rule.cutoff));
@@ -96,10 +111,13 @@ void check_pairs(const ForceField& forces, const System& system, Problems& probl
     }
   }
   for (const auto& [a, b] : missing) {
+    const std::string &first = system.types[a - 1].name, &second = system.types[b - 1].name;
+    const bool fail_to_mix = a != b && forces.pair(a - 1, a - 1) && forces.pair(b - 1, b - 1);
     problems.add(fmt::format(
         "types {0} and {1} have no pair coefficients; give them in the data file or as [[forces.pair]] with "
-        "types = [{0}, {1}]",
-        a, b));
+        "types = [{0}, {1}]{2}{3}",
+        a, b, first.empty() || second.empty() ? "" : fmt::format(" ({} and {})", first, second),
+        fail_to_mix ? ", since their own rules do not mix" : ""));
   }
   for (int axis = 0; axis < 3; ++axis) {
     const double edge = system.box.edges()[axis];

@@ -203,6 +203,19 @@ PairPotential mie(double epsilon, double sigma, double n, double m) {
 
 PairPotential soft(double height, double range) { return PairPotential::from({"soft", {height, range}}); }
 
+double core_size(const PairPotential& potential, double cutoff, double thermal) {
+  if (potential.lennard_jones()) return potential.lennard_jones()->sigma;
+  constexpr int places = 500;
+  double bottom = 0;
+  for (int k = places - 1; k >= places / 10; --k) {
+    const double r = cutoff * k / places;
+    const double energy = potential.energy(r * r);
+    if (energy > std::max(bottom + thermal, 0.0)) return r;
+    bottom = std::min(bottom, energy);
+  }
+  return 0.4 * cutoff;
+}
+
 PairPotential tabulated(const std::vector<double>& distances, const std::vector<double>& energies) {
   if (distances.size() != energies.size()) throw InputError("a table needs one energy for each distance");
   Form form{"table", {}};

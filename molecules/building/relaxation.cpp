@@ -54,7 +54,8 @@ ForceField softened(const Setup& setup, double softness, double thermal_energy) 
     for (int b = 0; b <= a; ++b) {
       const auto rule = setup.forces.pair(a, b);
       if (!rule) continue;
-      LennardJones core = rule->potential.lennard_jones().value_or(LennardJones{thermal_energy, *rule->cutoff / 2.5});
+      LennardJones core = rule->potential.lennard_jones().value_or(
+          LennardJones{thermal_energy, core_size(rule->potential, *rule->cutoff, thermal_energy)});
       core.epsilon = std::min(core.epsilon, thermal_energy);
       const PairPotential hard(core);
       const double inner2 = maths::square(softness * core.sigma);

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from ase.calculators.eam import EAM
 from ase.calculators.lj import LennardJones
-from systems import film_file
+from systems import film_file, lattice, liquid
 
 import cetane
 from cetane.ase import Calculator
@@ -61,6 +61,48 @@ def test_a_film_goes_to_ase_in_its_units_and_lends_it_its_forces():
         Calculator(cetane.load("film.toml"))
 
 
+def test_bonds_stay_when_they_are_stretched_or_wrapped():
+    def energy_of(cell, stretch):
+        atoms = ase.Atoms("N2", [[0.2, 1, 1], [1.3, 1, 1]], cell=[cell] * 3, pbc=True)
+        atoms.calc = Calculator(forces=dict(
+            cutoff=5.0, pair=dict(types=["N", "N"], epsilon=0, sigma=3),
+            bonds=dict(style="harmonic", coefficients={1: [10, 1.1]})))
+        assert atoms.get_potential_energy() == pytest.approx(0, abs=1e-9)
+        atoms.positions[0, 0] -= stretch
+        atoms.wrap()
+        return atoms.get_potential_energy()
+
+    assert [energy_of(20, 0.5), energy_of(7, 0.5)] == pytest.approx([2.5, 2.5])
+
+
+def test_forces_of_place_act_in_the_atoms_own_cell_or_are_refused():
+    tethered = {**ARGON, "tether": dict(types=["Ar"], stiffness=1)}
+    atoms = ase.build.bulk("Ar", a=5.3, cubic=True).repeat(4)
+    atoms.calc = Calculator(forces=tethered)
+    before = atoms.get_potential_energy()
+    atoms.positions += [0.1, 0, 0]
+    assert atoms.get_potential_energy() - before == pytest.approx(2.56)
+    for other in ase.build.bulk("Ar", a=5.3, cubic=True), ase.build.bulk("Ar", a=5.3).repeat(7):
+        with pytest.raises(cetane.InputError, match="forces.tether needs a cell"):
+            Calculator(forces=tethered).get_potential_energy(other)
+
+
+@pytest.mark.filterwarnings("error::cetane.Note")
+def test_changed_elements_and_charges_are_not_passed_over():
+    crystal = cetane.Simulation(units="metal", system=ase.build.bulk("Ar", a=5.3, cubic=True).repeat(3), forces=ARGON)
+    charged, doped = crystal.to_ase(), crystal.to_ase()
+    charged.set_initial_charges(np.ones(108))
+    doped.symbols[:40] = "Kr"
+    for atoms, calculator in (charged, Calculator(crystal)), (doped, Calculator(crystal)), (doped, Calculator(
+            forces=ARGON)):
+        with pytest.raises(cetane.InputError, match="elements"):
+            calculator.get_potential_energy(atoms)
+    ions = lattice(type_masses=[22.99, 12.011], type_names=["NA", "CA"], types=np.arange(216) % 2 + 1)
+    simulation = liquid(system=ions, forces=dict(cutoff=2.5, pair=[dict(types=[k, k], epsilon=1, sigma=1)
+                                                                   for k in (1, 2)]))
+    assert simulation.to_ase().get_chemical_formula() == "C108Na108"
+
+
 def test_atoms_become_a_simulation_and_come_back():
     atoms = ase.build.bulk("Ar", a=5.3, cubic=True).repeat(3)
     atoms.rattle(0.1, seed=1)
@@ -94,3 +136,5 @@ def test_a_universe_follows_its_simulation_and_refuses_edits():
     np.testing.assert_allclose(universe.atoms.velocities, 1000 * film.velocities(), rtol=1e-6)
     with pytest.raises(ValueError, match="read-only"):
         universe.atoms.translate([1, 0, 0])
+    with pytest.raises(ValueError, match="read-only"):
+        universe.dimensions = [9, 9, 9, 90, 90, 90]

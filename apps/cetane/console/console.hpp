@@ -9,6 +9,7 @@ class Console {
  public:
   enum class Kind {
     note,     ///< on what was assumed, or does nothing
+    warning,  ///< of something that was damaged
     error,    ///< that the command also reports by its outcome
     news,     ///< of how the work is going
     result,   ///< what a script would read
@@ -27,8 +28,10 @@ class Console {
 
   /// From now on, Ctrl-C and its like are only noted.
   virtual void catch_stop_signals() = 0;
-  /// 0 if none has come. Until they are caught, a host may throw here, so long work asks now and then.
+  /// 0 if none has come.
   virtual int stop_signal() = 0;
+  /// For long work that cannot be taken up again. Until the signals are caught, a host may throw here.
+  virtual void allow_interrupt() {}
 };
 
 /// Standard output, standard error and the signals of this process.

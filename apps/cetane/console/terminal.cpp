@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
+#include <array>
 #include <atomic>
 #include <csignal>
 
@@ -23,7 +24,8 @@ class Terminal final : public Console {
   void say(Kind kind, const std::string& text) override {
     if (kind == Kind::result) return fmt::print("{}\n", text);
     (void)std::fflush(stdout);
-    write_status((kind == Kind::note ? "note: " : kind == Kind::error ? "\rerror: " : "") + text + "\n");
+    constexpr std::array openings{"note: ", "warning: ", "\rerror: ", "", "", ""};
+    write_status(openings.at(static_cast<std::size_t>(kind)) + text + "\n");
   }
   /// A closed standard error must not end a run, so this is not checked.
   void write_status(const std::string& text) override { (void)std::fputs(text.c_str(), stderr); }

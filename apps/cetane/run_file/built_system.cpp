@@ -149,7 +149,7 @@ Setup build_with_forces(const Field& root, Recipe recipe, const RunFile& run, Co
   };
   StatusLine line(console);
   recipe.progress = [&](std::string_view task, double share) {
-    console.stop_signal();
+    console.allow_interrupt();
     if (line.is_due()) line.show(fmt::format("building: {} the molecules ({:.0f}%)", task, 100 * share));
   };
   Setup setup = build(recipe);

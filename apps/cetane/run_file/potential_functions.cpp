@@ -10,12 +10,18 @@ namespace {
 
 /// A spline would turn a jump into a narrow spike of force.
 void refuse_jumps(const std::vector<double>& places, const std::vector<double>& energies, double negligible) {
-  constexpr double steeper = 10;
-  const auto rise = [&](std::size_t k) {
-    return k < energies.size() - 1 ? std::abs(energies[k + 1] - energies[k]) : 0;
-  };
+  constexpr double steeper = 10, single_precision = 1e-6;
+  const auto rise = [&](std::size_t k) { return k < energies.size() - 1 ? energies[k + 1] - energies[k] : 0; };
   for (std::size_t k = 0; k + 1 < energies.size(); ++k) {
-    if (rise(k) <= negligible + steeper * std::max(rise(k - 1), rise(k + 1))) continue;
+    const bool stands_out =
+        std::abs(rise(k)) > negligible + steeper * std::max(std::abs(rise(k - 1)), std::abs(rise(k + 1)));
+    // On a slope, a jump shows as a rise that does not lie between its neighbours', as a kink's would.
+    const double excess =
+        std::max(rise(k) - std::max(rise(k - 1), rise(k + 1)), std::min(rise(k - 1), rise(k + 1)) - rise(k));
+    const double bend = std::max(std::abs(rise(k - 1) - rise(k - 2)), std::abs(rise(k + 2) - rise(k + 1)));
+    const bool is_inside = k >= 2 && k + 3 < energies.size();
+    if (!stands_out && !(is_inside && excess > negligible + single_precision * std::abs(energies[k]) + steeper * bend))
+      continue;
     throw InputError(
         fmt::format("the energy jumps from {:.4g} to {:.4g} near {:.4g}, which no force can follow; join "
                     "the two parts, or end a pair potential there with its `cutoff`",
@@ -52,15 +58,26 @@ PairPotential sampled_pair(const UserFunction& function, double cutoff, const Un
   return tabulated(distances, energies);
 }
 
+/// The last angle is one interval short of the first.
+void refuse_jump_at_trans(const std::vector<double>& energies, double negligible) {
+  constexpr double steeper = 10;
+  const double beside = std::max(std::abs(energies[1] - energies[0]), std::abs(energies.back() - energies.end()[-2]));
+  if (std::abs(energies.back() - energies[0]) <= negligible + steeper * beside) return;
+  throw InputError(fmt::format("the energy is {:.4g} at −π and {:.4g} at π, which are the same angle; make it periodic",
+                               energies[0], energies.back()));
+}
+
 /// `make` is run once to learn where it looks, and again with the energies there.
 template <class Make>
-std::vector<double> sampled_term(const UserFunction& function, Make make) {
+std::vector<double> sampled_term(const UserFunction& function, Make make, bool is_periodic = false) {
   std::vector<double> places;
   make([&](double place) { return places.emplace_back(place); });
   const std::vector<double> energies = function.energies(places);
   std::size_t next = 0;
   const Form form = make([&](double /*place*/) { return energies[next++]; }).form();
-  refuse_jumps(places, energies, 1e-9 * (std::ranges::max(energies) - std::ranges::min(energies)) + 1e-12);
+  const double negligible = 1e-9 * (std::ranges::max(energies) - std::ranges::min(energies)) + 1e-12;
+  refuse_jumps(places, energies, negligible);
+  if (is_periodic) refuse_jump_at_trans(energies, negligible);
   return form.coefficients;
 }
 
@@ -91,7 +108,7 @@ std::vector<double> read_term_function(const Field& entry, std::string_view kind
   } else if (function) {
     entry.attempt([&] {
       coefficients = kind == "angles" ? sampled_term(*function, AngleType::from_function)
-                                      : sampled_term(*function, TorsionType::from_function);
+                                      : sampled_term(*function, TorsionType::from_function, true);
     });
   }
   return coefficients;

@@ -39,31 +39,31 @@ class FunctionForce final : public CollectiveForce {
 
 class FunctionControl final : public Control {
  public:
-  FunctionControl(FunctionPtr function, std::int64_t every, bool conserves_momentum)
+  FunctionControl(UserFunction::Callback function, std::int64_t every, bool conserves_momentum)
       : function_(std::move(function)), every_(every), pushes_(!conserves_momentum) {}
 
   Traits traits(Simulation& /*simulation*/, double /*timestep*/) const override {
     return {.interval = every_, .changes_momentum = {pushes_, pushes_, pushes_}};
   }
   void act(Simulation& simulation, const Clock& /*clock*/, std::vector<double>& /*memory*/) const override {
-    function_->control(simulation);
+    function_(simulation);
     // It may not do the same twice, so whoever keeps a state to go back to must take this one.
     simulation.look_again_soon();
   }
 
  private:
-  FunctionPtr function_;
+  UserFunction::Callback function_;
   std::int64_t every_;
   bool pushes_;
 };
 
 class FunctionWatcher final : public Observer {
  public:
-  explicit FunctionWatcher(FunctionPtr function) : function_(std::move(function)) {}
-  void observe(Simulation& simulation) override { function_->observe(simulation); }
+  explicit FunctionWatcher(UserFunction::Callback function) : function_(std::move(function)) {}
+  void observe(Simulation& simulation) override { function_(simulation); }
 
  private:
-  FunctionPtr function_;
+  UserFunction::Callback function_;
 };
 
 }  // namespace
@@ -100,7 +100,7 @@ ControlPtr read_control_function(const Field& entry) {
   const auto [keys, function] = FunctionEntry(entry);
   const std::int64_t every = keys["every"].integer(1).value_or(1);
   const bool conserves_momentum = keys["conserves_momentum"].flag().value_or(false);
-  return function ? std::make_shared<FunctionControl>(function, every, conserves_momentum) : nullptr;
+  return function ? std::make_shared<FunctionControl>(function->as_control(), every, conserves_momentum) : nullptr;
 }
 
 std::vector<PlannedObserver> read_observer_functions(const Field& observers) {
@@ -108,7 +108,7 @@ std::vector<PlannedObserver> read_observer_functions(const Field& observers) {
   for (const Field& entry : observers.one_or_more()) {
     const auto [keys, function] = FunctionEntry(entry);
     const std::int64_t every = keys["every"].integer(1).value_or(100);
-    if (function) planned.push_back({std::make_shared<FunctionWatcher>(function), every});
+    if (function) planned.push_back({std::make_shared<FunctionWatcher>(function->as_observer()), every});
   }
   return planned;
 }

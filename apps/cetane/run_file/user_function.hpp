@@ -14,6 +14,7 @@ namespace cetane::app {
 class UserFunction {
  public:
   using Force = std::function<std::vector<ExternalForce::Effect>(std::span<const Vec3>, const Box&, double time)>;
+  using Callback = std::function<void(Simulation&)>;
 
   virtual ~UserFunction() = default;
   virtual std::string name() const = 0;
@@ -24,8 +25,9 @@ class UserFunction {
   virtual Force as_force(const System& system, std::span<const SiteIndex> sites) const = 0;
   virtual std::function<std::vector<int>(std::span<const Vec3>)> as_decomposition(const Space& space) const = 0;
   virtual std::function<Edges(double reach)> as_neighbour_graph(const Space& space) const = 0;
-  virtual void observe(Simulation& simulation) const = 0;
-  virtual void control(Simulation& simulation) const = 0;
+  /// Each of these serves one system.
+  virtual Callback as_observer() const = 0;
+  virtual Callback as_control() const = 0;
 };
 
 }  // namespace cetane::app

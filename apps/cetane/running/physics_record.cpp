@@ -161,6 +161,12 @@ std::map<std::string, std::string> record_physics(const RunFile& run) {
   return record;
 }
 
+Flat keys_beyond_record(const Value& document, std::int64_t last_stage) {
+  Flat flat = external_keys(document);
+  flat.merge(stage_keys(document, last_stage));
+  return flat;
+}
+
 bool was_built_otherwise(const RunFile& run, const std::map<std::string, std::string>& record,
                          const Checkpoint& checkpoint) {
   const auto first = checkpoint.notes.find(start_key);
@@ -181,9 +187,8 @@ void require_same_physics(const RunFile& run, const std::map<std::string, std::s
     if (!checkpoint.notes.contains("model")) compare_as_format_one(flat, document, system, run);
     if (was_built_otherwise(run, record, checkpoint))
       compare_by_keys(flat, start_key, {"build", "system"}, document, system);
-    flat.merge(external_keys(document));
     const std::int64_t last_begun = progress.stage - (progress.stage_begun ? 0 : 1);
-    flat.merge(stage_keys(document, last_begun));
+    flat.merge(keys_beyond_record(document, last_begun));
     for (std::int64_t stage = last_begun + 1; stage < std::ssize(items_under(document, "stage")); ++stage)
       flat.erase(coefficients_key_of(stage));
     return flat;

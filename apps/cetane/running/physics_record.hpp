@@ -14,6 +14,9 @@ inline constexpr const char* start_key = "the checksum of the starting system";
 /// Call it while the run file still has its system.
 std::map<std::string, std::string> record_physics(const RunFile& run);
 
+/// What the record leaves to the run file's text: external forces, groups, and the stages up to `last_stage`.
+Flat keys_beyond_record(const Value& document, std::int64_t last_stage);
+
 /// The builder relaxes by dynamics, whose bits another release need not repeat. Only its keys can then be compared.
 bool was_built_otherwise(const RunFile& run, const std::map<std::string, std::string>& record,
                          const Checkpoint& checkpoint);

@@ -36,11 +36,12 @@ class Runner {
 
   Outcome run() {
     attach_observers();
+    std::int64_t stage = 0;
     try {
-      for (const PlannedStage& planned : run_.stages) run_stage(planned);
+      for (; stage < std::ssize(run_.stages); ++stage) run_stage(run_.stages[stage]);
     } catch (const InputError&) {
-      // A later stage was refused, and the earlier ones must not be lost.
-      keeper_->write(*simulation_);
+      // If a later stage was refused, the earlier ones must not be lost. Within a stage, a step may be half done.
+      if (simulation_->progress(false).stage < stage) keeper_->write(*simulation_);
       throw;
     } catch (const Instability& instability) {
       console_.say(Console::Kind::error, instability.what());
@@ -147,7 +148,7 @@ class Runner {
   void run_stage(PlannedStage planned) {
     if (planned.minimisation) {
       planned.minimisation->progress = [&](std::int64_t iteration) {
-        console_.stop_signal();
+        console_.allow_interrupt();
         line_->show_minimisation(iteration, planned.exported.steps);
       };
     }

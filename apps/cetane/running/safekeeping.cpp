@@ -20,8 +20,8 @@ Checkpoint newest_sound_checkpoint(const std::filesystem::path& folder, Console&
   } catch (const InputError& newest) {
     try {
       Checkpoint before = read_checkpoint(previous_checkpoint(path));
-      console.note(
-          fmt::format("{}; falling back to the previous checkpoint, of step {}", newest.what(), before.progress.step));
+      console.say(Console::Kind::warning, fmt::format("{}; falling back to the previous checkpoint, of step {}",
+                                                      newest.what(), before.progress.step));
       return before;
     } catch (const InputError& older) {
       throw InputError(
@@ -42,7 +42,7 @@ void Safekeeper::observe(Simulation& simulation) {
     simulation.stop_at(simulation.step());
   } else if (!run_.output.checkpoint && Time::now() - written_at_ > std::chrono::minutes(15)) {
     write(simulation);
-  } else if (is_due || std::ranges::any_of(run_.stages, &PlannedStage::has_own_control)) {
+  } else if (is_due || run_.stages.at(simulation.progress(false).stage).has_own_control) {
     kept_ = {simulation.system(), simulation.progress(false), {}, {}};
     kept_at_ = Time::now();
   }

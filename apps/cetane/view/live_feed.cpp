@@ -53,7 +53,7 @@ class LiveFeed::Exchange {
   struct Snapshot {
     System system;
     std::vector<int> owners;
-    Partition partition;
+    std::function<WallPoints(const System&)> walls;
     nlohmann::json status;
   };
 
@@ -77,7 +77,7 @@ class LiveFeed::Exchange {
     const std::shared_ptr<const Snapshot> snapshot = snapshot_;
     lock.unlock();
     return frame_message(snapshot->system, scenery_, snapshot->owners,
-                         query.contains("walls") ? &snapshot->partition : nullptr, snapshot->status);
+                         query.contains("walls") ? snapshot->walls(snapshot->system) : WallPoints(), snapshot->status);
   }
 
   void queue(const Order& order) {
@@ -170,11 +170,19 @@ class LiveFeed::Exchange {
               {"sync", name_of(choice.sync)}}}};
   }
 
+  /// They are left to the server's thread, unless the map may be called only on this one.
+  std::function<WallPoints(const System&)> walls_of(Simulation& simulation) const {
+    Partition partition = simulation.partition();
+    if (partition.coords_to_domains)
+      return [points = wall_points(partition, simulation.system(), scenery_)](const System&) { return points; };
+    return [this, map = std::move(partition)](const System& system) { return wall_points(map, system, scenery_); };
+  }
+
   void take_snapshot(Simulation& simulation) {
     const Time::time_point start = Time::now();
     nlohmann::json status = status_of(simulation);
     auto snapshot = std::make_shared<Snapshot>(
-        Snapshot{simulation.system(), simulation.owners(), simulation.partition(), std::move(status)});
+        Snapshot{simulation.system(), simulation.owners(), walls_of(simulation), std::move(status)});
     const std::lock_guard lock(mutex_);
     snapshot->status["serial"] = ++serial_;
     snapshot_ = std::move(snapshot);

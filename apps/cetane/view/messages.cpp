@@ -24,33 +24,6 @@ class Message {
 
 Float3 as_floats(Vec3 at) { return {static_cast<float>(at.x), static_cast<float>(at.y), static_cast<float>(at.z)}; }
 
-/// Where the domain changes between two points of a grid: it shows any shape.
-std::vector<Float3> wall_points(const Partition& partition, const Bounds& bounds, int dimensions) {
-  const double spacing = bounds.edges()[bounds.longest_axis()] / (dimensions == 2 ? 240 : 56);
-  std::array<int, 3> counts{1, 1, 1};
-  for (int axis = 0; axis < dimensions; ++axis)
-    counts[axis] = std::max(static_cast<int>(bounds.edges()[axis] / spacing), 1);
-  const std::array<int, 3> strides{counts[1] * counts[2], counts[2], 1};
-  std::vector<Vec3> grid(counts[0] * strides[0]);
-  for (int cell = 0; cell < std::ssize(grid); ++cell) {
-    for (int axis = 0; axis < 3; ++axis) {
-      const int place = cell / strides[axis] % counts[axis];
-      grid[cell][axis] = bounds.lo[axis] + (place + 0.5) / counts[axis] * bounds.edges()[axis];
-    }
-  }
-  const std::vector<int> domains = partition.domains_of(grid);
-  std::vector<Float3> points;
-  for (int cell = 0; cell < std::ssize(grid); ++cell) {
-    for (int axis = 0; axis < 3; ++axis) {
-      if (cell / strides[axis] % counts[axis] == 0 || domains[cell - strides[axis]] == domains[cell]) continue;
-      Vec3 between = grid[cell];
-      between[axis] -= bounds.edges()[axis] / counts[axis] / 2;
-      points.push_back(as_floats(between));
-    }
-  }
-  return points;
-}
-
 /// Groups and charges are left out if the system has none.
 void add_identities(const System& system, Message& message) {
   std::vector<std::int32_t> numbers(system.size());
@@ -116,12 +89,38 @@ std::string topology_message(const System& system, const Scenery& scenery, nlohm
   return std::move(message.bytes);
 }
 
+WallPoints wall_points(const Partition& partition, const System& system, const Scenery& scenery) {
+  const Bounds bounds = scenery.framing(system, scenery.arrange(system));
+  const int dimensions = system.box.dimensions;
+  const double spacing = bounds.edges()[bounds.longest_axis()] / (dimensions == 2 ? 240 : 56);
+  std::array<int, 3> counts{1, 1, 1};
+  for (int axis = 0; axis < dimensions; ++axis)
+    counts[axis] = std::max(static_cast<int>(bounds.edges()[axis] / spacing), 1);
+  const std::array<int, 3> strides{counts[1] * counts[2], counts[2], 1};
+  std::vector<Vec3> grid(counts[0] * strides[0]);
+  for (int cell = 0; cell < std::ssize(grid); ++cell) {
+    for (int axis = 0; axis < 3; ++axis) {
+      const int place = cell / strides[axis] % counts[axis];
+      grid[cell][axis] = bounds.lo[axis] + (place + 0.5) / counts[axis] * bounds.edges()[axis];
+    }
+  }
+  const std::vector<int> domains = partition.domains_of(grid);
+  std::vector<Float3> points;
+  for (int cell = 0; cell < std::ssize(grid); ++cell) {
+    for (int axis = 0; axis < 3; ++axis) {
+      if (cell / strides[axis] % counts[axis] == 0 || domains[cell - strides[axis]] == domains[cell]) continue;
+      Vec3 between = grid[cell];
+      between[axis] -= bounds.edges()[axis] / counts[axis] / 2;
+      points.push_back(as_floats(between));
+    }
+  }
+  return points;
+}
+
 std::string frame_message(const System& system, const Scenery& scenery, std::span<const int> owners,
-                          const Partition* partition, nlohmann::json header) {
+                          const WallPoints& walls, nlohmann::json header) {
   const std::vector<Vec3> arranged = scenery.arrange(system);
   const Bounds bounds = scenery.framing(system, arranged);
-  const std::vector<Float3> walls =
-      partition != nullptr ? wall_points(*partition, bounds, system.box.dimensions) : std::vector<Float3>();
   header["lo"] = as_floats(bounds.lo);
   header["hi"] = as_floats(bounds.hi);
   header["origin"] = as_floats(system.box.lo);

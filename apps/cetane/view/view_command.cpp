@@ -107,7 +107,7 @@ class Player {
       options.engine.threads = 1;
       simulation.emplace(system, frames_->forces(), options);
     }
-    return frame_message(system, *scenery_, {}, nullptr,
+    return frame_message(system, *scenery_, {}, {},
                          {{"index", shown_frame},
                           {"frames", frames_->count()},
                           {"step", when.step},

@@ -12,7 +12,7 @@ class PythonConsole final : public app::Console {
   explicit PythonConsole(py::handle watch) : watch_(watch) {}
 
   void say(Kind kind, const std::string& text) override {
-    constexpr std::array kinds{"note", "error", "news", "result", "address"};
+    constexpr std::array kinds{"note", "note", "error", "news", "result", "address"};
     const py::gil_scoped_acquire lock;
     watch_.attr("say")(kinds.at(static_cast<std::size_t>(kind)), text_of(text));
   }
@@ -30,6 +30,7 @@ class PythonConsole final : public app::Console {
   bool rewrites_lines() const override { return ask<bool>("rewrites_lines"); }
   void catch_stop_signals() override { ask<void>("catch_stop_signals"); }
   int stop_signal() override { return ask<int>("stop_signal"); }
+  void allow_interrupt() override { ask<void>("allow_interrupt"); }
 
  private:
   template <class Answer>

@@ -47,8 +47,8 @@ class PythonFunction final : public app::UserFunction {
     };
   }
 
-  void observe(Simulation& simulation) const override { lend_to("observe", simulation, false); }
-  void control(Simulation& simulation) const override { lend_to("control", simulation, true); }
+  Callback as_observer() const override { return lending_to("observe", false); }
+  Callback as_control() const override { return lending_to("control", true); }
 
  private:
   Held describe(const Space& space) const {
@@ -63,9 +63,13 @@ class PythonFunction final : public app::UserFunction {
                      bytes_of(std::array{space.bounds.lo, space.bounds.hi}), bytes_of(centres), bytes_of(weights)));
   }
 
-  void lend_to(const char* method, Simulation& simulation, bool may_edit) const {
-    const py::gil_scoped_acquire lock;
-    lend(simulation, may_edit, [&](const py::object& state) { call(function_, method, state); });
+  Callback lending_to(const char* method, bool may_edit) const {
+    const py::gil_scoped_acquire first_lock;
+    return
+        [function = function_, spare = hold(call(function_, "spare_state")), method, may_edit](Simulation& simulation) {
+          const py::gil_scoped_acquire lock;
+          lend(simulation, may_edit, [&](const py::object& lent) { call(function, method, lent, *spare); });
+        };
   }
 
   std::string name_;

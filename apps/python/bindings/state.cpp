@@ -6,6 +6,7 @@
 #include "apps/cetane/run_file/sections.hpp"
 #include "apps/cetane/running/summary.hpp"
 #include "apps/python/session/edits.hpp"
+#include "cetane/at_scope_end.hpp"
 #include "cetane/stored_model.hpp"
 #include "cetane/thermo_log.hpp"
 
@@ -48,7 +49,11 @@ class LentState final : public State, private Access {
   }
   void edit(const Work& work) override {
     if (!may_edit_) throw InputError("an observer only looks; change the sites from a `control`");
-    read(work);
+    read([&](Simulation& simulation) {
+      work(simulation);
+      // A state that has no forces must fail here, before anyone keeps it as good.
+      simulation.visit([](const Sites& /*sites*/) {}, Needs{}, each_site);
+    });
   }
 
   Simulation* simulation_;
@@ -121,7 +126,7 @@ void write_state(State& state, const py::str& name, bool overwrite) {
 
 void lend(Simulation& simulation, bool may_edit, const std::function<void(const py::object&)>& use) {
   const auto state = std::make_shared<LentState>(simulation, may_edit);
-  const std::shared_ptr<void> at_the_end(nullptr, [&](void* /*nothing*/) { state->take_back(); });
+  const detail::AtScopeEnd at_the_end([&] { state->take_back(); });
   use(py::cast(std::shared_ptr<State>(state)));
   state->rethrow_any_failure();
 }

@@ -3,6 +3,7 @@
 
 #include "apps/python/bindings/conversions.hpp"
 #include "apps/python/session/access.hpp"
+#include "cetane/at_scope_end.hpp"
 #include "cetane/picture.hpp"
 
 namespace cetane::python {
@@ -19,7 +20,7 @@ class State {
       throw std::runtime_error(
           "the simulation is at work, on another thread or in the middle of a step; look at it from an observer");
     is_busy_ = true;
-    const std::shared_ptr<void> when_done(nullptr, [this](void* /*nothing*/) { is_busy_ = false; });
+    const detail::AtScopeEnd when_done([this] { is_busy_ = false; });
     const py::gil_scoped_release unlocked;
     return work(access());
   }

@@ -26,6 +26,10 @@ def _symbol(name: str, mass: float) -> str:
     if not name:
         nearest = int(np.abs(ase.data.atomic_masses[1:] - mass).argmin()) + 1
         return str(ase.data.chemical_symbols[nearest]) if abs(ase.data.atomic_masses[nearest] - mass) < 0.005 else "X"
+    # Capitals, as in NA, CL and CA, are an element only by its mass.
+    number = ase.data.atomic_numbers.get(name[:2].capitalize())
+    if number and abs(ase.data.atomic_masses[number] - mass) < 0.1:
+        return name[:2].capitalize()
     start = re.match("[A-Z][a-z]?", name)
     return start[0] if start and start[0] in ase.data.atomic_numbers else "X"
 
@@ -86,10 +90,22 @@ def fixed_atoms(atoms: ase.Atoms) -> Flags:
     return fixed
 
 
+def _require_types_fit_symbols(atoms: ase.Atoms) -> None:
+    """The arrays from `to_ase` would win over elements that were changed since."""
+    symbols = atoms.get_chemical_symbols()
+    stale = "type" in atoms.arrays and len(set(zip(atoms.arrays["type"], symbols))) > len(set(atoms.arrays["type"]))
+    for name, symbol in set(zip(atoms.arrays.get("type_name", ()), symbols)):
+        stale = stale or not (str(name).upper().startswith(symbol.upper()) or "X" in (symbol, _symbol(str(name), 0)))
+    if stale:
+        raise InputError("system: the atoms' elements contradict their arrays `type` or `type_name`; change those too, "
+                         "or delete them")
+
+
 def write_xyz(atoms: ase.Atoms, file: TextIO) -> None:
     """ASE's own writer keeps eight decimals."""
     if len(atoms) == 0:
         raise InputError("system: there are no atoms")
+    _require_types_fit_symbols(atoms)
     box, rotation = upright_frame(atoms)
     if not np.array_equal(rotation, np.eye(3)):
         note("the atoms are turned, so that the cell's first edge lies along x and its second in the xy plane")

@@ -11,7 +11,6 @@ from . import _core
 from .errors import InputError, Instability
 from .functions import Function
 from .settings import PathLike, Settings, plain, plain_changes, plain_source, whole_number
-from .state import State
 from .system_files import with_system_on_file
 from .tables import Results, read_results
 from .watch import Watch
@@ -42,7 +41,7 @@ def run(run_file: PathLike | Settings, out: PathLike | None = None, *, set: Sett
     last = None if steps is None else whole_number(steps, "run(): steps", 0)
     serves = whole_number(port or 0, "run(): port", 0, 65535) if view else None
     signals = signal.SIGINT, signal.SIGTERM, signal.SIGHUP
-    with _source(run_file, set) as source, Watch(progress, State(), signals) as watch:
+    with _source(run_file, set) as source, Watch(progress, signals=signals) as watch:
         try:
             _core.run(source, _name(out), last, bool(resume), serves, _name(replay), watch)
         except Instability as instability:
@@ -87,7 +86,7 @@ def study(run_files: PathLike | Settings | Sequence[PathLike | Settings], out: P
         if len(sources) > 1:
             sources = [(path if tree is None else f"{path}-{number}", tree, changes)
                        for number, (path, tree, changes) in enumerate(sources, 1)]
-        watch = stack.enter_context(Watch(progress, State()))
+        watch = stack.enter_context(Watch(progress))
         _core.study(sources, varied, _name(out), whole_number(steps, "study(): steps", 1, 100_000), watch)
     return read_results(watch.folder)
 

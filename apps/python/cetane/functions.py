@@ -3,7 +3,7 @@ from __future__ import annotations
 
 import functools
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Callable
+from typing import TYPE_CHECKING, Any, Callable, Coroutine, Generator
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,6 +15,7 @@ from .system import Box, BoxFields
 
 if TYPE_CHECKING:
     from . import _core
+    from .state import State
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,12 +78,20 @@ class Function:
     def __reduce__(self) -> tuple[Any, ...]:
         return Function, (self.function,)
 
+    def forget_samples(self) -> None:
+        self._sampled.clear()
+
     def energies(self, data: bytes) -> Floats:
         """The reader goes over its keys several times, and must find the same potential."""
         if data not in self._sampled:
             places = floats(data)
-            with np.errstate(all="ignore"):
-                found = self.function(places.copy())
+            try:
+                with np.errstate(all="ignore"):
+                    found = self.function(places.copy())
+            except (TypeError, ValueError) as error:
+                error.add_note(f"{self.name} is given one array of all distances or angles. Use NumPy's functions, and "
+                               "numpy.where for an `if`; or wrap it in numpy.vectorize.")
+                raise
             self._sampled[data] = checked(found, places.shape, f"the energies from {self.name}").copy()
         return self._sampled[data]
 
@@ -106,6 +115,10 @@ class Function:
         energies = [found[0]] if np.ndim(found[0]) == 0 else found[0]
         length = 1 if np.ndim(found[0]) == 0 else count
         rows[:length, 0] = checked(energies, (length,), f"the energy from {self.name}")
+        if not np.isfinite(rows).all():
+            row, column = np.argwhere(~np.isfinite(rows[:, ::-1]))[0]
+            what = "an energy" if column == 3 else f"site {chosen['ids'][row]} a force"
+            raise InputError(f"the external force {self.name} gave {what} that is not finite, at the time {time:g}")
         return rows
 
     def describe_space(self, domains: int, box: BoxFields, bounds: bytes, loads: bytes, weights: bytes) -> Space:
@@ -129,25 +142,36 @@ class Function:
                         f"the edges from {self.name}", np.int64)
         return list(edges.clip(-2 ** 31, 2 ** 31 - 1).tolist())
 
-    def observe(self, lent: _core.State) -> None:
+    @staticmethod
+    def spare_state() -> State:
+        """For a run that has no Simulation to show."""
+        from .state import State  # which needs this module
+
+        return State()
+
+    def observe(self, lent: _core.State, spare: State) -> None:
         try:
-            self._show(lent)
+            self._show(lent, spare)
         except BaseException as error:
             # The step is whole, so the run can stop here and go on later.
             running = watch.current.get()
             running.failure = running.failure or error
             lent.stop()
 
-    def control(self, lent: _core.State) -> None:
-        if isinstance(self._show(lent), np.ndarray):
+    def control(self, lent: _core.State, spare: State) -> None:
+        if isinstance(self._show(lent, spare), np.ndarray):
             raise InputError(f"the control {self.name} returned an array, which would change nothing; have it call "
                              "set_positions or set_velocities")
 
-    def _show(self, lent: _core.State) -> object:
-        state = watch.current.get().state
-        assert state is not None
+    def _show(self, lent: _core.State, spare: State) -> object:
+        own = watch.current.get().state
+        state = spare if own is None else own
         with state._borrowing(lent):
-            return self.function(state)
+            result = self.function(state)
+        if isinstance(result, (Generator, Coroutine)):
+            result.close()
+            raise InputError(f"{self.name} yields or is async, so a call to it does nothing; give a plain function")
+        return result
 
 
 @functools.lru_cache(maxsize=4)

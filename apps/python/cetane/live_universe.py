@@ -51,7 +51,7 @@ class _PresentFrame(SingleFrameReaderBase):  # type: ignore[misc]
             cell[axis, axis] = 3 * max(cell[axis, axis], np.ptp(ts.positions[:, axis]))
         ts.dimensions = triclinic_box(*cell) if any(box.periodic) else None
         ts.time, ts.data["step"] = state.time * picoseconds, state.step
-        for array in ts._pos, ts._velocities:
+        for array in ts._pos, ts._velocities, ts._unitcell:
             array.flags.writeable = False
         return ts
 

@@ -3,7 +3,8 @@ from __future__ import annotations
 
 import keyword
 import os
-from typing import Any, Mapping, Sequence, Union
+import re
+from typing import Any, Iterator, Mapping, Sequence, Union
 
 import numpy as np
 
@@ -66,7 +67,29 @@ def _plain_table(table: Mapping[Any, Any], place: str, depth: int) -> dict[str, 
             result[name] = {"read": kept} if inner == "system" else kept
         elif value is not None:
             result[name] = plain(value, inner, depth + 1)
+        elif re.fullmatch(r"stage(\.\d+)?\.forces\.(external|wall|tip|tether)", inner):
+            raise InputError(f"{inner}: None would leave it acting; give [] to end it, or leave the key out")
     return result
+
+
+def functions_in(tree: object) -> Iterator[Function]:
+    if isinstance(tree, Function):
+        yield tree
+    elif isinstance(tree, (dict, list)):
+        for branch in tree.values() if isinstance(tree, dict) else tree:
+            yield from functions_in(branch)
+
+
+def _idle(state: object) -> None:
+    """Stands in for a function that will not be called again."""
+
+
+def with_idle_functions(tree: Any) -> Any:
+    if isinstance(tree, dict):
+        return {key: with_idle_functions(branch) for key, branch in tree.items()}
+    if isinstance(tree, list):
+        return [with_idle_functions(branch) for branch in tree]
+    return Function(_idle) if isinstance(tree, Function) else tree
 
 
 def plain_changes(changes: Settings | None) -> Changes:

@@ -2,12 +2,14 @@
 from __future__ import annotations
 
 import contextlib
+import copy
+import itertools
 import os
 import shutil
 import tempfile
 import threading
 import weakref
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Iterator
 
@@ -16,7 +18,8 @@ import numpy as np
 from . import _core
 from .arrays import floats
 from .errors import InputError, note
-from .settings import Changes, PathLike, Settings, plain, plain_changes, plain_source, whole_number
+from .settings import (Changes, PathLike, Settings, functions_in, plain, plain_changes, plain_source, whole_number,
+                       with_idle_functions)
 from .state import State
 from .system_files import with_system_on_file
 from .tables import Results, Table, read_table
@@ -40,6 +43,13 @@ class _Addition:
     keys: dict[str, Any]
     folder: str = ""
     place: tuple[int, int] | None = None
+    is_spent: bool = False
+
+    def spent(self) -> _Addition:
+        """For a stage that is over. Its controls still count in the temperature, so they keep their other keys."""
+        stage = {name: with_idle_functions(value) if name == "control" else value
+                 for name, value in self.keys["stage"].items()}
+        return replace(self, keys={**self.keys, "stage": stage, "observer": []}, is_spent=True)
 
 
 def _remove(folder: str, owner: int) -> None:
@@ -109,8 +119,12 @@ class Simulation(State):
         measures = {"analysis": analysis, "observer": observer, "thermo": thermo}
         with self._alone(), Watch(self._progress, self) as watch:
             self._watch = watch
+            watch.catch_stop_signals()
             try:
                 if stage or any(value is not None for value in measures.values()):
+                    if not stage and self._session.has_stages_left():
+                        raise InputError("run(): `analysis`, `observer` and `thermo` come with a new stage, which "
+                                         "needs a `timestep`; to go on with what is planned, leave them out")
                     self._add_stage(plain({"stage": {"steps": steps, **stage}, **measures}))
                     self._session.advance(None, watch)
                 else:
@@ -118,12 +132,23 @@ class Simulation(State):
             finally:
                 self._watch = None
                 self._version += 1
+                self._release_spent_functions()
         return self.results()
+
+    def _release_spent_functions(self) -> None:
+        """Those that will not be called again need not be kept, nor be fit to pickle."""
+        stages = (index for index in reversed(range(len(self._additions))) if self._additions[index].place)
+        for index in itertools.islice(stages, 1 if self._session.has_stages_left() else 0, None):
+            if self._additions[index].is_spent:
+                break
+            self._additions[index] = self._additions[index].spent()
 
     def _add_stage(self, keys: dict[str, Any]) -> None:
         addition = _Addition(keys, os.getcwd(), self._session.place())
         notes = self._session.add_stage(keys)
         self._additions.append(addition)
+        for function in functions_in(keys):
+            function.forget_samples()
         self._rows, self._notes_given = [], set()
         for text in notes:
             note(text)
@@ -176,7 +201,8 @@ class Simulation(State):
     def set_engine(self, **keys: Any) -> None:
         """Changes keys of [engine], such as `threads` or `decomposition`. "auto" hands one back to the engine."""
         addition = _Addition(plain({key: "auto" if value is None else value for key, value in keys.items()}))
-        with self._alone():
+        with self._alone(), Watch(False) as watch:
+            watch.catch_stop_signals()
             self._session.change_engine(addition.keys)
             self._additions.append(addition)
 
@@ -225,7 +251,10 @@ class Simulation(State):
         return self.copy()
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Simulation:
-        return self.copy()
+        twin = memo[id(self)] = self.copy()
+        if hasattr(self, "__dict__"):
+            vars(twin).update(copy.deepcopy(vars(self), memo))
+        return twin
 
     def __getstate__(self) -> dict[str, Any]:
         """As for a resumed run, the input is read again, and must not have changed."""

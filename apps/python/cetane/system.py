@@ -33,6 +33,8 @@ class Box:
 
     def __init__(self, lo: ArrayLike, hi: ArrayLike, periodic: ArrayLike = (True, True, True),
                  tilt: ArrayLike = (0, 0, 0), dimensions: int = 3) -> None:
+        if np.isin(periodic, (0, 1)).all():
+            periodic = np.asarray(periodic, bool)
         for name, values in ("lo", lo), ("hi", hi), ("periodic", periodic), ("tilt", tilt):
             kind = np.bool_ if name == "periodic" else np.float64
             object.__setattr__(self, name, tuple(checked(values, (3,), f"the box's {name}", kind).tolist()))
@@ -108,6 +110,8 @@ class System:
         object.__setattr__(self, "box", box)
         size = len(take("positions", np.asarray(positions), 0, (-1, 3), np.float64))
         type_count = len(take("type_masses", np.asarray(type_masses), 0, (-1,), np.float64))
+        if "masses" in terms or (types is None and type_count > 1):
+            raise InputError("System: masses go by type; give `type_masses`, and for more than one each site's `types`")
         _require_within("types", take("types", types, 1, (size,), np.int64), 1, type_count, "as type_masses has")
         take("velocities", velocities, 0, (size, 3), np.float64)
         take("charges", charges, 0, (size,), np.float64)

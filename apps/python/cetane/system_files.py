@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .arrays import Flags, Integers
-from .errors import InputError
+from .errors import InputError, note
 from .system import System
 
 _SECTIONS = {"bond": "Bonds", "angle": "Angles", "torsion": "Dihedrals", "improper": "Impropers"}
@@ -78,6 +78,8 @@ def _lay_out_system(system: System, tree: dict[str, Any], folder: Path) -> Path:
     path = folder / "system.data"
     with open(path, "w", encoding="utf-8") as file:
         _write_data(system, file)
+    if str(tree.get("units", "lj")).lower() != "lj" and (system.type_masses == 1).all():
+        note("system: every mass is 1; a System takes none from the names, so give `type_masses`")
     tree["system"].setdefault("periodic", list(system.box.periodic))
     tree["system"].setdefault("dimensions", system.box.dimensions)
     frozen: list[Any] = np.setdiff1d(system.types, system.types[~system.frozen]).tolist()

@@ -1,7 +1,9 @@
 """What goes on in Python while the compiled part works: messages, progress, and signals."""
 from __future__ import annotations
 
+import atexit
 import contextvars
+import os
 import re
 import signal
 import sys
@@ -14,12 +16,27 @@ from .errors import in_keywords, note
 if TYPE_CHECKING:
     from .state import State
 
+# These two go by the wording of the compiled part, which test_bridges.py holds them to.
 #: Notes that warn of nothing.
 _PLAIN_FACTS = ("build: made ",)
 #: The user gave Atoms, and knows of no file.
 _OF_ATOMS_FILE = re.compile(r".*/cetane-system-\w+/system.xyz\S* (the format has no units|type \d+ is )")
 
 current: contextvars.ContextVar[Watch] = contextvars.ContextVar("the watch over the run that calls a function")
+
+_at_work: set[Watch] = set()
+_exiting = threading.Event()
+
+
+@atexit.register
+def _stop_all() -> None:
+    """A daemon thread that came back from the compiled part to an interpreter that is gone would abort the process."""
+    _exiting.set()
+    for watch in list(_at_work):
+        watch.ended.wait()
+
+
+os.register_at_fork(after_in_child=_at_work.clear)
 
 
 class Watch:
@@ -32,6 +49,7 @@ class Watch:
         self.state = state
         self.folder = ""
         self.wants_stop = False
+        self.ended = threading.Event()
         self.failure: BaseException | None = None
         self._shows_progress = progress and sys.stderr is not None
         self._signals = signals
@@ -39,12 +57,16 @@ class Watch:
         self._handlers: dict[signal.Signals, Any] = {}
 
     def __enter__(self) -> Watch:
+        self.allow_interrupt()
+        _at_work.add(self)
         self._token = current.set(self)
         return self
 
     def __exit__(self, kind: type[BaseException] | None, error: BaseException | None,
                  traceback: TracebackType | None) -> None:
         current.reset(self._token)
+        _at_work.discard(self)
+        self.ended.set()
         self._restore_handlers()
         failure, self.failure, self.state = self.failure, None, None
         try:
@@ -53,6 +75,7 @@ class Watch:
         finally:
             if self._caught:
                 signal.raise_signal(self._caught)
+        self.allow_interrupt()
 
     def say(self, kind: str, text: str) -> None:
         if kind == "note" and text.startswith(_PLAIN_FACTS):
@@ -71,14 +94,23 @@ class Watch:
 
     def catch_stop_signals(self) -> None:
         """Else Ctrl-C would raise in the middle of a user's function, and leave a step half done."""
-        if threading.current_thread() is not threading.main_thread():
+        if threading.current_thread() is not threading.main_thread() or self._handlers:
             return
         for number in self._signals:
             if signal.getsignal(number) not in (signal.SIG_IGN, None):
                 self._handlers[number] = signal.signal(number, self._catch)
 
     def stop_signal(self) -> int:
-        return self._caught or (int(signal.SIGINT) if self.wants_stop or self.failure is not None else 0)
+        must_stop = self.wants_stop or self.failure is not None or self._is_left_behind()
+        return self._caught or (int(signal.SIGINT) if must_stop else 0)
+
+    def allow_interrupt(self) -> None:
+        """Any call into Python also lets a pending Ctrl-C raise."""
+        if self._is_left_behind():
+            raise SystemExit
+
+    def _is_left_behind(self) -> bool:
+        return _exiting.is_set() and self.thread.daemon
 
     def _catch(self, number: int, frame: FrameType | None) -> None:
         """A second signal does not wait, since a function of the user's may be stuck."""

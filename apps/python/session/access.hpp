@@ -16,7 +16,9 @@ class Access {
   virtual std::int64_t step() = 0;
   virtual double time() = 0;
 
+  /// For work that leaves the sites and the box as they are.
   virtual void read(const Work& work) = 0;
+  /// For work that changes them. It throws if the new state has no forces.
   virtual void edit(const Work& work) = 0;
 };
 

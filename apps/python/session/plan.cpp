@@ -4,6 +4,7 @@
 
 #include "apps/cetane/run_file/built_system.hpp"
 #include "apps/cetane/run_file/functions.hpp"
+#include "cetane/at_scope_end.hpp"
 
 namespace cetane::app {
 namespace {
@@ -74,8 +75,7 @@ Plan::Added Plan::read_stage(const Value& keys, const std::filesystem::path& fol
   alone.setup.forces = changed != run_.stages.rend() ? *changed->exported.forces : run_.setup.forces;
   const auto with_system = [&](const std::function<void()>& work) {
     std::swap(alone.setup.system, run_.setup.system);
-    const std::shared_ptr<void> give_back(nullptr,
-                                          [&](void* /*nothing*/) { std::swap(alone.setup.system, run_.setup.system); });
+    const detail::AtScopeEnd give_back([&] { std::swap(alone.setup.system, run_.setup.system); });
     work();
   };
   with_system([&] { alone.stages = read_stages(root["stage"], folder, alone.setup.system.units, &alone.setup); });
@@ -84,6 +84,8 @@ Plan::Added Plan::read_stage(const Value& keys, const std::filesystem::path& fol
               .thermo_interval = root["thermo"].integer(0),
               .notes = {}};
   (void)root["analysis"];
+  if (!added.observers.empty() && !alone.stages.empty() && alone.stages[0].minimisation)
+    root["observer"].complain("a minimisation has no steps to look at; leave it out");
   report_unknown_keys(keys, problems);
   problems.raise();
   if (const auto& forces = alone.stages.at(0).exported.forces) require_long_tables(root["stage"]["forces"], *forces);
@@ -131,6 +133,7 @@ std::vector<std::string> Plan::add_stage(const Value& keys, const std::filesyste
   }
 
   write_stage_down(*keys.find("stage"), place);
+  if (added.lasting_analyses == 0) drop_outdated_forces(place);
   run_.analyses = std::move(added.analyses);
   lasting_analyses_ = added.lasting_analyses;
   run_.observers.resize(lasting_observers_);
@@ -145,6 +148,17 @@ std::vector<std::string> Plan::add_stage(const Value& keys, const std::filesyste
                     run_.path.string(), document->find("analysis") != nullptr ? ", and ends its analyses" : ""));
   }
   return added.notes;
+}
+
+/// Tables are large, and of the stages that have begun only the last forces can be needed again.
+void Plan::drop_outdated_forces(Place place) {
+  int found = 0;
+  for (std::size_t k = place.stages; k-- > 0 && found < 2;) {
+    PlannedStage& planned = run_.stages[k];
+    if (!planned.exported.forces || ++found < 2) continue;
+    planned.exported.forces = planned.stage.forces = nullptr;
+    if (planned.minimisation) planned.minimisation->forces = nullptr;
+  }
 }
 
 /// A trajectory keeps the run file, to be analysed by.

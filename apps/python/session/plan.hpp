@@ -33,6 +33,7 @@ class Plan {
   struct Added;
   bool drops_given_stages(Place place) const;
   Added read_stage(const Value& keys, const std::filesystem::path& folder, Problems& problems);
+  void drop_outdated_forces(Place place);
   void write_stage_down(const Value& stage, Place place);
 
   RunFile run_;

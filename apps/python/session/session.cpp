@@ -24,12 +24,19 @@ bool changes_forces(const PlannedStage& planned) {
   return planned.exported.forces || planned.exported.pair_strength != Stage().pair_strength;
 }
 
-/// What must be the same for a saved state to belong to a plan.
+/// What must be the same for a saved state to belong to a run file. Stages that were added are saved with it.
 std::map<std::string, std::string> fingerprint(const RunFile& run) {
   std::map<std::string, std::string> record = record_physics(run);
   record.erase("run file");
   record.erase("model");
+  record.merge(keys_beyond_record(run.document, std::ssize(run.stages)));
   return record;
+}
+
+/// Has the simulation count a stage as called, with the forces that that brings.
+void pass_over(const PlannedStage& planned, Simulation& simulation, std::array<double, 2> pair_strength = {1, 1}) {
+  simulation.run(
+      {.steps = 0, .timestep = 1, .controls = {}, .forces = planned.exported.forces, .pair_strength = pair_strength});
 }
 
 }  // namespace
@@ -54,7 +61,7 @@ class Session::Heartbeat final : public Observer {
 };
 
 Session::Session(RunFile run, const std::filesystem::path& folder, Console& console)
-    : plan_(run), measurements_(folder) {
+    : plan_(run), fingerprint_(fingerprint(run)), measurements_(folder) {
   for (const std::string& note : run.setup.notes) console.note(note);
   Simulation simulation = start_simulation(run);
   check_stages(run, simulation);
@@ -65,7 +72,7 @@ Session::Session(RunFile run, const std::filesystem::path& folder, Console& cons
 }
 
 Session::Session(const Session& other, const std::filesystem::path& folder)
-    : plan_(other.plan_), measurements_(folder) {}
+    : plan_(other.plan_), fingerprint_(other.fingerprint_), measurements_(folder) {}
 
 double Session::time() {
   return progress_.stage_first_time +
@@ -103,7 +110,7 @@ Simulation Session::revived(const EngineSettings& engine) const {
   if (begun > 0 && !run.stages[begun - 1].minimisation) progress.observed = false;
   Simulation simulation(kept_, run.setup.forces, {run.options.precision, run.options.seed, engine}, progress);
   simulation.stop_at(progress.step);
-  for (std::size_t k = 0; k + 1 < begun; ++k) simulation.run({0, 1, {}, run.stages[k].exported.forces});
+  for (std::size_t k = 0; k + 1 < begun; ++k) pass_over(run.stages[k], simulation);
   if (begun > 0) run.stages[begun - 1].run(simulation);
   simulation.stop_at(INT64_MAX);
   return simulation;
@@ -114,7 +121,7 @@ Simulation& Session::live() {
   const RunFile& run = plan_.run();
   Simulation simulation = revived(run.options.engine);
   is_preview_ = place().stages == 0 && !run.stages.empty() && changes_forces(run.stages[0]);
-  if (is_preview_) simulation.run({0, 1, {}, run.stages[0].exported.forces, run.stages[0].exported.pair_strength});
+  if (is_preview_) pass_over(run.stages[0], simulation, run.stages[0].exported.pair_strength);
   return live_.emplace(std::move(simulation));
 }
 
@@ -136,6 +143,8 @@ void Session::edit(const Work& work) {
     read([&](Simulation& simulation) {
       work(simulation);
       evaluate_forces(simulation);
+      if (!std::isfinite(simulation.thermo().total()))
+        throw InputError("the state stays as it was, since with this change its energy is too large to add up");
       keep(simulation);
     });
   } catch (const Instability& instability) {
@@ -204,7 +213,7 @@ void Session::run_stages(std::int64_t last_step, Console& console) {
   simulation.stop_at(INT64_MAX);
   simulation.stop_observing(*heartbeat);
   measurements_.detach(simulation);
-  measurements_.close(simulation);
+  if (!has_stages_left()) measurements_.close(simulation);
 }
 
 void Session::advance(std::optional<std::int64_t> steps, Console& console) {
@@ -277,15 +286,19 @@ void Session::end_trajectory(const std::filesystem::path& path) {
 void Session::save(const std::filesystem::path& path) {
   Progress progress = progress_;
   progress.observer_memories = measurements_.save();
-  write_checkpoint(path, kept_, progress, fingerprint(plan_.run()));
+  write_checkpoint(path, kept_, progress, fingerprint_);
 }
 
 void Session::restore(const std::filesystem::path& path) {
   Checkpoint checkpoint = read_checkpoint(path);
-  for (const auto& [key, value] : fingerprint(plan_.run())) {
-    if (checkpoint.notes[key] == value) continue;
-    throw InputError(fmt::format("{}: {} has changed since the simulation was saved; put back its files and functions",
-                                 plan_.run().path.string(), key));
+  for (const auto& record : {fingerprint_, checkpoint.notes}) {
+    for (const auto& [key, value] : record) {
+      if (fingerprint_.contains(key) && checkpoint.notes[key] == fingerprint_.at(key)) continue;
+      throw InputError(
+          fmt::format("{} has changed since the simulation was saved; put back the files and the "
+                      "functions that it was made from",
+                      key));
+    }
   }
   live_.reset();
   is_preview_ = false;

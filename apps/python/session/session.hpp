@@ -62,11 +62,15 @@ class Session final : public Access {
   void note_unwritten_output(Console& console);
 
   Plan plan_;
+  std::map<std::string, std::string> fingerprint_;  ///< of the input that it was made from
   Measurements measurements_;
+  /// With `progress_`, a good state: the present one between calls, and during a run one of a moment ago.
   System kept_;
   Progress progress_;
   Time::time_point next_keeping_{};
+  /// Between calls, none or at the kept state. Whatever fails in it resets it, and `live()` makes another.
   std::optional<Simulation> live_;
+  /// Whether `live_` has been given the first stage's forces ahead of time, and so serves only for readings.
   bool is_preview_ = false;
   std::set<std::string> notes_given_;
 };

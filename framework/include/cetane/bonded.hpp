@@ -97,7 +97,7 @@ class TorsionType {
   static TorsionType opls(double k1, double k2, double k3, double k4) {
     return TorsionType({"opls", {k1, k2, k3, k4}});
   }
-  /// A table of an energy of your own, from −π to π.
+  /// A table of an energy of your own, from −π to π, where it must be the same.
   static TorsionType from_function(const std::function<double(double radians)>& energy);
   static std::vector<std::string_view> styles() {
     return {"opls", "harmonic", "multi/harmonic", "nharmonic", "fourier", "charmm", "table"};

@@ -68,6 +68,10 @@ PairPotential soft(double height, double range);
 /// A cubic spline through the points, continued by straight lines past both ends.
 PairPotential tabulated(const std::vector<double>& distances, const std::vector<double>& energies);
 
+/// Lennard-Jones's σ, or what stands for it: coming from the cutoff, where the energy is first positive and `thermal`
+/// above the bottom of its well. A potential that never is gets 0.4 of the cutoff.
+double core_size(const PairPotential& potential, double cutoff, double thermal);
+
 enum class Truncation {
   none,         ///< the energy jumps to zero
   shift,        ///< a constant brings the energy to zero
