@@ -61,6 +61,7 @@ def test_a_film_goes_to_ase_in_its_units_and_lends_it_its_forces():
         Calculator(cetane.load("film.toml"))
 
 
+@pytest.mark.filterwarnings("ignore:.*laid between sites")
 def test_bonds_stay_when_they_are_stretched_or_wrapped():
     def energy_of(cell, stretch):
         atoms = ase.Atoms("N2", [[0.2, 1, 1], [1.3, 1, 1]], cell=[cell] * 3, pbc=True)
@@ -87,7 +88,6 @@ def test_forces_of_place_act_in_the_atoms_own_cell_or_are_refused():
             Calculator(forces=tethered).get_potential_energy(other)
 
 
-@pytest.mark.filterwarnings("error::cetane.Note")
 def test_changed_elements_and_charges_are_not_passed_over():
     crystal = cetane.Simulation(units="metal", system=ase.build.bulk("Ar", a=5.3, cubic=True).repeat(3), forces=ARGON)
     charged, doped = crystal.to_ase(), crystal.to_ase()

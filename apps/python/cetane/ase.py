@@ -112,7 +112,8 @@ class Calculator(calculator.Calculator):  # type: ignore[misc]
             with warnings.catch_warnings(category=Note, action="ignore"):
                 probe = self._make(bare, {**forces, "tail": None, "coulomb": {"method": "none"}}, periodic=[False] * 3)
             cutoff = max(probe.cutoff, (forces.get("coulomb") or {}).get("cutoff", 0))
-            self._copies = np.where(box.periodic, np.ceil(2 * _ROOM * cutoff / np.minimum(edges, box.edges)), 1).astype(int)
+            needed = np.ceil(2 * _ROOM * cutoff / np.minimum(edges, box.edges))
+            self._copies = np.where(box.periodic, needed, 1).astype(int)
         self._require_own_frame(rotation)
         simulation = self._make(bare, forces, replicate=self._copies)
         moved = simulation.positions().reshape(-1, len(atoms), 3) - bare.positions
